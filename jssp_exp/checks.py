@@ -1,0 +1,42 @@
+"""Checks of config values, each raising an error that names the key and what it takes."""
+
+import math
+from numbers import Integral, Real
+from typing import Any
+
+from jssp_exp.errors import JsspError
+
+
+def whole(key: str, value: Any, least: int, most: int = 2**62) -> None:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
+        ceiling = most < 2**62 or (isinstance(value, int) and value > most)
+        span = f"from {least} to {most}" if ceiling else f"of at least {least}"
+        raise JsspError(f"{key} must be a whole number {span}, not {value!r}")
+
+
+def optional_whole(key: str, value: Any, least: int) -> None:
+    if value is not None:
+        whole(key, value, least)
+
+
+def between(key: str, value: Any, least: float, most: float) -> None:
+    if not (_is_number(value) and least <= value <= most):
+        raise JsspError(f"{key} must be a number from {least} to {most}, not {value!r}")
+
+
+def positive(key: str, value: Any) -> None:
+    if not (_is_number(value) and value > 0):
+        raise JsspError(f"{key} must be a number above 0, not {value!r}")
+
+
+def flag(key: str, value: Any) -> None:
+    if not isinstance(value, bool):
+        raise JsspError(f"{key} must be true or false, not {value!r}")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)

@@ -1,0 +1,1 @@
+"""Instances, their files and schedules. Imports no other layer."""
