@@ -6,21 +6,23 @@ from typing import Any
 
 from jssp_exp.errors import JsspError
 
+LARGEST = 2**61  # kernels add two such counts in 64 bits
 
-def whole(key: str, value: Any, least: int, most: int = 2**62) -> None:
+
+def whole(key: str, value: Any, least: int, most: int = LARGEST) -> None:
     if (
         isinstance(value, bool)
         or not isinstance(value, Integral)
         or not least <= int(value) <= most
     ):
-        ceiling = most < 2**62 or (isinstance(value, int) and value > most)
+        ceiling = most < LARGEST or (isinstance(value, int) and value > most)
         span = f"from {least} to {most}" if ceiling else f"of at least {least}"
         raise JsspError(f"{key} must be a whole number {span}, not {value!r}")
 
 
-def optional_whole(key: str, value: Any, least: int) -> None:
+def optional_whole(key: str, value: Any, least: int, most: int = LARGEST) -> None:
     if value is not None:
-        whole(key, value, least)
+        whole(key, value, least, most)
 
 
 def between(key: str, value: Any, least: float, most: float) -> None:

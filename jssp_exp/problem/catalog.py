@@ -1,0 +1,177 @@
+"""Finding instances: the bundled ones by name, family or set, and a user's by path."""
+
+import csv
+import glob
+import logging
+import os
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import cache, lru_cache
+from pathlib import Path
+
+import yaml
+
+from jssp_exp.errors import JsspError, suggestion
+from jssp_exp.problem.instance import Instance, Routing
+from jssp_exp.problem.readers import ReadOptions, read_file
+from jssp_exp.resources import INSTANCES
+
+log = logging.getLogger(__name__)
+Spec = str | os.PathLike[str]
+
+
+@cache
+def bounds() -> dict[str, dict[str, str]]:
+    with (INSTANCES / "bounds.csv").open(newline="") as file:
+        return {row["instance"]: row for row in csv.DictReader(file)}
+
+
+@cache
+def _sets() -> dict[str, list[str]]:
+    return yaml.safe_load((INSTANCES / "sets.yaml").read_text())
+
+
+def family_of(name: str) -> str:
+    return name.rstrip("0123456789")
+
+
+@cache
+def bundled(name: str) -> Instance:
+    lines = (INSTANCES / f"{name}.txt").read_text().splitlines()[1:]
+    rows = [[int(number) for number in line.split()] for line in lines]
+    return Instance.from_routings(
+        name,
+        [list(zip(row[::2], row[1::2], strict=True)) for row in rows],
+        family=family_of(name),
+        best_known=int(bounds()[name]["best_known"]),
+        published_bound=int(bounds()[name]["lower_bound"]),
+    )
+
+
+def bundled_names(spec: str) -> list[str]:
+    """The bundled instances that a set, family, name or glob stands for; maybe none."""
+    spec = spec.lower()
+    if spec in _sets():
+        return [name for entry in _sets()[spec] for name in bundled_names(entry)]
+    if parts := re.fullmatch(r"([a-z]+)([0-9]{1,3})", spec):
+        family, number = {"mt": "ft", "tai": "ta"}.get(parts[1], parts[1]), int(parts[2])
+        return [name for name in (f"{family}{number}", f"{family}0{number}") if name in bounds()]
+    return [name for name in bounds() if family_of(name) == spec or fnmatchcase(name, spec)]
+
+
+def load_instances(specs: Spec | Iterable[Spec], options: ReadOptions) -> list[Instance]:
+    """All instances that a value of `instances=` stands for, each once."""
+    listed = [specs] if isinstance(specs, str | os.PathLike) else list(specs)
+    if not listed:
+        raise JsspError("instances is an empty list")
+    found: dict[tuple[str, int], Instance] = {}
+    for spec in listed:
+        for instance in _resolve(spec, options):
+            first = found.setdefault((instance.fingerprint, instance.ticks_per_unit), instance)
+            if first.name != instance.name:
+                log.warning(f"{instance.name} is the same instance as {first.name}")
+    return list(found.values())
+
+
+def load_instance(
+    spec: Spec,
+    *,
+    layout: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> Instance:
+    """One instance, by bundled name or from a file; `FILE:NAME` picks one of a file's many.
+
+    The keywords settle what a file leaves open, like the config keys under `read`.
+    """
+    instances = _resolve(spec, ReadOptions(layout, decimal, encoding))
+    if len(instances) > 1:
+        first = instances[0].name
+        example = f"{spec}:{first}" if Path(spec).is_file() else first
+        raise JsspError(f"{spec} holds {len(instances)} instances; pick one, such as {example}")
+    return instances[0]
+
+
+def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
+    text = os.fspath(spec)
+    if not text.strip():
+        raise JsspError("instances is empty; give a set such as hard, a name or a file")
+    path = Path(os.path.expanduser(text))  # noqa: PTH111 - Path's version raises on ~stranger
+    if isinstance(spec, str) and (names := bundled_names(text)):
+        if path.is_file():
+            log.warning(f"{text} means the bundled instance; for your file, write ./{text}")
+        return [bundled(name) for name in names]
+    if path.is_dir():
+        return _read_all(path.iterdir(), text, options)
+    if path.exists():
+        return _read(path, options)
+    file, _, pick = str(path).rpartition(":")
+    if file and Path(file).is_file():
+        return _pick(_read(Path(file), options), pick, file)
+    if matches := glob.glob(str(path)):  # noqa: PTH207 - Path.glob takes no absolute pattern
+        return _read_all(map(Path, matches), text, options)
+    families = dict.fromkeys(map(family_of, bounds()))
+    raise JsspError(
+        f"unknown instance '{text}'{suggestion(text.lower(), [*_sets(), *bounds()])}; choose a set "
+        f"({', '.join(_sets())}), a family ({', '.join(families)}), a name from "
+        "`jssp-report instances`, or an existing file or folder"
+    )
+
+
+def _read_all(paths: Iterable[Path], spec: str, options: ReadOptions) -> list[Instance]:
+    files = [path for path in sorted(paths) if path.is_file() and not _is_companion(path)]
+    if not files:
+        raise JsspError(f"{spec} holds no instance files")
+    return [instance for file in files for instance in _read(file, options)]
+
+
+def _is_companion(path: Path) -> bool:
+    name = path.name.lower()
+    return name.startswith((".", "~$", "readme", "licen")) or name in ("thumbs.db", "desktop.ini")
+
+
+def _read(path: Path, options: ReadOptions) -> list[Instance]:
+    status = path.stat()
+    return _read_version(path, status.st_mtime_ns, status.st_size, status.st_ino, options)
+
+
+@lru_cache(maxsize=1024)
+def _read_version(
+    path: Path, mtime: int, size: int, inode: int, options: ReadOptions
+) -> list[Instance]:
+    """Every job of a sweep names the same files; each is read once."""
+    return [_with_known_bounds(instance) for instance in read_file(path, options)]
+
+
+def _pick(instances: list[Instance], pick: str, file: str) -> list[Instance]:
+    if chosen := [one for one in instances if fnmatchcase(one.name.lower(), pick.lower())]:
+        return chosen
+    if pick.isdecimal() and 1 <= int(pick) <= len(instances):
+        return [instances[int(pick) - 1]]
+    raise JsspError(
+        f"{file} has no instance '{pick}'; give a number from 1 to {len(instances)} or a name "
+        f"from {instances[0].name} to {instances[-1].name}"
+    )
+
+
+def _with_known_bounds(instance: Instance) -> Instance:
+    """Bounds hold however jobs are ordered and machines named."""
+    size = str(instance.jobs), str(instance.machines)
+    twins = [name for name, row in bounds().items() if (row["jobs"], row["machines"]) == size]
+    for twin in map(bundled, twins):
+        if twin.duration.sum() == instance.duration.sum() and _shape(twin) == _shape(instance):
+            return replace(
+                instance,
+                family=twin.family,
+                best_known=twin.best_known,
+                published_bound=twin.published_bound,
+            )
+    return instance
+
+
+def _shape(instance: Instance) -> list[Routing]:
+    routings = sorted(instance.routings, key=lambda routing: [time for _, time in routing])
+    renamed: dict[int, int] = {}
+    return [[(renamed.setdefault(m, len(renamed)), time) for m, time in job] for job in routings]

@@ -1,0 +1,98 @@
+"""Numbers as people write them, read exactly."""
+
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any
+
+from jssp_exp.errors import JsspError
+from jssp_exp.problem.readers.options import DECIMAL_MARKS
+
+MAX_DECIMALS = 9
+_LONGEST = 40
+_NUMERIC = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d{1,3})?")
+_SPACED_THOUSANDS = re.compile(r"\d{1,3}([ '’]\d{3})+([.,]\d+)?")
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
+_GROUPED = {
+    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d+)?")
+    for mark, other in (".,", ",.")
+}
+
+
+def looks_numeric(cell: Any) -> bool:
+    if not isinstance(cell, str):
+        return isinstance(cell, Decimal)
+    return bool(_NUMERIC.fullmatch(cell) or _SPACED_THOUSANDS.fullmatch(cell))
+
+
+def whole_number(cell: Any) -> int | None:
+    """The value of `12` or `12.0`; None for anything else."""
+    text = str(cell)
+    if len(text) > _LONGEST:
+        return None
+    if text.isdecimal():
+        return int(text)
+    if re.fullmatch(r"[-+]?\d+([.,]0*)?", text):
+        return int(re.split("[.,]", text)[0])
+    if _PLAIN.fullmatch(text) and abs(value := Decimal(text)) < 10**18 and value == int(value):
+        return int(value)
+    return None
+
+
+def decimal_mark(cells: Iterable[Any], setting: str | None, point_is_usual: bool) -> str | None:
+    """The mark that settles a number like 1,234, going by the other numbers of its file."""
+    if setting:
+        return DECIMAL_MARKS[setting]
+    evidence = set()
+    for cell in cells:
+        if isinstance(cell, str) and (marks := re.findall("[.,]", cell)) and not _is_open(cell):
+            is_repeated = marks.count(marks[-1]) > 1
+            evidence.add({".": ",", ",": "."}[marks[-1]] if is_repeated else marks[-1])
+    if len(evidence) == 1:
+        return evidence.pop()
+    return "usual" if point_is_usual and "," not in evidence else None
+
+
+def _is_open(text: str) -> bool:
+    return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text))
+
+
+def duration_of(cell: Any, mark: str | None) -> Decimal | int:
+    if isinstance(cell, str) and cell.isdecimal() and len(cell) <= _LONGEST:
+        return int(cell)
+    if cell in (None, ""):
+        raise JsspError("a duration is missing")
+    value = _parsed(cell, mark) if isinstance(cell, str) else cell
+    if not isinstance(value, Decimal) or not value.is_finite():
+        raise JsspError(f"the duration '{str(cell)[:_LONGEST]}' is not a number")
+    if value < 0:
+        raise JsspError(f"the duration {cell} is negative")
+    if value and value.adjusted() > _LONGEST:
+        raise JsspError(f"the duration {cell} is too large")
+    if decimals_of(value) > MAX_DECIMALS:
+        raise JsspError(f"the duration {cell} has more than {MAX_DECIMALS} decimals; round it")
+    return value
+
+
+def decimals_of(value: Decimal | int) -> int:
+    if isinstance(value, int) or not value:
+        return 0
+    _, digits, exponent = value.as_tuple()
+    trailing_zeros = len(digits) - len("".join(map(str, digits)).rstrip("0"))
+    return max(0, -int(exponent) - trailing_zeros)
+
+
+def _parsed(text: str, mark: str | None) -> Decimal | None:
+    if len(text) > _LONGEST or not looks_numeric(text):
+        return None
+    if _is_open(text):
+        if mark is None or (mark == "usual" and "," in text):
+            raise JsspError(
+                f"the duration {text} may have decimals or thousands; say which mark is the "
+                "decimal one with read.decimal=point or read.decimal=comma"
+            )
+        thousands = "." if mark == "," else ","
+    else:
+        thousands = next((key for key, form in _GROUPED.items() if form.fullmatch(text)), " ")
+    plain = re.sub("[ '’]", "", text.replace(thousands, "")).replace(",", ".").replace("−", "-")
+    return Decimal(plain) if _PLAIN.fullmatch(plain) else None
