@@ -1,0 +1,5 @@
+# Generalized order crossover.
+_target_: jssp_exp.elements.crossover.GeneralizedOrder
+rate: 0.9  # otherwise the child copies a parent
+min_share: 0.3333  # of the genes, in the donor's substring
+max_share: 0.5

@@ -1,0 +1,20 @@
+defaults: [default]
+
+template: |
+  Run job shop searches and store each run under runs/results. Stored runs are skipped.
+
+    jssp-exp instances=ft10
+    jssp-exp -m algorithm=ga,ss crossover=ppx,cx,gox repeats=5
+    jssp-exp +experiment=table2 budget=quick
+    jssp-exp algorithm=memetic instances=shop.csv budget=time budget.seconds=10
+    jssp-tune algorithm=ga budget=quick
+
+  Read the results with jssp-report. Add your own elements with --config-dir FOLDER.
+
+  Groups (group=option)
+
+  $APP_CONFIG_GROUPS
+  Keys (key=value)
+
+  $CONFIG
+  --hydra-help lists Hydra's own flags.

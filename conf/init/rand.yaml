@@ -1,0 +1,2 @@
+# Shuffled genes.
+_target_: jssp_exp.elements.init.Shuffled

@@ -1,0 +1,1 @@
+"""From option names and parameters to built elements, their identity and their label."""

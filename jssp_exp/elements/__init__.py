@@ -1,0 +1,1 @@
+"""The built-in elements, one module or package for each config group."""

@@ -1,0 +1,111 @@
+"""Solution combination methods (section 2.6 of the paper), and blending."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from jssp_exp import checks
+from jssp_exp.elements.crossover import operators
+from jssp_exp.elements.giffler_thompson import build_schedule
+from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.context import Search
+from jssp_exp.search.solution import Solution
+
+
+@dataclass(frozen=True)
+class _Crossover:
+    rate: float
+
+    def __post_init__(self) -> None:
+        checks.between("crossover.rate", self.rate, 0, 1)
+
+    def cross(self, parents: Sequence[Solution], search: Search) -> Ints:
+        """Cross the first two parents, and their child with each further one."""
+        # Selections order their parents, by set or by sex; either may be the donor.
+        first = search.below(2)
+        child = parents[first].genes.copy()
+        for parent in (parents[1 - first], *parents[2:]):
+            child = self.cross_two(child, parent.genes, search)
+        return child
+
+    def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
+        raise NotImplementedError
+
+
+class PrecedencePreserving(_Crossover):
+    """PPX (Bierwirth et al. 1996): each gene is the first one left in a random parent."""
+
+    def cross(self, parents: Sequence[Solution], search: Search) -> Ints:
+        donors = operators.draw_donors(search.stream, search.shop.operations, len(parents))
+        genes = np.array([parent.genes for parent in parents])
+        return operators.ppx(search.shop.jobs, genes, donors)
+
+
+class Cycle(_Crossover):
+    """CX (Oliver et al. 1987): cycles of positions come from the two parents in turn."""
+
+    def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
+        return operators.cx(search.shop, one, other)
+
+
+class GifflerThompson(_Crossover):
+    """GTX (Yamada and Nakano 1992): an active schedule, each conflict as in a random parent."""
+
+    def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
+        priorities = operators.positions_in_both(search.shop, one, other)
+        return build_schedule(search.shop, priorities, True, search.stream)
+
+
+@dataclass(frozen=True)
+class _SubstringCrossover(_Crossover):
+    """One parent donates a substring of a random share of the genes."""
+
+    min_share: float
+    max_share: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_range("share", self.min_share, self.max_share)
+
+    def substring(self, search: Search) -> tuple[int, int]:
+        size = search.shop.operations
+        share = self.min_share + search.uniform() * (self.max_share - self.min_share)
+        return search.below(size), max(1, round(share * size))
+
+
+class GeneralizedOrder(_SubstringCrossover):
+    """GOX (Bierwirth 1995): the substring goes where the receiver had its first gene."""
+
+    def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
+        return operators.gox(search.shop, one, other, *self.substring(search))
+
+
+class GeneralizedPartiallyMapped(_SubstringCrossover):
+    """GPMX (Bierwirth et al. 1996): the substring keeps the positions it has in the donor."""
+
+    def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
+        return operators.gpmx(search.shop, one, other, *self.substring(search))
+
+
+@dataclass(frozen=True)
+class Blend(_Crossover):
+    """Sorts operations by a weighted mean of their positions: a point between the parents."""
+
+    min_weight: float
+    max_weight: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _check_range("weight", self.min_weight, self.max_weight)
+
+    def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
+        weight = self.min_weight + search.uniform() * (self.max_weight - self.min_weight)
+        in_one, in_other = operators.positions_in_both(search.shop, one, other)
+        order = np.argsort(weight * in_one + (1 - weight) * in_other, kind="stable")
+        return search.instance.job.take(order)
+
+
+def _check_range(name: str, least: float, most: float) -> None:
+    checks.between(f"crossover.min_{name}", least, 0, 1)
+    checks.between(f"crossover.max_{name}", most, least, 1)

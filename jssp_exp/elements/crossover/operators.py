@@ -1,0 +1,90 @@
+"""Kernels of the crossovers. Genes are matched by the operation that they stand for."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.decoding import Ints, Shop, operations_of, positions_of
+from jssp_exp.kernels.stream import Stream, below
+
+
+@kernel
+def draw_donors(stream: Stream, size: int, parents: int) -> Ints:
+    donors = np.empty(size, np.int32)
+    for position in range(size):
+        donors[position] = below(stream, parents)
+    return donors
+
+
+@kernel
+def ppx(jobs: int, parents: NDArray[np.int32], donors: Ints) -> Ints:
+    cursor = np.zeros(len(parents), np.int32)
+    passed = np.zeros((len(parents), jobs), np.int32)
+    placed = np.zeros(jobs, np.int32)
+    child = np.empty(len(donors), np.int32)
+    for position, donor in enumerate(donors):
+        while True:
+            job = parents[donor, cursor[donor]]
+            cursor[donor] += 1
+            passed[donor, job] += 1
+            if passed[donor, job] > placed[job]:
+                break
+        placed[job] += 1
+        child[position] = job
+    return child
+
+
+@kernel
+def cx(shop: Shop, one: Ints, other: Ints) -> Ints:
+    position_in_one, operations_of_other = positions_of(shop, one), operations_of(shop, other)
+    child = np.full(len(one), -1, np.int32)
+    from_one = True
+    for start in range(len(one)):
+        if child[start] >= 0:
+            continue
+        position = np.int32(start)
+        while child[position] < 0:
+            child[position] = one[position] if from_one else other[position]
+            position = position_in_one[operations_of_other[position]]
+        from_one = not from_one
+    return child
+
+
+@helper
+def _implant(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int, at: int) -> Ints:
+    """The donor's substring from position `at` on, amid the receiver's other genes."""
+    size = len(donor)
+    position_in_donor = positions_of(shop, donor)
+    child = np.full(size, -1, np.int32)
+    for step in range(length):
+        child[(at + step) % size] = donor[(start + step) % size]
+    free = 0
+    for position, operation in enumerate(operations_of(shop, receiver)):
+        if (position_in_donor[operation] - start) % size >= length:
+            while child[free] >= 0:
+                free += 1
+            child[free] = receiver[position]
+    return child
+
+
+@kernel
+def gpmx(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int) -> Ints:
+    return _implant(shop, donor, receiver, start, length, start)
+
+
+@kernel
+def gox(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int) -> Ints:
+    at = start  # a substring that wraps around keeps the donor's positions
+    if start + length <= len(donor):
+        position_in_donor = positions_of(shop, donor)
+        at = 0
+        for operation in operations_of(shop, receiver):
+            if position_in_donor[operation] == start:
+                break
+            at += not start < position_in_donor[operation] < start + length
+    return _implant(shop, donor, receiver, start, length, at)
+
+
+@kernel
+def positions_in_both(shop: Shop, one: Ints, other: Ints) -> NDArray[np.int32]:
+    return np.stack((positions_of(shop, one), positions_of(shop, other)))

@@ -1,0 +1,50 @@
+"""Starts for shops whose jobs flow through stages, where the order of the jobs decides most."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jssp_exp import checks
+from jssp_exp.elements.giffler_thompson import build_schedule
+from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.context import Search
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """A non-delay schedule that favours jobs whose work lies on late machines (Palmer 1965).
+
+    `noise` blurs that order of jobs. `progress_weight` lets a job that has got far yield to one
+    that has not, so that none is left to run alone in the end.
+    """
+
+    noise: float
+    progress_weight: float
+
+    def __post_init__(self) -> None:
+        checks.between("init.noise", self.noise, 0, 100)
+        checks.between("init.progress_weight", self.progress_weight, 0, 100)
+
+    def create(self, index: int, search: Search) -> Ints:
+        instance = search.instance
+        slope, progress = search.workspace(_slope_and_progress)
+        blur = (search.permutation(instance.jobs) / instance.jobs - 0.5) * math.sqrt(12)
+        job_rank = _ranks(self.noise * blur - slope) / instance.jobs
+        priorities = _ranks(job_rank[instance.job] + self.progress_weight * progress)
+        return build_schedule(search.shop, priorities[np.newaxis], False, search.stream)
+
+
+def _ranks(values: NDArray[np.float64]) -> Ints:
+    return np.argsort(np.argsort(values, kind="stable")).astype(np.int32)
+
+
+def _slope_and_progress(search: Search) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """How late each job's work lies, in standard deviations; how far on each operation is."""
+    instance = search.instance
+    step = np.arange(instance.operations) - instance.first_operation[instance.job]
+    progress = (step + 0.5) / np.diff(instance.first_operation)[instance.job]
+    stage = np.bincount(instance.machine, progress) / np.bincount(instance.machine).clip(min=1)
+    slope = np.bincount(instance.job, instance.duration * (stage[instance.machine] - 0.5))
+    return slope / (slope.std() or 1), progress

@@ -1,0 +1,52 @@
+"""Selections from the two reference sets of a scatter search."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from typing import ClassVar
+
+from jssp_exp import checks
+from jssp_exp.elements.selection.wheel import spin_by_fitness
+from jssp_exp.search.context import Search
+from jssp_exp.search.population import Population
+from jssp_exp.search.solution import Solution
+
+
+@dataclass(frozen=True)
+class AllPairs:
+    """ALL: every pair within and between the two sets, in random order."""
+
+    dual: ClassVar[bool] = True
+
+    def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
+        pairs = list(combinations(range(len(population)), 2))
+        for pair in search.permutation(len(pairs)):
+            yield [population[place] for place in pairs[pair]]
+
+
+@dataclass(frozen=True)
+class Restricted:
+    """RESTR: by roulette, a RefSet1 pair, a RefSet1 triple, a mixed pair and a RefSet2 pair."""
+
+    rounds: int
+    triples: bool
+    dual: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        checks.whole("selection.rounds", self.rounds, 1)
+        checks.flag("selection.triples", self.triples)
+
+    def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
+        assert population.split is not None
+        good, diverse = (0, population.split), (population.split, len(population))
+
+        def draw(first: int, last: int, count: int) -> list[Solution]:
+            places = spin_by_fitness(population.makespans, first, last, count, search.stream)
+            return [population[place] for place in places]
+
+        for _ in range(self.rounds):
+            yield draw(*good, 2)
+            if self.triples:
+                yield draw(*good, 3)
+            yield draw(*good, 1) + draw(*diverse, 1)
+            yield draw(*diverse, 2)

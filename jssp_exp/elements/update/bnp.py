@@ -1,0 +1,73 @@
+"""Best-non-penalized replacement (Constantino and Segura 2022)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean
+from typing import ClassVar
+
+from jssp_exp import checks
+from jssp_exp.elements.sizing import default_population_size
+from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.context import Search
+from jssp_exp.search.population import Population
+from jssp_exp.search.solution import Solution
+
+
+class SpacedPopulation(Population):
+    children: list[Solution]
+    first_spacing: float
+
+
+@dataclass(frozen=True)
+class BestNonPenalized:
+    """Keeps the best solutions that are spaced apart, by a distance that falls to 0 in the end."""
+
+    population_size: int | None
+    spacing: float
+    uses_distance: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        checks.optional_whole("update.population_size", self.population_size, 2)
+        checks.between("update.spacing", self.spacing, 0, 10)
+
+    def populate(self, search: Search) -> SpacedPopulation:
+        size = self.population_size or default_population_size(search)
+        population = SpacedPopulation(
+            search.improve(search.evaluate(search.create(place))) for place in range(size)
+        )
+        population.children = []
+        nearest = []
+        for one in population:
+            search.stop_if_spent()
+            nearest.append(min(search.distance(one, o) for o in population if o is not one))
+        population.first_spacing = self.spacing * fmean(nearest)
+        return population
+
+    def mutate(self, genes: Ints, population: SpacedPopulation, search: Search) -> Ints:
+        return genes
+
+    def offer(
+        self,
+        child: Solution,
+        parents: Sequence[Solution],
+        population: SpacedPopulation,
+        search: Search,
+    ) -> None:
+        population.children.append(child)
+
+    def close(self, population: SpacedPopulation, search: Search) -> None:
+        spacing = population.first_spacing * (1 - search.progress)
+        # Children come first among equals, which lets the population drift on a plateau.
+        ranked = sorted([*population.children, *population], key=lambda one: one.makespan)
+        gap_to_kept = dict.fromkeys(ranked, float("inf"))
+        kept = []
+        for _ in range(len(population)):
+            search.stop_if_spent()
+            spaced = (one for one, gap in gap_to_kept.items() if gap > spacing)
+            chosen = next(spaced, None) or max(gap_to_kept, key=gap_to_kept.__getitem__)
+            kept.append(chosen)
+            del gap_to_kept[chosen]
+            for one, gap in gap_to_kept.items():
+                gap_to_kept[one] = min(gap, search.distance(one, chosen))
+        population.replace_all(kept)
+        population.children = []

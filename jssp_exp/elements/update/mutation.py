@@ -1,0 +1,119 @@
+"""The genetic algorithm's updates: inversion mutation, and children that replace parents."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jssp_exp import checks
+from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.context import Search
+from jssp_exp.search.population import Population
+from jssp_exp.search.solution import Solution
+
+# The part of a time budget that measuring initial populations may take.
+CALIBRATION_SHARE = 0.05
+
+
+class MutatedPopulation(Population):
+    mutation_rate: float
+    normal_spread: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class StaticMutation:
+    """SM: inverts a random stretch of a child at a fixed rate."""
+
+    population_size: int
+    mutation_rate: float
+
+    def __post_init__(self) -> None:
+        checks.whole("update.population_size", self.population_size, 2)
+        checks.between("update.mutation_rate", self.mutation_rate, 0, 1)
+
+    def populate(self, search: Search) -> MutatedPopulation:
+        places = range(self.population_size)
+        population = MutatedPopulation(search.evaluate(search.create(place)) for place in places)
+        population.mutation_rate = self.mutation_rate
+        return population
+
+    def mutate(self, genes: Ints, population: MutatedPopulation, search: Search) -> Ints:
+        if search.uniform() < population.mutation_rate:
+            low, high = sorted((search.below(len(genes)), search.below(len(genes))))
+            genes[low : high + 1] = genes[low : high + 1][::-1]
+        return genes
+
+    def offer(
+        self, child: Solution, parents: Sequence[Solution], population: Population, search: Search
+    ) -> None:
+        # A selection that draws a whole generation ahead may name parents that have since left.
+        present = [parent for parent in parents if parent in population] or list(population)
+        worse = max(present, key=lambda parent: parent.makespan)
+        if getattr(search.elements.selection, "elitist", True):
+            replaces = child.makespan < worse.makespan
+        else:
+            only_best = np.count_nonzero(population.makespans <= worse.makespan) == 1
+            replaces = child.makespan <= worse.makespan or not only_best
+        if replaces:
+            population[population.index(worse)] = child
+
+    def close(self, population: MutatedPopulation, search: Search) -> None:
+        pass
+
+
+@dataclass(frozen=True)
+class VariableMutation(StaticMutation):
+    """VM (Cheung and Zhou 2001): SM, at a rate that follows the population's spread."""
+
+    converged_rate: float
+    diverse_rate: float
+    low_percentile: float
+    high_percentile: float
+    calibration_populations: int
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        checks.between("update.converged_rate", self.converged_rate, 0, 1)
+        checks.between("update.diverse_rate", self.diverse_rate, 0, 1)
+        checks.between("update.low_percentile", self.low_percentile, 0, 100)
+        checks.between("update.high_percentile", self.high_percentile, self.low_percentile, 100)
+        checks.whole("update.calibration_populations", self.calibration_populations, 1)
+
+    def populate(self, search: Search) -> MutatedPopulation:
+        population = super().populate(search)
+        search.stop_if_spent()
+        spreads = [spread(population.makespans), *self._further_spreads(search)]
+        low, high = np.percentile(spreads, [self.low_percentile, self.high_percentile])
+        population.normal_spread = low, high
+        self.close(population, search)
+        return population
+
+    def _further_spreads(self, search: Search) -> list[float]:
+        """Of other initial populations, which are not counted as evaluations."""
+        seconds = search.budget.seconds
+        spreads: list[float] = []
+        for _ in range(self.calibration_populations - 1):
+            makespans = []
+            for place in range(self.population_size):
+                if seconds and search.seconds > CALIBRATION_SHARE * seconds:
+                    return spreads
+                makespans.append(search.decode(search.create(place)).makespan)
+            spreads.append(spread(makespans))
+        return spreads
+
+    def close(self, population: MutatedPopulation, search: Search) -> None:
+        low, high = population.normal_spread
+        current = spread(population.makespans)
+        if current < low:
+            population.mutation_rate = self.converged_rate
+        elif current > high:
+            population.mutation_rate = self.diverse_rate
+        else:
+            population.mutation_rate = self.mutation_rate
+
+
+def spread(makespans: ArrayLike) -> float:
+    """Equation 4, on the fitness 1 / makespan."""
+    fitness = 1 / np.maximum(makespans, 1)
+    return float(np.ptp(fitness) / fitness.mean())

@@ -1,0 +1,191 @@
+"""One run as its elements see it: the instance, random numbers, evaluation and the budget."""
+
+import hashlib
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jssp_exp.errors import JsspError
+from jssp_exp.kernels.compiling import bind, clock
+from jssp_exp.kernels.decoding import INVALID, Ints, decode, shop_of
+from jssp_exp.kernels.stream import draw_permutation, draw_uniform
+from jssp_exp.problem.instance import Instance
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.outcome import Outcome
+from jssp_exp.search.protocols import Elements, is_built_in
+from jssp_exp.search.solution import Solution
+
+T = TypeVar("T")
+UNLIMITED = 2**62
+
+
+class BudgetSpent(BaseException):
+    """Ends the run from wherever it is. No `except Exception` in an element catches it."""
+
+
+class InvalidChromosome(JsspError):
+    """Says what is wrong with some genes; `blaming` adds whose they are."""
+
+
+@contextmanager
+def blaming(group: str, element: object) -> Iterator[None]:
+    try:
+        yield
+    except InvalidChromosome as fault:
+        name = type(element).__name__
+        raise JsspError(f"{group} {name} made an invalid chromosome: {fault}") from fault
+
+
+class Search:
+    def __init__(self, instance: Instance, elements: Elements, budget: Budget, seed: int) -> None:
+        self.instance = instance
+        self.elements = elements
+        self.budget = budget
+        self.shop = shop_of(instance)
+        digest = hashlib.sha256(f"{seed} {instance.fingerprint}".encode()).digest()
+        self._entropy = int.from_bytes(digest[:8], "little")
+        self.stream = np.array([self._entropy], np.uint64)
+        self.target = instance.lower_bound if budget.stop_at_bound else -1
+        self.evaluations = 0
+        self.best: Solution | None = None
+        self.best_makespan = UNLIMITED
+        self.outcome = Outcome(instance.lower_bound)
+        self._workspaces: dict[Hashable, Any] = {}
+        self._decode = bind(decode, self.shop, like=(instance.job, self.shop.duration))
+        self._began = clock()
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        """Random numbers for a user's element, from the seed and the instance alone."""
+        return np.random.default_rng(self._entropy)
+
+    def uniform(self) -> float:
+        return draw_uniform(self.stream)
+
+    def below(self, count: int) -> int:
+        return int(draw_uniform(self.stream) * count)
+
+    def permutation(self, count: int) -> Ints:
+        return draw_permutation(self.stream, count)
+
+    @property
+    def seconds(self) -> float:
+        return clock() - self._began
+
+    @property
+    def evaluations_left(self) -> int:
+        return (self.budget.evaluations or UNLIMITED) - self.evaluations
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent, from 0 to 1."""
+        share = self.evaluations / self.budget.evaluations if self.budget.evaluations else 0.0
+        if self.budget.seconds:
+            share = max(share, self.seconds / self.budget.seconds)
+        return min(share, 1.0)
+
+    @property
+    def stop_reason(self) -> str | None:
+        if self.best is None:
+            return None
+        if self.best_makespan <= self.target:
+            return "bound"
+        if self.evaluations == self.budget.evaluations:
+            return "evaluations"
+        if self.budget.seconds and self.seconds >= self.budget.seconds:
+            return "seconds"
+        return None
+
+    def stop_if_spent(self) -> None:
+        if self.stop_reason:
+            raise BudgetSpent
+
+    def evaluate(self, genes: ArrayLike) -> Solution:
+        """Decode a chromosome for one evaluation, or end the run if the budget is spent."""
+        self.stop_if_spent()
+        self.evaluations += 1
+        return self.adopt(genes)
+
+    def spend(self, evaluations: int) -> None:
+        """Count evaluations that an element made by its own means."""
+        if not 0 <= evaluations <= self.evaluations_left:
+            raise JsspError(
+                f"an element spent {evaluations} evaluations with {self.evaluations_left} left"
+            )
+        self.evaluations += int(evaluations)
+
+    def adopt(self, genes: ArrayLike, evaluations_ago: int = 0) -> Solution:
+        """The solution for a chromosome whose evaluation is already counted."""
+        solution = self.decode(genes)
+        if solution.makespan < self.best_makespan:
+            self.best, self.best_makespan = solution, solution.makespan
+            found_at = self.evaluations - evaluations_ago
+            self.outcome.record_gain(found_at, self.seconds, solution.makespan)
+        return solution
+
+    def decode(self, genes: ArrayLike) -> Solution:
+        """Check and decode a copy of the genes, apart from the run's count and its best."""
+        try:
+            given = np.asarray(genes)
+        except ValueError:  # ragged
+            given = np.empty(())
+        if given.ndim != 1 or given.dtype.kind not in "iu":
+            raise InvalidChromosome(f"not a flat sequence of whole numbers but {genes!r:.50}")
+        own = given.astype(np.int32)
+        own.setflags(write=False)
+        start_times = np.empty(len(own), np.int32)
+        makespan = self._decode(own, start_times)
+        if makespan == INVALID or (given.dtype != own.dtype and (given != own).any()):
+            raise InvalidChromosome(self._fault_of(given))
+        start_times.setflags(write=False)
+        return Solution(self.shop, own, start_times, makespan)
+
+    def _fault_of(self, genes: Ints) -> str:
+        if len(genes) != self.instance.operations:
+            return f"{len(genes)} genes for {self.instance.operations} operations"
+        strangers = genes[(genes < 0) | (genes >= self.instance.jobs)]
+        if strangers.size:
+            return f"gene {strangers[0]} is no job from 0 to {self.instance.jobs - 1}"
+        found = np.bincount(genes.astype(np.intp), minlength=self.instance.jobs)
+        wanted = np.diff(self.instance.first_operation)
+        job = np.flatnonzero(found != wanted)[0]
+        return f"job {job} appears {found[job]} times, but has {wanted[job]} operations"
+
+    def create(self, index: int) -> Ints:
+        """A chromosome from the run's init."""
+        init = self.elements.init
+        genes: Any = init.create(index, self)
+        return genes if is_built_in(init) else self.vetted(genes, "init", init)
+
+    def improve(self, solution: Solution) -> Solution:
+        """The solution as the run's neighborhood improves it."""
+        neighborhood = self.elements.neighborhood
+        if is_built_in(neighborhood):
+            return neighborhood.improve(solution, self)
+        with blaming("neighborhood", neighborhood):
+            improved = neighborhood.improve(solution, self)
+            if not isinstance(improved, Solution):
+                raise InvalidChromosome(
+                    f"improve must return a solution from search.evaluate, not {improved!r:.50}"
+                )
+            return self.adopt(improved.genes)
+
+    def distance(self, one: Solution, other: Solution) -> float:
+        """The run's distance between two solutions."""
+        return self.elements.distance.between(one, other, self)
+
+    def vetted(self, genes: ArrayLike, group: str, element: object) -> Ints:
+        """A writable copy of an element's chromosome, or an error that names the element."""
+        with blaming(group, element):
+            return self.decode(genes).genes.copy()
+
+    def workspace(self, build: Callable[..., T], *arguments: Hashable) -> T:
+        """What `build(search, *arguments)` returns, built once a run."""
+        key = build, arguments
+        if key not in self._workspaces:
+            self._workspaces[key] = build(self, *arguments)
+        return self._workspaces[key]

@@ -1,0 +1,62 @@
+"""The frame that the genetic algorithm and the scatter search share (section 2.2 of the paper)."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from jssp_exp.errors import JsspError
+from jssp_exp.kernels.decoding import Ints
+from jssp_exp.problem.instance import Instance
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.context import BudgetSpent, Search, blaming
+from jssp_exp.search.diversity import DiversityLog
+from jssp_exp.search.outcome import Outcome
+from jssp_exp.search.protocols import Elements, is_built_in
+from jssp_exp.search.solution import Solution
+
+
+def run_search(instance: Instance, elements: Elements, budget: Budget, seed: int) -> Outcome:
+    search = Search(instance, elements, budget, seed)
+    # The other elements' chromosomes are vetted where they are made, which leaves the update's.
+    with suppress(BudgetSpent), blaming("update", elements.update):
+        evolve(search)
+    assert search.best is not None
+    outcome = search.outcome
+    outcome.start_times = search.best.start_times.tolist()
+    outcome.evaluations, outcome.seconds = search.evaluations, search.seconds
+    outcome.stop_reason = str(search.stop_reason)
+    return outcome
+
+
+def evolve(search: Search) -> None:
+    """Breed generations until the budget ends them."""
+    selection, update = search.elements.selection, search.elements.update
+    population = update.populate(search)
+    diversity = DiversityLog(search, population)
+    while True:
+        child = None
+        for parents in selection.select(population, search):
+            genes = update.mutate(_combine(parents, search), population, search)
+            child = search.improve(search.evaluate(genes))
+            child.descend_from(parents)
+            update.offer(child, parents, population, search)
+            diversity.sample_if_due()
+        if child is None:
+            raise JsspError(f"selection {type(selection).__name__} chose no parents")
+        update.close(population, search)
+
+
+def _combine(parents: Sequence[Solution], search: Search) -> Ints:
+    crossover, selection = search.elements.crossover, search.elements.selection
+    if len(parents) < 2 or not all(isinstance(parent, Solution) for parent in parents):
+        raise JsspError(
+            f"selection {type(selection).__name__} must yield two or more members of the "
+            f"population at a time, not {parents!r:.50}"
+        )
+    if search.uniform() >= getattr(crossover, "rate", 1.0):
+        return parents[search.below(len(parents))].genes.copy()
+    if is_built_in(crossover):
+        genes: Any = crossover.cross(parents, search)
+        return genes
+    with blaming("crossover", crossover):
+        return search.vetted(crossover.cross(parents, search), "crossover", crossover)

@@ -1,0 +1,164 @@
+"""What the tests share: plain reference code, made-up results, and running the commands."""
+
+import os
+import random
+import shlex
+import subprocess
+import sys
+import time
+from datetime import UTC, datetime
+from pathlib import Path
+
+import pandas as pd
+
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.problem.catalog import bundled
+from jssp_exp.problem.instance import Instance
+from jssp_exp.results.schema import FORMAT_VERSION
+from jssp_exp.results.writer import PartWriter
+from jssp_exp.runner.solve import build_parts
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.context import Search
+from jssp_exp.search.protocols import Elements
+
+ROOT = Path(__file__).parent.parent
+ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+PATIENCE = 300  # seconds before a test gives up on a process; no measure of speed
+
+# The routing that the paper's Figure 4 fixes; the durations are ours.
+PAPER_SHOP = Instance.from_routings(
+    "figure1", [[(0, 3), (1, 2), (2, 2)], [(1, 2), (0, 1), (2, 4)], [(0, 4), (2, 3), (1, 1)]]
+)
+
+
+def genes(text):
+    """A chromosome as the paper prints it, with jobs from 1."""
+    return [int(gene) - 1 for gene in text.split()]
+
+
+def random_instance(seed):
+    """Of every awkward kind: unequal jobs, revisits, zero durations, long ones, many jobs."""
+    draw = random.Random(seed)
+    jobs = draw.choice([1, 2, 3, 6, 10, 17, 28, 40, 300])
+    machines = draw.choice([1, 2, 4, 9])
+    longest = draw.choice([1, 3, 99, 99, 2500, 10**6])
+    shortest = draw.choice([0, 0, 1])
+    routings = []
+    for _ in range(jobs):
+        length = draw.randint(1, 2 if jobs > 100 else 10)
+        route = draw.choices(range(machines), k=length)
+        route = draw.sample(range(machines), machines) if seed % 3 == 0 and jobs < 100 else route
+        routings.append([(machine, draw.randint(shortest, longest)) for machine in route])
+    return Instance.from_routings(f"random{seed}", routings)
+
+
+def labelled(chromosome):
+    """Each gene as (job, occurrence)."""
+    seen = {}
+    return [(job, seen.setdefault(job, []).append(job) or len(seen[job]) - 1) for job in chromosome]
+
+
+def plain_decode(routings, chromosome):
+    """The makespan, and the start of each (job, occurrence)."""
+    job_free, machine_free, starts = {}, {}, {}
+    for job, step in labelled(chromosome):
+        machine, duration = routings[job][step]
+        starts[job, step] = max(job_free.get(job, 0), machine_free.get(machine, 0))
+        job_free[job] = machine_free[machine] = starts[job, step] + duration
+    return max(job_free.values()), starts
+
+
+def new_search(instance, algorithm="ss", seed=0, evaluations=10**9, **overrides):
+    """Write a dotted key with two underscores: crossover__rate."""
+    parts = build_parts(algorithm, {k.replace("__", "."): v for k, v in overrides.items()})
+    return Search(instance, Elements(**parts), Budget(evaluations, stop_at_bound=False), seed)
+
+
+def random_solutions(search, count):
+    return [search.evaluate(search.rng.permutation(search.instance.job)) for _ in range(count)]
+
+
+def start(command, cwd, **settings):
+    settings = {"env": ENV, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | settings
+    return subprocess.Popen(shlex.split(command), cwd=cwd, text=True, **settings)
+
+
+def run(command, cwd, check=True, env=ENV, **settings):
+    done = subprocess.run(
+        shlex.split(command),
+        cwd=cwd,
+        env=env,
+        text=True,
+        capture_output=True,
+        timeout=PATIENCE,
+        **settings,
+    )
+    assert not check or done.returncode == 0, done.stderr
+    return done
+
+
+def exp(arguments, cwd, **settings):
+    return run(f"jssp-exp {arguments}", cwd, **settings)
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def stored(folder):
+    return pd.read_parquet(Path(folder) / "runs" / "results")
+
+
+def essence(runs):
+    """What must not depend on workers, order or interruptions."""
+    return sorted(
+        (r.run_id, r.evaluations, r.makespan, list(r.start_times)) for r in runs.itertuples()
+    )
+
+
+def made_up(configuration, instance, makespan, seed=0, **changes):
+    """A row of results that no search made. `configuration` is a Configuration or a label."""
+    if isinstance(configuration, Configuration):
+        identity = {
+            "config_id": configuration.id,
+            "label": configuration.label,
+            "algorithm": configuration.algorithm,
+            "config": configuration.json,
+            **configuration.choices,
+        }
+    else:
+        identity = {
+            "config_id": configuration,
+            "label": configuration,
+            "algorithm": "ss",
+            "config": "{}",
+        }
+    known = bundled(instance) if instance[-1].isdigit() else None
+    row = identity | {
+        "format_version": FORMAT_VERSION,
+        "search_revision": 1,
+        "instance": instance,
+        "fingerprint": known.fingerprint if known else instance,
+        "best_known": known.best_known if known else None,
+        "deviation": 100 * (makespan / known.best_known - 1) if known and makespan else None,
+        "seed": seed,
+        "budget_evaluations": 10_000_000,
+        "stop_at_bound": True,
+        "seconds": 1.0,
+        "makespan": makespan,
+        "created_at": datetime.now(UTC),
+    }
+    row |= changes
+    keys = "config_id", "fingerprint", "seed", "budget_evaluations", "search_revision"
+    return {"run_id": " ".join(str(row[key]) for key in keys)} | row
+
+
+def store(folder, rows):
+    writer = PartWriter(Path(folder))
+    for row in rows:
+        writer.add(row)
+    writer.flush()
+    return folder
