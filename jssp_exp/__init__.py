@@ -1,0 +1,33 @@
+"""Experiments on job shop scheduling.
+
+The names below and those of `jssp_exp.report` are the public interface; the modules are not.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from jssp_exp.errors import JsspError
+
+if TYPE_CHECKING:
+    from jssp_exp.problem.catalog import load_instance
+    from jssp_exp.results.loading import load_results
+    from jssp_exp.runner.contracts import check_element
+    from jssp_exp.runner.solve import solve
+    from jssp_exp.search.population import Population
+
+__all__ = ["JsspError", "Population", "check_element", "load_instance", "load_results", "solve"]
+
+# Imported on first use: numba and pandas would slow every command's start.
+_HOMES = {
+    "Population": "search.population",
+    "check_element": "runner.contracts",
+    "load_instance": "problem.catalog",
+    "load_results": "results.loading",
+    "solve": "runner.solve",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'jssp_exp' has no attribute '{name}'")
+    return getattr(import_module(f"jssp_exp.{_HOMES[name]}"), name)

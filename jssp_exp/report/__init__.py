@@ -1,0 +1,69 @@
+"""Tables from stored runs, as DataFrames. What they rest on is in `frame.attrs["notes"]`.
+
+All take the filters of `jssp-report` as keywords: `budget`, `revision`, `seeds`, `instances`
+and `where`.
+"""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from jssp_exp.report.selection import Selection
+    from jssp_exp.report.table import Table
+
+__all__ = ["compare", "schedule", "table2", "table4"]
+Folder = str | os.PathLike[str]
+
+
+def table2(runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
+    """One row for each cell of the paper's Table 2, and two further ones."""
+    from jssp_exp.report.elements_table import elements_tables
+
+    return _frame(elements_tables(_select(runs_dir, filters))[0])
+
+
+def table4(
+    runs_dir: Folder = "runs",
+    *,
+    add: Sequence[str] = (),
+    best_of_seeds: bool = False,
+    per_instance: bool = False,
+    **filters: Any,
+) -> pd.DataFrame:
+    """One row for each family and algorithm. `add` names further configurations by label."""
+    from jssp_exp.report.families_table import families_table
+
+    labels = [add] if isinstance(add, str) else add
+    return _frame(families_table(_select(runs_dir, filters), labels, best_of_seeds, per_instance))
+
+
+def compare(runs_dir: Folder = "runs", *, pairs: bool = False, **filters: Any) -> pd.DataFrame:
+    """One row for each configuration, best first; with `pairs`, one for each pair's test."""
+    from jssp_exp.report.comparison import Comparison
+
+    comparison = Comparison(_select(runs_dir, filters))
+    return _frame(comparison.pairs() if pairs else comparison.ranking())
+
+
+def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
+    """The best stored schedule, one row for each operation, in the names of its file."""
+    from jssp_exp.report.schedules import best_schedule, schedule_table
+
+    return _frame(schedule_table(best_schedule(_select(runs_dir, filters), instance)))
+
+
+def _select(runs_dir: Folder, filters: dict[str, Any]) -> Selection:
+    from jssp_exp.report.selection import select
+
+    return select(runs_dir, **filters)
+
+
+def _frame(table: Table) -> pd.DataFrame:
+    assert table.frame is not None
+    table.frame.attrs["notes"] = table.notes
+    return table.frame

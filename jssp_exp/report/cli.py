@@ -1,0 +1,147 @@
+"""The command jssp-report. Each subcommand imports what it needs, so that --help is quick."""
+
+from __future__ import annotations
+
+import re
+import sys
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from jssp_exp.console import command, notice
+from jssp_exp.errors import JsspError, unknown
+from jssp_exp.report.arguments import IMAGE_FORMATS, TABLE_FORMATS, parser
+from jssp_exp.results.files import write_atomically
+
+if TYPE_CHECKING:
+    from jssp_exp.report.selection import Selection
+    from jssp_exp.report.table import Table
+
+
+def main(argv: list[str] | None = None) -> None:
+    with command(interrupted="Interrupted."):
+        arguments = parser().parse_args(argv)
+        _COMMANDS[arguments.command](arguments)
+
+
+def _select(arguments: Namespace) -> Selection:
+    from jssp_exp.report.selection import select
+
+    filters = {key: getattr(arguments, key) for key in ("budget", "revision", "seeds", "instances")}
+    return select(arguments.runs, where=dict(arguments.where), **filters)
+
+
+def _table2(arguments: Namespace) -> None:
+    from jssp_exp.report.elements_table import elements_tables
+
+    _emit(arguments, *elements_tables(_select(arguments)))
+
+
+def _table4(arguments: Namespace) -> None:
+    from jssp_exp.report.families_table import families_table
+
+    views = arguments.best_of_seeds, arguments.per_instance
+    _emit(arguments, families_table(_select(arguments), arguments.add, *views))
+
+
+def _compare(arguments: Namespace) -> None:
+    from jssp_exp.report.comparison import Comparison
+
+    comparison = Comparison(_select(arguments))
+    _emit(arguments, comparison.pairs() if arguments.pairs else comparison.ranking())
+
+
+def _html(arguments: Namespace) -> None:
+    from jssp_exp.report.page import as_html, sections_of
+    from jssp_exp.report.plots.style import rendered
+
+    selection = _select(arguments)
+    sections = sections_of(selection, arguments.target)
+    _save(arguments.output or Path("report.html"), as_html(selection, sections).encode())
+    for plot in (plot for section in sections for plot in section.plots if arguments.plots):
+        path = arguments.plots / f"{plot.name}.{arguments.plot_format}"
+        _save(path, rendered(plot.draw, arguments.plot_format))
+
+
+def _gantt(arguments: Namespace) -> None:
+    from jssp_exp.report.plots.gantt import gantt_chart
+    from jssp_exp.report.plots.style import rendered
+    from jssp_exp.report.schedules import best_schedule
+
+    path = arguments.output
+    if path and not arguments.format and path.suffix.lower() not in IMAGE_FORMATS:
+        raise unknown("kind of image", path.suffix, IMAGE_FORMATS)
+    kind = _format(arguments, IMAGE_FORMATS)
+    schedule = best_schedule(_select(arguments), arguments.instance)
+    name = re.sub(r"[^\w@-]+", "_", schedule.instance.name)[:60]
+    _save(path or Path(f"{name}_gantt.{kind}"), rendered(partial(gantt_chart, schedule), kind))
+
+
+def _schedule(arguments: Namespace) -> None:
+    from jssp_exp.report.schedules import best_schedule, schedule_table
+
+    _emit(arguments, schedule_table(best_schedule(_select(arguments), arguments.instance)))
+
+
+def _verify(arguments: Namespace) -> None:
+    from jssp_exp.report.verification import verification_table
+    from jssp_exp.results.loading import runs_folder
+
+    table = verification_table(runs_folder(arguments.runs))
+    _emit(arguments, table)
+    if table.rows:
+        sys.exit(1)
+
+
+def _instances(arguments: Namespace) -> None:
+    from jssp_exp.problem.catalog import load_instances
+    from jssp_exp.problem.readers import ReadOptions
+    from jssp_exp.report.listing import instances_table
+
+    _emit(arguments, instances_table(load_instances(arguments.which or "all", ReadOptions())))
+
+
+_COMMANDS = {
+    "table2": _table2,
+    "table4": _table4,
+    "compare": _compare,
+    "html": _html,
+    "gantt": _gantt,
+    "schedule": _schedule,
+    "verify": _verify,
+    "instances": _instances,
+}
+
+
+def _format(arguments: Namespace, by_suffix: dict[str, str]) -> str:
+    suffix = arguments.output.suffix.lower() if arguments.output else ""
+    return arguments.format or by_suffix.get(suffix) or next(iter(by_suffix.values()))
+
+
+def _emit(arguments: Namespace, table: Table, *further: Table) -> None:
+    """In CSV and xlsx the first table's frame holds all figures, and its notes go to stderr."""
+    from jssp_exp.report import formats
+
+    kind = _format(arguments, TABLE_FORMATS)
+    if kind == "xlsx" and not arguments.output:
+        raise JsspError("a workbook needs a file: add --output NAME.xlsx")
+    if kind in formats.TEXT_FORMATS:
+        content = "\n".join(map(formats.TEXT_FORMATS[kind], (table, *further))).encode()
+    else:
+        content = formats.as_workbook(table) if kind == "xlsx" else formats.as_csv(table).encode()
+        for note in (table.title, *table.notes):
+            notice(note)
+    if arguments.output:
+        _save(arguments.output, content)
+    else:
+        sys.stdout.buffer.write(content)
+        sys.stdout.flush()
+
+
+def _save(path: Path, content: bytes) -> None:
+    if path.exists() and not path.is_file():
+        path.write_bytes(content)  # a device or a pipe is written to, not replaced
+    else:
+        write_atomically(path.resolve(), content)
+    notice(f"Wrote {path}")

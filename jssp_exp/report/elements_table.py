@@ -1,0 +1,153 @@
+"""The paper's Table 2: what changing one element does to HGA and to HSS."""
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration, as_typed
+from jssp_exp.errors import JsspError
+from jssp_exp.problem.catalog import bounds, bundled_names
+from jssp_exp.report import paper, statistics
+from jssp_exp.report.balance import Basis
+from jssp_exp.report.selection import Selection
+from jssp_exp.report.table import Table, fixed, p_value
+
+EXPERIMENT = "table2"
+
+
+def cells() -> pd.DataFrame:
+    """The sweep's cells. One that sets a parameter is a further row, which the paper lacks."""
+    printed = {
+        (r["group"], r["element"], r["algorithm"]): r["paper"] for r in paper.printed("table2")
+    }
+    records = []
+    for cell in options.cells_of(EXPERIMENT):
+        configuration = Configuration.bundled(**cell)
+        group = next(key for key in cell if key in options.GROUPS)
+        changes = [f"{key.split('.')[1]}={as_typed(cell[key])}" for key in cell if "." in key]
+        key = group, " ".join([cell[group], *changes]), cell["algorithm"]
+        figure = float(printed.get(key, math.nan))
+        records.append((*key, figure, bool(changes), configuration.label, configuration.id))
+    columns = ["group", "element", "algorithm", "paper", "further", "label", "config_id"]
+    return pd.DataFrame(records, columns=columns)
+
+
+def elements_tables(selection: Selection) -> list[Table]:
+    frame = cells()
+    instances = bundled_names(options.read("experiment", EXPERIMENT)["instances"])
+    names = {bounds()[name]["fingerprint"]: name for name in instances}
+    runs = selection.runs
+    runs = runs[runs.config_id.isin(frame.config_id) & runs.fingerprint.isin(list(names))]
+    words = f"+experiment={EXPERIMENT}"
+    if not runs.config_id.isin(frame.config_id[~frame.further]).any():
+        raise JsspError(
+            f"no run of Table 2 is stored; make them with `{selection.command(words, None, [])}`"
+        )
+    basis = Basis.among(runs)
+    frame = _with_winners(_with_figures(frame, basis.runs))
+    labels = dict(zip(frame.config_id, frame.label, strict=True))
+    partial = " (partial)" * basis.is_partial(len(labels), len(names))
+    notes = [
+        *_explanation(frame, basis),
+        f"From: {basis.description}.",
+        *basis.notes(selection, labels, names, words),
+    ]
+    title = f"Table 2{partial}: % above the best cell's mean makespan, beside {paper.CITATION}"
+    return [_main_table(title, frame, notes), _winners_table(frame)]
+
+
+def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    by_seed = runs.pivot_table("makespan", "seed", "config_id")
+    frame["mean_makespan"] = frame.config_id.map(by_seed.mean())
+    least = frame.mean_makespan[~frame.further].min()
+    frame["deviation"] = 100 * (frame.mean_makespan - least) / least
+    frame["interval"] = 100 * frame.config_id.map(by_seed.apply(statistics.half_interval)) / least
+    by_instance = runs.pivot_table("deviation", "fingerprint", "config_id")
+    frame["above_best_known"] = frame.config_id.map(by_instance.mean())
+    base_of = {name: Configuration.bundled(name).id for name in frame.algorithm.unique()}
+    tests = {
+        own: statistics.signed_rank_p(by_instance[own], by_instance[base])
+        for own, base in zip(frame.config_id, frame.algorithm.map(base_of), strict=True)
+        if own != base and own in by_instance and base in by_instance
+    }
+    corrected = statistics.holm(list(tests.values()))
+    frame["p_holm"] = frame.config_id.map(pd.Series(corrected, list(tests), float))
+    frame["instances"], frame["seeds"] = len(by_instance), len(by_seed)
+    first = ["group", "element", "algorithm", "mean_makespan", "deviation", "paper"]
+    return frame[[*first, *frame.columns.drop(first)]]
+
+
+def _with_winners(frame: pd.DataFrame) -> pd.DataFrame:
+    frame = frame.assign(paper_winner=None, winner=None, rank_correlation=math.nan)
+    for _, group in frame[~frame.further].groupby(["group", "algorithm"]):
+        distinct = group.drop_duplicates("config_id")
+        frame.loc[group.index, "paper_winner"] = distinct.element[distinct.paper.idxmin()]
+        if distinct.deviation.notna().all():
+            winners = distinct.element[distinct.deviation == distinct.deviation.min()]
+            frame.loc[group.index, "winner"] = " = ".join(winners)
+            frame.loc[group.index, "rank_correlation"] = _correlation(distinct)
+    return frame
+
+
+def _correlation(cells: pd.DataFrame) -> float:
+    both = cells.drop_duplicates("config_id").dropna(subset=["deviation", "paper"])
+    return statistics.rank_correlation(both.deviation, both.paper)
+
+
+def _explanation(frame: pd.DataFrame, basis: Basis) -> list[str]:
+    best = frame[~frame.further].sort_values("deviation", kind="stable").iloc[0]
+    printed = {row["figure"]: row["paper"] for row in paper.printed("text")}
+    return [
+        f"The best cell ({best.label}) lies {fixed(best.above_best_known)}% above the best known "
+        f"on average; the paper's, {printed['table2_best_cell_deviation']}%.",
+        "The last two rows test claims that the paper makes without figures; they are not "
+        "candidates for the best cell.",
+        "+/-: the 95% interval over seeds. " * (len(basis.seeds) > 1)
+        + "p: Wilcoxon's signed-rank test against HGA or HSS, paired by instance, Holm-corrected.",
+    ]
+
+
+def _main_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
+    shown: dict[str, tuple[str, Any]] = {
+        "deviation": ("ours", fixed),
+        "interval": ("+/-", fixed),
+        "p_holm": ("p", p_value),
+        "paper": ("paper", fixed),
+    }
+    if frame.interval.isna().all():
+        del shown["interval"]
+    header = [f"{name.upper()}\n{heading}" for name in paper.NAMES for heading, _ in shown.values()]
+    rows = []
+    for (group, element), both in frame.groupby(["group", "element"], sort=False):
+        cell_of = both.set_index("algorithm")
+        figures = [
+            show(cell_of[column][name]) if name in cell_of.index else ""
+            for name in paper.NAMES
+            for column, (_, show) in shown.items()
+        ]
+        rows.append([group, element, *figures])
+    return Table(title, ["Group", "Element", *header], rows, notes, text_columns=2, frame=frame)
+
+
+def _winners_table(frame: pd.DataFrame) -> Table:
+    groups = frame[~frame.further].drop_duplicates(["group", "algorithm"])
+    rows = []
+    for row in groups.itertuples():
+        winners = [] if pd.isna(row.winner) else row.winner.split(" = ")
+        verdict = ("yes" if len(winners) == 1 else "tied") if row.paper_winner in winners else "no"
+        ours = [row.winner, verdict] if winners else ["-", "-"]
+        rows.append(
+            [row.group, row.algorithm.upper(), row.paper_winner, *ours, fixed(row.rank_correlation)]
+        )
+    by_algorithm = ", ".join(
+        f"{name.upper()} {fixed(_correlation(frame[frame.algorithm == name]))}"
+        for name in paper.NAMES
+    )
+    note = (
+        "Spearman's rank correlation with the paper over all distinct configurations: "
+        f"{fixed(_correlation(frame))} ({by_algorithm})."
+    )
+    header = ["Group", "Algorithm", "Paper's winner", "Our winner", "Same", "Rank correlation"]
+    return Table("Does the paper's winner win here too?", header, rows, [note], text_columns=5)

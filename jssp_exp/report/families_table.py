@@ -1,0 +1,154 @@
+"""The paper's Table 4: HGA and HSS against the literature, family by family."""
+
+import math
+import shlex
+from collections.abc import Sequence
+
+import pandas as pd
+
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.errors import JsspError
+from jssp_exp.problem.catalog import bounds, bundled_names, family_of
+from jssp_exp.report import paper
+from jssp_exp.report.balance import Basis
+from jssp_exp.report.selection import Selection, listed
+from jssp_exp.report.table import Table, fixed
+
+EXPERIMENT = "table4"
+REFERENCES = {"dev_bks": "best_known", "dev_avg": "papers_mean", "dev_best": "papers_best"}
+MEASURES = {"avg_nr": "Avg.Nr", "dev_bks": "Dev.BKS", "dev_avg": "Dev.Avg", "dev_best": "Dev.Best"}
+LITERATURE_NOTE = (
+    "Avg.Nr, Dev.Avg and Dev.Best rest on other papers than the original's: on 53 papers of 2000 "
+    "to 2020 in Thomas Weise's survey. Dev.BKS is against the best known of August 2026."
+)
+
+
+def families_table(
+    selection: Selection, added: Sequence[str], best_of_seeds: bool, per_instance: bool
+) -> Table:
+    literature = _literature()
+    makespans, notes = _makespans(selection, literature, added, best_of_seeds)
+    frame = pd.concat(
+        literature.assign(algorithm=name, makespan=literature.fingerprint.map(column))
+        for name, column in makespans.items()
+    )
+    frame = frame[frame.fingerprint.isin(makespans.index)].reset_index(drop=True)
+    for measure, reference in REFERENCES.items():
+        frame[measure] = 100 * (frame.makespan / frame[reference] - 1)
+    is_whole = len(makespans) == len(literature) and makespans.notna().all(axis=None)
+    over_seeds = "the best" if best_of_seeds else "the mean"
+    title = f"Table 4{' (partial)' * (not is_whole)}: % above the literature"
+    notes = [f"Each instance counts with {over_seeds} of its seeds.", LITERATURE_NOTE, *notes]
+    if per_instance:
+        return _instances_table(f"{title}, by instance", frame, notes)
+    return _summary_table(f"{title}, beside {paper.CITATION}", frame, literature, notes)
+
+
+def _literature() -> pd.DataFrame:
+    names = bundled_names(options.read("experiment", EXPERIMENT)["instances"])
+    frame = pd.DataFrame([bounds()[name] for name in names])
+    figures = frame[["papers", *REFERENCES.values()]].apply(pd.to_numeric, errors="coerce")
+    return pd.concat(
+        [
+            frame.instance,
+            frame.instance.map(family_of).rename("family"),
+            frame.fingerprint,
+            figures,
+        ],
+        axis=1,
+    )
+
+
+def _makespans(
+    selection: Selection, literature: pd.DataFrame, added: Sequence[str], best_of_seeds: bool
+) -> tuple[pd.DataFrame, list[str]]:
+    """A row for each instance that the first basis has, and a column for each configuration."""
+    names = dict(zip(literature.fingerprint, literature.instance, strict=True))
+    runs = selection.runs[selection.runs.fingerprint.isin(list(names))]
+    own = {
+        Configuration.bundled(**cell).id: cell["algorithm"] for cell in options.cells_of(EXPERIMENT)
+    }
+    words = f"+experiment={EXPERIMENT}"
+    wanted = [(own, words)] if runs.config_id.isin(list(own)).any() else []
+    notes = (
+        [] if wanted else ["No run of HGA or HSS is stored:", selection.command(words, None, [])]
+    )
+    for label in dict.fromkeys(label for label in added if label not in own.values()):
+        if not (runs.label == label).any():
+            raise JsspError(
+                f"no run on the paper's instances has the label '{label}', among those that the "
+                f"filters leave; there are {listed(set(runs.label)) or 'none'}"
+            )
+        overrides = shlex.join(f"algorithm={label} instances=paper".split())
+        wanted.append(({runs.config_id[runs.label == label].iloc[0]: label}, overrides))
+    if not wanted:
+        raise JsspError(f"no run of Table 4 is stored; make them with `{notes[-1]}`")
+    columns = []
+    for labels, command in wanted:
+        basis = Basis.among(runs[runs.config_id.isin(list(labels))])
+        by_seed = basis.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
+        # A run that found no schedule spoils a mean, but not a best.
+        makespans = by_seed.min(axis=1) if best_of_seeds else by_seed.mean(axis=1, skipna=False)
+        columns.append(makespans.unstack().rename(columns=labels))
+        who = " and ".join(paper.NAMES.get(label, label) for label in labels.values())
+        notes += [f"{who}: {basis.description}.", *basis.notes(selection, labels, names, command)]
+    order = list(dict.fromkeys([*own.values(), *added]))
+    return pd.concat(columns, axis=1).reindex(index=columns[0].index, columns=order), notes
+
+
+def _summary_table(
+    title: str, by_instance: pd.DataFrame, literature: pd.DataFrame, notes: list[str]
+) -> Table:
+    printed = {(row["family"], row["algorithm"]): row for row in paper.printed("table4")}
+    sizes = literature.groupby("family", sort=False).size()
+    algorithms = list(by_instance.algorithm.unique())
+    records = []
+    for family, algorithm in ((family, name) for family in sizes.index for name in algorithms):
+        part = by_instance[(by_instance.family == family) & (by_instance.algorithm == algorithm)]
+        ours = part.rename(columns={"papers": "avg_nr"})[list(MEASURES)].mean()
+        theirs = printed.get((family, algorithm), {})
+        records.append(
+            {"family": family, "algorithm": algorithm, "instances": len(part)}
+            # All columns of a row cover the same instances, or none.
+            | dict(ours if part.makespan.notna().all() else ours * math.nan)
+            | {f"paper_{measure}": float(theirs.get(measure, math.nan)) for measure in MEASURES}
+        )
+    frame = pd.DataFrame(records)
+    columns = [
+        (name, prefix)
+        for name in algorithms
+        for prefix in ("", "paper_")[: 1 + (name in paper.NAMES)]
+    ]
+    rows = []
+    for family, part in frame.groupby("family", sort=False):
+        count, figures = part.instances.iloc[0], part.set_index("algorithm")
+        name = (
+            f"{family} ({count})"
+            if count == sizes[family]
+            else f"{family} ({count} of {sizes[family]})"
+        )
+        for measure, heading in MEASURES.items():
+            digits = 0 if measure == "avg_nr" else 2
+            cells = [fixed(figures[prefix + measure][one], digits) for one, prefix in columns]
+            rows.append([name if measure == "avg_nr" else "", heading, *cells])
+    header = [f"{_heading(name)}\n{'paper' if prefix else 'ours'}" for name, prefix in columns]
+    return Table(title, ["Family", "Measure", *header], rows, notes, text_columns=2, frame=frame)
+
+
+def _instances_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
+    algorithms = frame.algorithm.unique()
+    rows = []
+    for name, part in frame.groupby("instance", sort=False):
+        cells = [(fixed(row.makespan, 1), fixed(row.dev_bks)) for row in part.itertuples()]
+        rows.append(
+            [name, fixed(part.best_known.iloc[0], 0), *(cell for two in cells for cell in two)]
+        )
+    header = [
+        f"{_heading(name)}\n{what}" for name in algorithms for what in ("makespan", "Dev.BKS")
+    ]
+    return Table(title, ["Instance", "Best\nknown", *header], rows, notes, frame=frame)
+
+
+def _heading(algorithm: str) -> str:
+    return paper.NAMES.get(algorithm, algorithm).replace(" ", "\n")

@@ -1,0 +1,113 @@
+"""How runs went: convergence, diversity, spread, and reaching a target."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
+
+from jssp_exp.console import printable
+from jssp_exp.problem.readers.draft import natural_key
+from jssp_exp.report.plots.style import COLOURS, DASHES, MARKERS, new_axes
+
+ABOVE = "% above the best known"
+MOST_INSTANCES = 40
+_POINTS = 120
+
+
+def _entries(runs: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any], int]]:
+    """Each entry's runs and line style. `entry` is categorical, so a style stays with it."""
+    for entry, own in runs.groupby("entry", observed=True):
+        index = list(runs.entry.cat.categories).index(entry)
+        yield own, {"label": printable(entry), "color": COLOURS[index], "ls": DASHES[index]}, index
+
+
+def _log_scale(axis: Any) -> None:
+    axis.set_major_formatter(
+        FuncFormatter(lambda x, _: EngFormatter(sep="")(x) if x >= 1000 else f"{x:g}")
+    )
+    axis.set_minor_formatter(NullFormatter())
+
+
+def _with_legend(figure: Figure) -> Figure:
+    figure.legend(loc="outside lower center", ncols=2, fontsize=9)
+    return figure
+
+
+def _gaps(run: Any) -> np.ndarray:
+    return 100 * (run.trace_makespan - run.reference) / max(run.reference, 1)
+
+
+def convergence_plot(runs: pd.DataFrame, over: str) -> Figure:
+    """The mean of the best so far, from where all runs of an entry have a schedule."""
+    figure, axes = new_axes(over.capitalize(), f"Mean {ABOVE}")
+    finals = []
+    for own, style, _ in _entries(runs):
+        traces = [(getattr(run, f"trace_{over}"), _gaps(run)) for run in own.itertuples()]
+        first = max(1e-4, *(times[0] for times, _ in traces))
+        grid = np.geomspace(first, max(first, own[over].max()), _POINTS)
+        curves = [
+            gaps[np.maximum(np.searchsorted(times, grid, "right") - 1, 0)] for times, gaps in traces
+        ]
+        axes.plot(grid, np.mean(curves, axis=0), marker="o", markevery=[-1], markersize=4, **style)
+        finals.append(own.gap.mean())
+    axes.set_xscale("log")
+    _log_scale(axes.xaxis)
+    # Random starts lie far off, and would flatten the part that matters.
+    axes.set_ylim(min(0, *finals), min(axes.get_ylim()[1], max(20, 3 * max(finals))))
+    return _with_legend(figure)
+
+
+def diversity_plot(runs: pd.DataFrame) -> Figure:
+    figure, axes = new_axes("Evaluations", "Mean share of pairs in different order")
+    for own, style, _ in _entries(runs):
+        # Runs that stop at a bound would otherwise cut short, or freeze, the whole curve.
+        longest = own[own.stop_reason != "bound"] if (own.stop_reason != "bound").any() else own
+        first = longest.diversity_evaluations.map(min).median()
+        grid = np.linspace(first, longest.diversity_evaluations.map(max).median(), _POINTS)
+        curves = [
+            np.interp(grid, r.diversity_evaluations, r.diversity) for r in longest.itertuples()
+        ]
+        axes.plot(grid, np.mean(curves, axis=0), marker="o", markevery=[-1], markersize=4, **style)
+    axes.xaxis.set_major_formatter(EngFormatter(sep=""))
+    axes.set_ylim(bottom=0)
+    return _with_legend(figure)
+
+
+def spread_plot(runs: pd.DataFrame) -> Figure:
+    """Every run as a dot; of many instances, the hardest."""
+    hardest = runs.groupby("instance").gap.mean().nlargest(MOST_INSTANCES).index
+    names = sorted(hardest, key=natural_key)
+    figure, axes = new_axes(ABOVE, "", (8, 1.8 + 0.3 * len(names)))
+    count = len(runs.entry.cat.categories)
+    for own, style, index in _entries(runs[runs.instance.isin(names)]):
+        rows = own.instance.map(names.index) + 0.6 * (index - (count - 1) / 2) / count
+        axes.scatter(
+            own.gap,
+            rows,
+            18,
+            style["color"],
+            marker=MARKERS[index],
+            alpha=0.8,
+            lw=0,
+            label=style["label"],
+        )
+    axes.set_yticks(range(len(names)), [printable(name)[:30] for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    return _with_legend(figure)
+
+
+def target_plot(runs: pd.DataFrame, target: float) -> Figure:
+    figure, axes = new_axes("Seconds", f"% of runs within {target:g}% of the best known")
+    for own, style, _ in _entries(runs):
+        hits = (run.trace_seconds[_gaps(run) <= target + 1e-9] for run in own.itertuples())
+        reached = np.sort([max(times[0], 1e-4) for times in hits if len(times)])
+        end = max(own.seconds.max(), 2e-4)
+        times = [min([*reached, end / 100]) / 1.5, *reached, end]
+        shares = 100 * np.array([*range(len(reached) + 1), len(reached)]) / len(own)
+        axes.step(times, shares, where="post", **style)
+    axes.set(xscale="log", ylim=(-2, 102))
+    _log_scale(axes.xaxis)
+    return _with_legend(figure)

@@ -1,0 +1,87 @@
+"""A schedule as a Gantt chart."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from jssp_exp.console import printable
+from jssp_exp.problem.schedule import critical_path
+from jssp_exp.report.plots.style import new_axes
+from jssp_exp.report.schedules import Schedule
+
+# Paul Tol's light colours: apart for colour-blind readers, and pale enough for black text.
+_JOB_COLOURS = np.array(
+    [
+        "#77AADD",
+        "#EE8866",
+        "#EEDD88",
+        "#FFAABB",
+        "#99DDFF",
+        "#44BB99",
+        "#BBCC33",
+        "#AAAA00",
+        "#DDDDDD",
+    ]
+)
+_MOST_MACHINE_LABELS = 100
+_LONGEST_NAME = 24
+
+
+def gantt_chart(schedule: Schedule) -> Figure:
+    instance = schedule.instance
+    width = float(np.clip(0.3 * np.bincount(instance.machine).max(), 10, 26))
+    height = min(1.5 + 0.36 * instance.machines, 24)
+    figure, axes = new_axes("Time", "Machine", (width, height))
+    start = np.array(schedule.start_times) / instance.ticks_per_unit
+    end = start + instance.duration / instance.ticks_per_unit
+    top, bottom = instance.machine - 0.38, instance.machine + 0.38
+    corners: Any = np.array([(start, top), (end, top), (end, bottom), (start, bottom)]).transpose(
+        2, 0, 1
+    )
+    colours = _JOB_COLOURS[instance.job % len(_JOB_COLOURS)]
+    edge = 0.4 if instance.operations < 5000 else 0
+    axes.add_collection(PolyCollection(corners, facecolors=colours, edgecolors="white", lw=edge))
+    critical = critical_path(instance, schedule.start_times)
+    outline: Any = {
+        "facecolor": "none",
+        "edgecolor": "black",
+        "lw": 1.5 if len(critical) < 200 else 0.6,
+    }
+    axes.add_collection(PolyCollection(corners[critical], **outline))
+    horizon = end.max() or 1
+    axes.set(xlim=(0, horizon * 1.005), ylim=(instance.machines - 0.45, -0.55))
+    shown = range(0, instance.machines, 1 + (instance.machines - 1) // _MOST_MACHINE_LABELS)
+    axes.set_yticks(shown, [_short(instance.machine_names[machine]) for machine in shown])
+    axes.grid(axis="y", visible=False)
+    axes.set_title(printable(schedule.title), loc="left")
+    legend = [
+        Patch(label="critical path", **outline),
+        Patch(label="colour and label: job", color=_JOB_COLOURS[0]),
+    ]
+    figure.legend(handles=legend, loc="outside lower right", ncols=2)
+
+    font_size = 8 if instance.operations <= 225 else 6.5
+    bar_widths = (end - start) / horizon * (width - 1.2) * 72  # in points
+    bar_height = 0.76 * (height - 1.5) * 72 / instance.machines
+    for index in np.flatnonzero((bar_widths > 0.9 * font_size) & (bar_height > font_size)):
+        name = _short(instance.job_names[instance.job[index]])
+        length = font_size * sum(1.0 if ord(letter) > 0x2E7F else 0.64 for letter in name)
+        if length < bar_widths[index] or length < bar_height:
+            axes.text(
+                (start[index] + end[index]) / 2,
+                instance.machine[index],
+                name,
+                rotation=0 if length < bar_widths[index] else 90,
+                size=font_size,
+                ha="center",
+                va="center",
+                in_layout=False,
+            )
+    return figure
+
+
+def _short(name: str) -> str:
+    return printable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")

@@ -1,0 +1,58 @@
+"""What all figures share: colours, fonts, and saving."""
+
+import io
+import logging
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+log = logging.getLogger(__name__)
+
+# Okabe and Ito's colours for colour-blind readers. Lines and markers differ in shape too.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"]
+DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3))]
+MARKERS = "os^Dv*"
+_FONTS = ["DejaVu Sans", "Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei"]
+
+Drawing = Callable[[], Figure]
+
+
+def new_axes(
+    x_label: str, y_label: str, size: tuple[float, float] = (8, 4.6)
+) -> tuple[Figure, Axes]:
+    figure = Figure(size, layout="constrained")
+    axes = figure.add_subplot(xlabel=x_label, ylabel=y_label)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#e6e6e6")
+    axes.set_axisbelow(True)
+    return figure, axes
+
+
+@cache
+def _settings() -> Any:
+    installed = set(font_manager.get_font_names())
+    return {
+        "font.family": [*(name for name in _FONTS if name in installed), "sans-serif"],
+        "font.size": 10,
+        "text.parse_math": False,  # a dollar in a name is a dollar
+        "text.usetex": False,
+        "svg.fonttype": "none",
+        "pdf.fonttype": 42,
+        "legend.frameon": False,
+    }
+
+
+def rendered(draw: Drawing, file_format: str) -> bytes:
+    content = io.BytesIO()
+    with matplotlib.rc_context(_settings()), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        draw().savefig(content, format=file_format, dpi=130)
+    if file_format != "svg" and any("Glyph" in str(warning.message) for warning in caught):
+        log.warning("No installed font has all letters of the names; SVG leaves them to the viewer")
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""The stored results: schema, part files, loading. Knows no search."""

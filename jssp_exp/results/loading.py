@@ -1,0 +1,70 @@
+"""The stored runs as a DataFrame."""
+
+import os
+import shlex
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from jssp_exp.errors import JsspError, unknown
+from jssp_exp.results.instance_copies import marked
+from jssp_exp.results.parts import read_parts, results_folder
+from jssp_exp.results.schema import SCHEMA
+
+_ALWAYS_READ = ("run_id", "created_at", "instance", "fingerprint", "label", "config_id")
+
+
+def load_results(
+    runs_dir: str | os.PathLike[str] = "runs", *, columns: Sequence[str] | None = None
+) -> pd.DataFrame:
+    """One row for each stored run, oldest first; of a run stored twice, the earlier.
+
+    Unlike `pandas.read_parquet`, this passes over stray and damaged files.
+    """
+    wanted = list(SCHEMA.names if columns is None else columns)
+    for name in set(wanted) - set(SCHEMA.names):
+        raise unknown("column", name, SCHEMA.names)
+    folder = runs_folder(runs_dir)
+    tables = list(read_parts(folder, list(dict.fromkeys([*wanted, *_ALWAYS_READ]))))
+    if not sum(map(len, tables)):
+        raise no_runs(folder)
+    runs = pa.concat_tables(tables).to_pandas()
+    runs = runs.sort_values("created_at", kind="stable").drop_duplicates("run_id")
+    # Folders from several machines may use one name for different things.
+    _tell_apart(runs, "instance", "fingerprint")
+    _tell_apart(runs, "label", "config_id")
+    return runs[wanted].reset_index(drop=True)
+
+
+def no_runs(folder: Path) -> JsspError:
+    elsewhere = "" if folder == Path("runs") else " " + shlex.quote(f"runs_dir={folder}")
+    return JsspError(
+        f"no runs are stored in {results_folder(folder)}; make some with "
+        f"`jssp-exp +experiment=table2 budget=quick{elsewhere}`, or with +experiment=table4"
+    )
+
+
+def runs_folder(given: str | os.PathLike[str]) -> Path:
+    """The runs folder, also when given its `results` folder."""
+    path = Path(given).expanduser()
+    return path.parent if path.name == "results" and not results_folder(path).is_dir() else path
+
+
+def load_lists(runs_dir: Path, run_ids: Collection[str], columns: Sequence[str]) -> pd.DataFrame:
+    """Long columns of some runs, indexed by run, without holding those of all others."""
+    chosen = pa.array(list(run_ids), pa.string())
+    parts = read_parts(runs_dir, ["run_id", "created_at", *columns], on_damage=lambda path: None)
+    tables = [part.filter(pc.is_in(part["run_id"], chosen)) for part in parts]
+    if not tables or set(run_ids) - set(pa.concat_tables(tables)["run_id"].to_pylist()):
+        raise JsspError(f"a file in {runs_dir} is damaged; `jssp-report verify` names it")
+    runs = pa.concat_tables(tables).to_pandas().sort_values("created_at", kind="stable")
+    return runs.drop_duplicates("run_id").set_index("run_id")[list(columns)]
+
+
+def _tell_apart(runs: pd.DataFrame, name: str, identity: str) -> None:
+    shared = runs.groupby(name)[identity].transform("nunique") > 1
+    if shared.any():
+        runs.loc[shared, name] = list(map(marked, runs[name][shared], runs[identity][shared]))

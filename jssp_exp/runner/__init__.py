@@ -1,0 +1,1 @@
+"""From a command line to planned runs, workers and stored rows."""

@@ -1,0 +1,67 @@
+"""The command jssp-exp. Heavy imports wait until there is something to run."""
+
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import hydra
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig
+
+from jssp_exp.configuration.options import GROUPS
+from jssp_exp.console import command
+from jssp_exp.resources import CONF
+from jssp_exp.runner.hydra_errors import shortened
+
+_INTERRUPTED = "Interrupted. Finished runs are stored, and the same command goes on from them."
+
+
+def run_job(config: DictConfig) -> float:
+    """One job on its own: a single run, or a sweep's job under another launcher than ours."""
+    from jssp_exp.runner.plan import Settings, plan_job
+    from jssp_exp.runner.summary import print_summary
+    from jssp_exp.runner.sweep import mean_deviation, run_jobs
+
+    jobs = [plan_job(Settings.of(config, HydraConfig.get()))]
+    results = run_jobs(jobs)
+    print_summary(jobs, results)
+    return mean_deviation(results[0])
+
+
+def main() -> None:
+    run_under_hydra(run_job, "config")
+
+
+def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None:
+    # Hydra then raises its errors, for `shortened` to report, instead of printing them.
+    os.environ["HYDRA_FULL_ERROR"] = "1"
+    # No search multiplies matrices, and idle BLAS threads spin on the workers' cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    sweeps = not {"-m", "--multirun"}.isdisjoint(sys.argv)
+    sys.argv[1:] = [_for_hydra(argument, sweeps) for argument in sys.argv[1:]]
+    with command(_INTERRUPTED), shortened():
+        hydra.main(str(CONF), config_name, version_base="1.3")(task)()
+
+
+def _for_hydra(argument: str, sweeps: bool) -> str:
+    key, _, value = argument.partition("=")
+    if _is_path(key, value):
+        escaped = value.replace("'", "\\'")
+        return f"{key}='{escaped}'"
+    is_parameter = "." in key and key.partition(".")[0] in (*GROUPS, "solver")
+    if sweeps and is_parameter and value and not set(value) & set(",([{"):
+        # Hydra checks a fixed value against the default option, even while others are swept.
+        # As a sweep of one value, it meets only the options that really run.
+        return f"{key}=choice({value})"
+    return argument
+
+
+def _is_path(key: str, value: str) -> bool:
+    """Whether to spare the user Hydra's quoting: its grammar has no accents or brackets."""
+    if key == "instances" and value:
+        parts = [value] if "," in value else [value, value.rpartition(":")[0]]
+        return any(part and os.path.exists(part) for part in parts)  # noqa: PTH110
+    return (
+        key == "runs_dir" and bool(value) and value[0] not in "'\"" and not set(value) & set(",$")
+    )

@@ -1,0 +1,67 @@
+"""Hydra's errors, cut down to one line that names the cause."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hydra.errors import HydraException, MissingConfigException, OverrideParseException
+from omegaconf import DictConfig
+from omegaconf.errors import OmegaConfBaseException
+from yaml import YAMLError
+
+from jssp_exp.configuration import options
+from jssp_exp.errors import JsspError, unknown
+
+_OWN_GROUPS = ("algorithm", "budget", *options.GROUPS)
+
+
+@contextmanager
+def shortened() -> Iterator[None]:
+    try:
+        yield
+    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+        raise _short(error) from error
+
+
+def _short(error: Exception) -> JsspError:
+    text = str(error).strip()
+    if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
+        group, _, name = error.missing_cfg_file.rpartition("/")
+        return unknown(group, name, error.options)
+    if isinstance(error, OverrideParseException):
+        key, equals, value = error.override.partition("=")
+        if not equals:
+            return JsspError(f"'{key}' is no setting; write key=value, such as instances=ft10")
+        return JsspError(
+            f"Hydra cannot read {error.override}; if the value is a path or a pattern, "
+            f"quote it twice: \"{key}='{value}'\""
+        )
+    if found := re.match(r"Ambiguous value for argument '(.*?)=(.*)'", text):
+        return JsspError(
+            f"{found[1]}={found[2]} has several values: add -m to sweep over them"
+            + (
+                f", or write '{found[1]}=[{found[2]}]' for a list"
+                if found[1] == "instances"
+                else ""
+            )
+        )
+    if found := re.match(r"Could not override '(.*?)'", text):
+        return _unknown_key(found[1], error.__cause__)
+    if isinstance(error, YAMLError):
+        return JsspError(" ".join(text.split()))
+    return JsspError(text.splitlines()[0])
+
+
+def _unknown_key(key: str, cause: BaseException | None) -> JsspError:
+    parent = getattr(cause, "parent_node", None)
+    if not isinstance(parent, DictConfig):
+        return JsspError(f"{key} is not chosen by default; write +{key}=... with a plus")
+    prefix = parent._get_full_key(None)
+    keys = [f"{prefix}.{name}".lstrip(".") for name in map(str, parent) if name != "_target_"]
+    if not prefix:
+        keys = list(dict.fromkeys([*_OWN_GROUPS, *keys]))
+    error = unknown("key", key, [name for name in keys if name != "hydra"] or ["none"])
+    if "_target_" in parent:
+        element = parent._target_.rpartition(".")[2]
+        return JsspError(f"{error} (the keys of {element})")
+    return error

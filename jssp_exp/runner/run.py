@@ -1,0 +1,88 @@
+"""One run: its identity, and its way from a configuration to a checked row."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from functools import cached_property
+from typing import Any
+
+from jssp_exp.configuration import options
+from jssp_exp.configuration.building import build
+from jssp_exp.configuration.configuration import SOLVER, Configuration, digest
+from jssp_exp.problem.instance import Instance
+from jssp_exp.problem.schedule import check_schedule
+from jssp_exp.results.schema import FORMAT_VERSION
+from jssp_exp.runner.provenance import provenance
+from jssp_exp.search import SEARCH_REVISION
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.loop import run_search
+from jssp_exp.search.outcome import Outcome
+from jssp_exp.search.protocols import Elements
+
+
+@dataclass(frozen=True)
+class Run:
+    configuration: Configuration
+    instance: Instance
+    budget: Budget
+    seed: int
+
+    @cached_property
+    def id(self) -> str:
+        """A hash of all that decides the result."""
+        instance, budget = self.instance, self.budget
+        return digest(
+            f"{SEARCH_REVISION} {self.configuration.id} {instance.fingerprint} "
+            f"{instance.ticks_per_unit} {self.seed} {budget.evaluations} "
+            f"{float(budget.seconds or 0)} {budget.stop_at_bound}"
+        )
+
+    def __str__(self) -> str:
+        return f"{self.configuration.label} on {self.instance.name}, seed {self.seed}"
+
+    def row(self) -> dict[str, Any]:
+        """Do the run."""
+        configuration, instance = self.configuration, self.instance
+        # Built anew, so that an element that keeps state cannot carry it into another run.
+        parts = {group: build(group, node) for group, node in configuration.nodes.items()}
+        outcome = checked_outcome(parts, instance, self.budget, self.seed)
+        best_known, makespan = instance.best_known, outcome.makespan
+        return {
+            "run_id": self.id,
+            "config_id": configuration.id,
+            "format_version": FORMAT_VERSION,
+            "search_revision": SEARCH_REVISION,
+            "label": configuration.label,
+            "algorithm": configuration.algorithm,
+            **{group: configuration.choices.get(group) for group in options.GROUPS},
+            "config": configuration.json,
+            "instance": instance.name,
+            "family": instance.family,
+            "jobs": instance.jobs,
+            "machines": instance.machines,
+            "fingerprint": instance.fingerprint,
+            "seed": self.seed,
+            "budget_evaluations": self.budget.evaluations,
+            "budget_seconds": self.budget.seconds,
+            "stop_at_bound": self.budget.stop_at_bound,
+            "best_known": best_known,
+            "deviation": 100 * (makespan / best_known - 1) if best_known and makespan else None,
+            "ticks_per_unit": instance.ticks_per_unit,
+            **vars(outcome),
+            **provenance(),
+            "created_at": datetime.now(UTC),
+        }
+
+
+def checked_outcome(
+    parts: Mapping[str, Any], instance: Instance, budget: Budget, seed: int
+) -> Outcome:
+    """Search with built elements or a solver, and pass the schedule through the checker."""
+    if SOLVER in parts:
+        outcome = parts[SOLVER].solve(instance, budget, seed)
+    else:
+        elements: dict[str, Any] = {"distance": None, **parts}
+        outcome = run_search(instance, Elements(**elements), budget, seed)
+    if outcome.makespan is not None:
+        check_schedule(instance, outcome.start_times, outcome.makespan)
+    return outcome

@@ -1,0 +1,49 @@
+"""Against values from printed tables, by counting, and by the textbook formulas."""
+
+import math
+from itertools import product
+
+import pytest
+
+from jssp_exp.report import statistics
+
+
+def test_interval():
+    # Student's t for 2 degrees of freedom is 4.303, and this sample's deviation is 2.
+    assert statistics.half_interval([1, 3, 5]) == pytest.approx(4.303 * 2 / math.sqrt(3), rel=1e-4)
+    assert math.isnan(statistics.half_interval([1]))
+
+
+@pytest.mark.parametrize("differences", [[1, 2, 3, 4, 5, 6], [3, -1, 7, 9, -4, 12, 5, 8, 0]])
+def test_wilcoxon_equals_counting_all_signs(differences):
+    nonzero = sorted(filter(None, differences), key=abs)
+    ranks = range(1, len(nonzero) + 1)
+    observed = sum(rank for rank, value in zip(ranks, nonzero, strict=True) if value < 0)
+    sums = [sum(signed) for signed in product(*((0, rank) for rank in ranks))]
+    expected = 2 * sum(total <= observed for total in sums) / len(sums)
+    assert statistics.signed_rank_p(differences, [0] * len(differences)) == pytest.approx(expected)
+
+
+def test_wilcoxon_without_evidence():
+    assert statistics.signed_rank_p([1, 2, 0.1 + 0.2], [1, 2, 0.3]) == 1
+    assert math.isnan(statistics.signed_rank_p([1], [2]))
+
+
+def test_holm():
+    corrected = statistics.holm([0.01, 0.04, math.nan, 0.03, 0.005, 0.9])
+    assert corrected.tolist() == pytest.approx(
+        [0.04, 0.09, math.nan, 0.09, 0.025, 0.9], nan_ok=True
+    )
+
+
+def test_friedman():
+    # Rank sums 5, 8, 11 give 12 / (4 * 3 * 4) * 210 - 48 = 4.5, and p = exp(-4.5 / 2).
+    blocks = [[1, 2, 3], [10, 20, 30], [2, 1, 3], [1, 3, 2]]
+    assert statistics.friedman_p(blocks) == pytest.approx(math.exp(-2.25))
+    assert statistics.friedman_p([[1, 1, 1], [2, 2, 2]]) == 1
+
+
+def test_spearman():
+    # 1 - 6 * (0 + 1 + 1 + 0) / (4 * 15)
+    assert statistics.rank_correlation([1, 2, 3, 4], [10, 30, 20, 99]) == pytest.approx(0.8)
+    assert math.isnan(statistics.rank_correlation([1, 1], [1, 2]))
