@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from hydra.core.utils import JobReturn, JobStatus, setup_globals
 from hydra.plugins.launcher import Launcher
@@ -29,6 +30,8 @@ class PooledLauncher(Launcher):
         # An optimizer's batch may be all skipped; it then goes on to the next.
         is_whole = self._config.hydra.runtime.choices["hydra/sweeper"] in ("planned", "basic")
         planned = plan_sweep(self._compose, job_overrides, self._config.workers, is_whole)
+        if not is_whole:  # it will write its own results there
+            Path(self._config.hydra.sweep.dir).mkdir(parents=True, exist_ok=True)
         jobs = [job for job in planned if job]
         results = run_jobs(jobs) if jobs else []
         if jobs:

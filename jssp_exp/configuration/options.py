@@ -9,6 +9,7 @@ from jssp_exp.errors import unknown
 from jssp_exp.resources import CONF
 
 GROUPS = ("init", "distance", "selection", "crossover", "neighborhood", "update")
+ALL_GROUPS = ("algorithm", "budget", *GROUPS)
 
 
 @cache

@@ -113,8 +113,9 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
     if matches := glob.glob(str(path)):  # noqa: PTH207 - Path.glob takes no absolute pattern
         return _read_all(map(Path, matches), text, options)
     families = dict.fromkeys(map(family_of, bounds()))
+    similar = bundled_names(family_of(text) or text) or [*_sets(), *bounds()]
     raise JsspError(
-        f"unknown instance '{text}'{suggestion(text.lower(), [*_sets(), *bounds()])}; choose a set "
+        f"unknown instance '{text}'{suggestion(text.lower(), similar)}; choose a set "
         f"({', '.join(_sets())}), a family ({', '.join(families)}), a name from "
         "`jssp-report instances`, or an existing file or folder"
     )

@@ -1,16 +1,19 @@
 """The command jssp-exp. Heavy imports wait until there is something to run."""
 
 import os
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
+from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from jssp_exp.configuration.options import GROUPS
+from jssp_exp.configuration import options
 from jssp_exp.console import command
+from jssp_exp.errors import unknown
 from jssp_exp.resources import CONF
 from jssp_exp.runner.hydra_errors import shortened
 
@@ -39,9 +42,17 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
     # No search multiplies matrices, and idle BLAS threads spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sweeps = not {"-m", "--multirun"}.isdisjoint(sys.argv)
-    sys.argv[1:] = [_for_hydra(argument, sweeps) for argument in sys.argv[1:]]
+
+    def reporting_task(config: DictConfig) -> Any:
+        if HydraConfig.get().mode != RunMode.RUN:
+            return task(config)  # the sweeper lists the failures of all jobs
+        # Hydra would put a line of its own before the error.
+        with command(_INTERRUPTED), shortened():
+            return task(config)
+
     with command(_INTERRUPTED), shortened():
-        hydra.main(str(CONF), config_name, version_base="1.3")(task)()
+        sys.argv[1:] = [_for_hydra(argument, sweeps) for argument in sys.argv[1:]]
+        hydra.main(str(CONF), config_name, version_base="1.3")(reporting_task)()
 
 
 def _for_hydra(argument: str, sweeps: bool) -> str:
@@ -49,7 +60,9 @@ def _for_hydra(argument: str, sweeps: bool) -> str:
     if _is_path(key, value):
         escaped = value.replace("'", "\\'")
         return f"{key}='{escaped}'"
-    is_parameter = "." in key and key.partition(".")[0] in (*GROUPS, "solver")
+    if key in options.ALL_GROUPS and re.match(r"[-\d.\[{]|(null|true|false|)$", value):
+        raise unknown(key, value, options.names(key))  # Hydra would crash, or merge a list
+    is_parameter = "." in key and key.partition(".")[0] in (*options.GROUPS, "solver")
     if sweeps and is_parameter and value and not set(value) & set(",([{"):
         # Hydra checks a fixed value against the default option, even while others are swept.
         # As a sweep of one value, it meets only the options that really run.

@@ -12,8 +12,6 @@ from yaml import YAMLError
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError, unknown
 
-_OWN_GROUPS = ("algorithm", "budget", *options.GROUPS)
-
 
 @contextmanager
 def shortened() -> Iterator[None]:
@@ -59,7 +57,7 @@ def _unknown_key(key: str, cause: BaseException | None) -> JsspError:
     prefix = parent._get_full_key(None)
     keys = [f"{prefix}.{name}".lstrip(".") for name in map(str, parent) if name != "_target_"]
     if not prefix:
-        keys = list(dict.fromkeys([*_OWN_GROUPS, *keys]))
+        keys = list(dict.fromkeys([*options.ALL_GROUPS, *keys]))
     error = unknown("key", key, [name for name in keys if name != "hydra"] or ["none"])
     if "_target_" in parent:
         element = parent._target_.rpartition(".")[2]

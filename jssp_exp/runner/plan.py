@@ -67,6 +67,9 @@ class Job:
 def plan_job(settings: Settings) -> Job:
     values = settings.values
     sys.path += [folder for folder in settings.folders if folder not in sys.path]
+    for key in ("budget", "instances", "read", "repeats", "runs_dir", "seed", "workers"):
+        if key not in values:
+            raise JsspError(f"{key} cannot be removed from the config")
     checks.whole("seed", values["seed"], 0)
     checks.whole("repeats", values["repeats"], 1, 10**6)
     checks.optional_whole("workers", values["workers"], 1)
@@ -76,7 +79,8 @@ def plan_job(settings: Settings) -> Job:
     specs = values["instances"] if isinstance(values["instances"], list) else [values["instances"]]
     instances = load_instances(map(str, specs), _from_keys(ReadOptions, "read", values["read"]))
     nodes = {key: values[key] for key in (*GROUPS, SOLVER) if key in values}
-    configuration = Configuration.checked(settings.choices["algorithm"], settings.choices, nodes)
+    algorithm = settings.choices.get("algorithm") or "ss"  # whose elements config.yaml names
+    configuration = Configuration.checked(algorithm, settings.choices, nodes)
     cores = values["workers"] or _own_cores(settings)
     if SOLVER in nodes:
         build(SOLVER, nodes[SOLVER]).check_budget(budget)

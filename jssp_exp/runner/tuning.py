@@ -10,11 +10,13 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from jssp_exp.configuration.configuration import as_typed
+from jssp_exp.configuration.options import GROUPS
 from jssp_exp.console import notice
 from jssp_exp.errors import JsspError
 from jssp_exp.report import paper
 from jssp_exp.report.table import Table, counted, fixed
 from jssp_exp.report.text import as_text
+from jssp_exp.runner.hydra_errors import shortened
 from jssp_exp.runner.plan import Job, Settings, plan_job
 from jssp_exp.runner.sweep import mean_deviation, run_jobs
 
@@ -54,7 +56,11 @@ def tune(config: DictConfig) -> None:
     typed = [word for word in own.overrides.task if not word.lstrip("+~").startswith("tuning")]
 
     def job_at(point: Point) -> Job:
-        composed = hydra.compose("config", [*typed, *_words(point)], return_hydra_config=True)
+        # What the user set on an option does not go to another option of its group.
+        others = [f"{g}." for g in GROUPS if g in point and point[g] != own.runtime.choices[g]]
+        words = [word for word in typed if not word.startswith(tuple(others))]
+        with shortened():
+            composed = hydra.compose("config", [*words, *_words(point)], return_hydra_config=True)
         composed.hydra.mode = own.mode
         return plan_job(Settings.of(composed, composed.hydra))
 

@@ -56,7 +56,9 @@ def convergence_plot(runs: pd.DataFrame, over: str) -> Figure:
     axes.set_xscale("log")
     _log_scale(axes.xaxis)
     # Random starts lie far off, and would flatten the part that matters.
-    axes.set_ylim(min(0, *finals), min(axes.get_ylim()[1], max(20, 3 * max(finals))))
+    top = min(axes.get_ylim()[1], max(20, 3 * max(finals)))
+    entry = min(x[y <= top][0] for x, y in (np.transpose(line.get_xydata()) for line in axes.lines))
+    axes.set(xlim=(entry / 1.5, None), ylim=(min(0, *finals), top))
     return _with_legend(figure)
 
 

@@ -1,0 +1,150 @@
+"""What jssp-report writes, and that a name from a file stays text in all of it."""
+
+import base64
+import io
+import re
+from xml.etree import ElementTree
+
+import openpyxl
+import pandas as pd
+import pytest
+from support import exp
+
+from jssp_exp.report import schedule
+from jssp_exp.report.cli import main
+
+JOBS = ["=1+1", "<b>[red]$x^$ & 100%_|", "旋盤\x1b[31m"]
+
+
+@pytest.fixture
+def report(capsys):
+    def call(runs, *arguments):
+        main([*map(str, arguments), "--runs", str(runs)])
+        return capsys.readouterr().out
+
+    return call
+
+
+@pytest.fixture(scope="module")
+def shop(tmp_path_factory):
+    """Runs on two files of one name, with hostile names and decimals. The files are then gone."""
+    folder = tmp_path_factory.mktemp("shop")
+    for place, time in (("Werk (Köln) [1]", "1,25"), ("other", "7")):
+        (folder / place).mkdir()
+        lines = [
+            f"{job};{step};{machine};{time}"
+            for job in JOBS
+            for step, machine in ((10, "@saw"), (20, "Fräse"))
+        ]
+        file = folder / place / "<i>shop.csv"
+        file.write_text("\n".join(["Job;Step;Machine;Duration", *lines]), encoding="utf-8")
+        exp(f"'instances={place}/<i>shop.csv' budget.evaluations=200", folder)
+        file.unlink()
+    return folder / "runs"
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "table2",
+        "table4",
+        "compare",
+        "compare --pairs",
+        "table4 --per-instance",
+        "instances",
+        "verify",
+    ],
+)
+def test_every_table_in_every_format(command, small_table2, report):
+    text, markdown, latex, csv = (
+        report(small_table2, *command.split(), "--format", kind)
+        for kind in ("text", "markdown", "latex", "csv")
+    )
+    assert max(map(len, text.splitlines())) <= 100 and "…" not in text
+    assert "| ---" in markdown and r"\toprule" in latex and not re.search(r"(?<!\\)[%_]", latex)
+    assert len(pd.read_csv(io.StringIO(csv)).columns) > 1
+
+
+def test_the_promised_csv_columns(small_table2, report):
+    cells = pd.read_csv(io.StringIO(report(small_table2, "table2", "--format", "csv")))
+    assert list(cells)[:6] == [
+        "group",
+        "element",
+        "algorithm",
+        "mean_makespan",
+        "deviation",
+        "paper",
+    ]
+    assert len(cells) == 39 and cells.deviation.notna().all() and cells.interval.notna().all()
+    families = pd.read_csv(io.StringIO(report(small_table2, "table4", "--format", "csv")))
+    assert {"family", "algorithm", "dev_bks", "dev_avg", "dev_best"} <= set(families)
+
+
+@pytest.mark.parametrize("command", ["table2", "table4", "compare", "html", "verify", "gantt ft06"])
+def test_an_empty_folder_says_what_to_run(command, tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        main([*command.split(), "--runs", str(tmp_path / "none")])
+    (line,) = capsys.readouterr().err.splitlines()
+    assert "`jssp-exp " in line
+
+
+def test_a_schedule_has_the_files_names_and_units(shop):
+    frame = schedule("<i>shop", shop)
+    assert list(frame) == ["job", "operation", "machine", "start", "end"]
+    assert set(frame.job) == set(JOBS) and frame.machine.tolist() == ["@saw", "Fräse"] * 3
+    assert frame.operation.tolist() == ["10", "20"] * 3
+    assert (frame.end - frame.start == 1.25).all() and frame.end.max() == 5
+
+
+def test_two_files_of_one_name_stay_apart(shop):
+    first, second = pd.read_parquet(shop / "results").sort_values("created_at").instance
+    assert first == "<i>shop" and second.startswith("<i>shop@")
+    assert schedule(second, shop).end.max() == 28
+
+
+def test_names_stay_text(shop, report, tmp_path):
+    def written(kind):
+        return report(shop, "schedule", "<i>shop", "--format", kind)
+
+    assert JOBS[1] in written("text") and "\x1b" not in written("text")
+    assert r"\<b\>\[red\]\$x^\$ \& 100%\_\|" in written("markdown")
+    assert r"\textless{}b\textgreater{}{[}red]\$x\textasciicircum{}\$ \& 100\%\_" in written(
+        "latex"
+    )
+    assert "'=1+1,10,'@saw" in written("csv")
+    report(shop, "schedule", "<i>shop", "--output", tmp_path / "plan.xlsx")
+    cells = [cell for row in openpyxl.load_workbook(tmp_path / "plan.xlsx").active for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"} and "=1+1" in [c.value for c in cells]
+    report(shop, "gantt", "<i>shop", "--output", tmp_path / "plan.svg")
+    assert JOBS[1] in ElementTree.parse(tmp_path / "plan.svg").getroot().itertext()
+    report(shop, "html", "--output", tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text()
+    assert "&lt;i&gt;shop" in page and "<i>" not in page
+
+
+@pytest.mark.parametrize(
+    ("kind", "start"), [("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")]
+)
+def test_gantt_formats(kind, start, small_table2, report, tmp_path):
+    report(small_table2, "gantt", "FT10", "--output", tmp_path / f"chart.{kind}")
+    assert (tmp_path / f"chart.{kind}").read_bytes().startswith(start)
+
+
+def test_the_page_needs_no_network_and_has_every_plot(tmp_path, report):
+    exp(
+        "-m algorithm=ga,ss crossover=ppx,cx instances=[ft10,la19] budget.evaluations=20000",
+        tmp_path,
+    )
+    plots = "--plots", tmp_path / "plots", "--plot-format", "svg"
+    report(tmp_path / "runs", "html", "--output", tmp_path / "page.html", *plots)
+    page = (tmp_path / "page.html").read_text()
+    assert all(
+        link.startswith(("data:", "#")) for link in re.findall(r'(?:src|href)="(.*?)"', page)
+    )
+    images = [base64.b64decode(image) for image in re.findall(r'base64,(.*?)"', page)]
+    names = {path.stem.split("_")[0] for path in (tmp_path / "plots").iterdir()}
+    assert names == {"table2", "convergence", "diversity", "spread", "target", "gantt"}
+    assert len(images) == 8 and all(
+        ElementTree.fromstring(image).tag.endswith("svg") for image in images
+    )
+    assert all(title in page for title in ("Table 2", "Table 4", "Ranking", "Provenance"))

@@ -1,0 +1,71 @@
+import shutil
+from datetime import UTC, datetime
+
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+from support import made_up, store
+
+from jssp_exp import JsspError, load_results
+from jssp_exp.report.cli import main
+from jssp_exp.results import writer
+from jssp_exp.results.schema import SCHEMA
+
+
+def test_folders_merge_by_copying_and_the_earlier_twin_wins(tmp_path):
+    early = datetime(2020, 1, 1, tzinfo=UTC)
+    store(tmp_path / "a", [made_up("x", "ft06", 60), made_up("x", "ft10", 999)])
+    store(tmp_path / "b", [made_up("x", "ft06", 58, created_at=early), made_up("y", "ft06", 57)])
+    shutil.copytree(tmp_path / "b", tmp_path / "a", dirs_exist_ok=True)
+    assert load_results(tmp_path / "a").makespan.tolist() == [58, 999, 57]
+
+
+def test_stray_and_damaged_files_are_passed_over(tmp_path, caplog):
+    store(tmp_path, [made_up("x", "ft06", 60)])
+    for name in ("notes.txt", ".DS_Store", "._part.parquet", "empty.parquet"):
+        (tmp_path / "results" / name).write_bytes(b"")
+    pd.DataFrame({"a": [1]}).to_parquet(tmp_path / "results/other.parquet")
+    assert len(load_results(tmp_path)) == len(load_results(tmp_path / "results")) == 1
+    assert "empty.parquet is damaged" in caplog.text and "other.parquet is no file" in caplog.text
+    assert len(list((tmp_path / "results").iterdir())) == 6
+
+
+def test_a_newer_format_is_refused_by_name(tmp_path):
+    store(tmp_path, [made_up("x", "ft06", 60)])
+    pd.DataFrame({"format_version": [2]}).to_parquet(tmp_path / "results/future.parquet")
+    with pytest.raises(JsspError, match=r"future.parquet has format_version 2.*upgrade"):
+        load_results(tmp_path)
+
+
+def test_parts_are_capped_and_share_one_schema(tmp_path, monkeypatch):
+    monkeypatch.setattr(writer, "MOST_ROWS", 3)
+    parts = writer.PartWriter(tmp_path)
+    for seed in range(7):
+        parts.add(made_up("x", "ft06", 60, seed))
+        parts.flush()
+    tables = [pq.read_table(path) for path in (tmp_path / "results").iterdir()]
+    assert sorted(map(len, tables)) == [1, 3, 3] and all(t.schema == SCHEMA for t in tables)
+
+
+def test_one_name_for_two_instances_is_told_apart(tmp_path):
+    store(tmp_path, [made_up("x", "shop", 1, fingerprint=mark * 12) for mark in "ab"])
+    assert load_results(tmp_path).instance.tolist() == ["shop@aaaaaa", "shop@bbbbbb"]
+
+
+@pytest.mark.parametrize(
+    ("change", "finding"),
+    [
+        (lambda row: {"makespan": row["makespan"] - 1}, "not at its makespan"),
+        (lambda row: {"start_times": [0] * len(row["start_times"])}, "starts before"),
+        (lambda row: {"lower_bound": row["makespan"] + 1}, "below the lower bound"),
+        (lambda row: {"best_known": row["makespan"] + 1}, "below the best known"),
+        (lambda row: {"deviation": 0.0}, "the deviation is 0.0"),
+    ],
+)
+def test_verify_flags_what_is_wrong(change, finding, small_table2, tmp_path, capsys):
+    good, bad = pq.read_table(small_table2 / "results").slice(0, 2).to_pylist()
+    store(tmp_path, [good, bad | change(bad)])
+    with pytest.raises(SystemExit) as stop:
+        main(["verify", "--runs", str(tmp_path), "--format", "markdown"])
+    shown = capsys.readouterr().out
+    assert stop.value.code == 1 and "2 runs: 1 finding" in shown and finding in shown
