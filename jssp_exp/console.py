@@ -1,5 +1,6 @@
 """What all commands share: notices, and how they end on an error or a signal."""
 
+import io
 import logging
 import os
 import signal
@@ -61,6 +62,8 @@ def interruptible() -> Iterator[None]:
 @contextmanager
 def command(interrupted: str) -> Iterator[None]:
     """End with one line and an exit code where a traceback would tell the user nothing."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # names may be beyond the locale
     log = logging.getLogger("jssp_exp")
     log.handlers, log.propagate = [_Notices()], False
     try:

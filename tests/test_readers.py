@@ -89,6 +89,7 @@ def table(*rows, separator=";", header=HEADER):
         (["1,234", "0,5"], ";", {}, ["1.234", "0.5"]),
         (["1.234", "0,5"], ";", {}, ["1234", "0.5"]),
         (["1.234,5", "1 000"], ";", {}, ["1234.5", "1000"]),
+        (["２．５", "１２"], ",", {}, ["2.5", "12"]),
         (["1.234", "1e-2"], ",", {}, ["1.234", "0.01"]),
         (["1,234", "2"], ";", {"decimal": "point"}, ["1234", "2"]),
         (["1,234", "2"], ";", {"decimal": "comma"}, ["1.234", "2"]),
@@ -217,6 +218,9 @@ BY_MACHINE = forms.workbook(
             forms.npy(np.ones((1, 2, 9, 9))).replace(b"9, 9), }      ", b"9999, 9999), }"),
             "limit",
         ),
+        ("a.xlsx", forms.workbook(Machines=[[1, "#REF!"]], Times=[[3, 4]]), "'Machines', row 1"),
+        ("a.csv", table(["A", 1, "NaN", 1]), "line 2: the machine is missing"),
+        ("a.csv", table(["ÄÖÜ", 1, "Säge", 1]).encode() + b"\xff", "line 3: a stray byte"),
         ("a.xlsx", BY_MACHINE, "read.layout=by_machine"),
     ],
     ids=lambda value: (

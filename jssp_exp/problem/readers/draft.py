@@ -8,7 +8,13 @@ from typing import Any, NamedTuple
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance, check_size, numbered
-from jssp_exp.problem.readers.numbers import decimal_mark, decimals_of, duration_of, whole_number
+from jssp_exp.problem.readers.numbers import (
+    WIDE_DIGITS,
+    decimal_mark,
+    decimals_of,
+    duration_of,
+    whole_number,
+)
 from jssp_exp.problem.readers.options import ReadOptions
 
 FLEXIBLE = "this is a flexible job shop, whose operations have alternative machines"
@@ -125,8 +131,14 @@ def _machine_number(cell: Any, row: Row) -> int:
 def tidy(cell: Any) -> str:
     """A name as its writer sees it: whatever the spaces, the accents' coding or a `.0`."""
     text = "" if cell is None else " ".join(unicodedata.normalize("NFC", str(cell)).split())
+    text = text.translate(WIDE_DIGITS)
     text = text.encode(errors="replace").decode()  # JSON and file names allow lone surrogates
     return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+
+
+def is_blank(name: str) -> bool:
+    """Whether a name is empty, or what a spreadsheet or pandas leaves in place of one."""
+    return bool(re.fullmatch(r"|nan|inf|n/a|null|#n/a|#[a-z/0]+[!?]", name, re.IGNORECASE))
 
 
 def natural_key(name: str) -> tuple[list[tuple[str, int]], str]:
@@ -149,10 +161,13 @@ def with_named_machines(jobs: Sequence[Sequence[tuple[str, Any, str]]], source: 
     """A draft from each job's (machine name, duration, place in the file)."""
     numbers = numbering((machine for job in jobs for machine, _, _ in job), "machine", source)
     for machine, _, where in (step for job in jobs for step in job):
-        if not machine:
-            raise JsspError(f"{where}: a machine is missing")
+        if is_blank(machine):
+            raise JsspError(f"{where}: the machine is missing")
         alternatives = [part.strip() for part in re.split(r"[,;|/]| or ", machine.strip("[]"))]
         if len(alternatives) > 1 and all(part in numbers for part in alternatives):
             raise JsspError(f"{where}: {FLEXIBLE} ({machine})")
+    words = [name for name in numbers if not name.isdecimal()]
+    if len(words) == 1 < len(numbers) - 1:
+        source.doubts.append(f"'{words[0]}' is read as a machine, though all others are numbers")
     steps = [[Step(numbers[name], *rest) for name, *rest in job] for job in jobs]
     return Draft(steps, tuple(numbers))

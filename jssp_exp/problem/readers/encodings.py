@@ -40,7 +40,15 @@ def _guessed(content: bytes, source: Source) -> str:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:
         content.decode("utf-8")
-    except UnicodeError:
+    except UnicodeDecodeError as error:
+        lenient = content.decode("utf-8", errors="replace")
+        broken = lenient.count("\ufffd")
+        if len(re.findall("[^\0-\x7f]", lenient)) > 3 * broken:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise JsspError(
+                f"line {line}: a stray byte in a file that is otherwise UTF-8; retype the line, "
+                "or set read.encoding"
+            ) from error
         encoding = _code_page(content)
         source.doubts.append(
             f"not UTF-8, so read as {encoding}; if names look wrong, set read.encoding"

@@ -56,7 +56,7 @@ def _drafts(value: Any, name: str | None, source: Source) -> list[Draft]:
     fields = {plain_name(key): item for key, item in value.items()}
     own_name = fields.get("name", fields.get("instance"))
     name = own_name if isinstance(own_name, str) else name
-    durations, machines = _matrix(fields, _DURATION_KEYS), _matrix(fields, _MACHINE_KEYS)
+    durations, machines = _matrix(value, _DURATION_KEYS), _matrix(value, _MACHINE_KEYS)
     tables = [item for item in value.values() if isinstance(item, list) and _are_records(item)]
     if durations and machines:
         draft = layouts.matrices(durations, [_one_each(row) for row in machines], None)
@@ -71,9 +71,10 @@ def _drafts(value: Any, name: str | None, source: Source) -> list[Draft]:
     return [draft]
 
 
-def _matrix(fields: dict[str, Any], keys: tuple[str, ...]) -> list[Row]:
-    for key in keys:
-        if isinstance(rows := fields.get(key), list) and all(isinstance(r, list) for r in rows):
+def _matrix(fields: dict[str, Any], names: tuple[str, ...]) -> list[Row]:
+    for key, rows in fields.items():
+        is_matrix = isinstance(rows, list) and all(isinstance(row, list) for row in rows)
+        if is_matrix and plain_name(key) in names:
             return [Row(f"row {n} of {key}", cells) for n, cells in enumerate(rows, start=1)]
     return []
 

@@ -10,6 +10,8 @@ from jssp_exp.problem.readers.options import DECIMAL_MARKS
 
 MAX_DECIMALS = 9
 _LONGEST = 40
+# As East Asian keyboards type them.
+WIDE_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
 _NUMERIC = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d{1,3})?")
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}([ '’]\d{3})+([.,]\d+)?")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
@@ -62,7 +64,7 @@ def duration_of(cell: Any, mark: str | None) -> Decimal | int:
         return int(cell)
     if cell in (None, ""):
         raise JsspError("a duration is missing")
-    value = _parsed(cell, mark) if isinstance(cell, str) else cell
+    value = _parsed(cell.translate(WIDE_DIGITS), mark) if isinstance(cell, str) else cell
     if not isinstance(value, Decimal) or not value.is_finite():
         raise JsspError(f"the duration '{str(cell)[:_LONGEST]}' is not a number")
     if value < 0:

@@ -17,6 +17,7 @@ from jssp_exp.problem.readers.draft import (
     Draft,
     Row,
     Source,
+    is_blank,
     natural_key,
     numbering,
     tidy,
@@ -132,7 +133,7 @@ def _fields(row: Row, header: Row, columns: dict[str, int]) -> tuple[str, str, s
         )
     cells = {role: row.cells[i] if i < len(row.cells) else None for role, i in columns.items()}
     names = {role: tidy(cells.get(role)) for role in ("job", "operation", "machine")}
-    for role in (role for role, name in names.items() if not name and role in columns):
+    for role in (role for role, name in names.items() if is_blank(name) and role in columns):
         raise row.error(f"the {role} is missing")
     return names["job"], names["operation"], names["machine"], cells["duration"]
 

@@ -11,7 +11,15 @@ from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import check_size
 from jssp_exp.problem.readers import layouts
 from jssp_exp.problem.readers.columns import names_a_job, plain_name
-from jssp_exp.problem.readers.draft import Draft, Row, Source, numbering, tidy, with_named_machines
+from jssp_exp.problem.readers.draft import (
+    Draft,
+    Row,
+    Source,
+    is_blank,
+    numbering,
+    tidy,
+    with_named_machines,
+)
 from jssp_exp.problem.readers.numbers import looks_numeric, whole_number
 from jssp_exp.problem.readers.options import FORMS, MAX_BYTES
 from jssp_exp.problem.readers.tables import (
@@ -38,6 +46,7 @@ def read_workbook(content: bytes, source: Source) -> list[Draft]:
     machines = [t for t in sheets if _MACHINES.search(plain_name(t)) and t not in times]
     if len(times) == len(machines) == 1:
         return [_two_sheets(sheets[times[0]], sheets[machines[0]], source)]
+    explain_near_header(row for rows in sheets.values() for row in rows[:HEADER_WITHIN])
     if len(sheets) == 2:
         one, other = sheets.values()
         readings = {
@@ -45,7 +54,6 @@ def read_workbook(content: bytes, source: Source) -> list[Draft]:
             "machines_first": lambda: _two_sheets(other, one, source),
         }
         return [layouts.settle(readings, source, has_header=True)[1]]
-    explain_near_header(row for rows in sheets.values() for row in rows[:HEADER_WITHIN])
     raise JsspError(f"no sheet holds an instance. {FORMS}")
 
 
@@ -97,6 +105,9 @@ def _two_sheets(time_rows: list[Row], machine_rows: list[Row], source: Source) -
         raise time_rows[-1].error(
             f"{len(times.rows)} jobs have durations, but {len(machines.rows)} have machines"
         )
+    headings = [[tidy(cell) for cell in grid.heading] for grid in (times, machines)]
+    if headings[0] != headings[1] and sorted(headings[0]) == sorted(headings[1]):
+        raise time_rows[0].error("the two sheets have their columns in different order")
     names = None
     if times.labels and machines.labels:
         names = tuple(numbering(times.labels, "job", source))
@@ -112,6 +123,8 @@ def _two_sheets(time_rows: list[Row], machine_rows: list[Row], source: Source) -
             raise durations.error(
                 f"the job is truncated: {len(cells)} durations for {len(routing.cells)} machines"
             )
+        if any(is_blank(tidy(machine)) for machine in routing.cells):
+            raise routing.error("a machine is missing")
         steps = zip(routing.cells, cells, strict=True)
         jobs.append([(tidy(machine), cell, durations.where) for machine, cell in steps])
     draft = with_named_machines(jobs, source)
