@@ -28,6 +28,7 @@ read:
 
 hydra:
   output_subdir: null
+  hydra_logging: {handlers: {console: {stream: "ext://sys.stderr"}}}
   job:
     name: jssp-exp
   run:

@@ -1,6 +1,7 @@
 """Appending rows to a results folder."""
 
 import time
+from functools import cache
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -36,6 +37,7 @@ class PartWriter:
         self._state[2].append(row)
 
     def flush_if_due(self) -> None:
+        _load_arrow()
         if time.monotonic() >= self._rested_at or len(self._state[2]) >= MOST_ROWS:
             self.flush()
 
@@ -50,6 +52,12 @@ class PartWriter:
         self._state = (self._new_path(), [], []) if is_full else (path, [table], [])
         now = time.monotonic()
         self._rested_at = now + min(LONGEST_REST, REST_FACTOR * (now - began))
+
+
+@cache
+def _load_arrow() -> None:
+    """Arrow imports pandas at its first conversion. That can pass while the first run goes on."""
+    pa.array([0])
 
 
 def part_bytes(table: pa.Table) -> bytes:

@@ -1,9 +1,12 @@
 """The command jssp-exp. Heavy imports wait until there is something to run."""
 
+import atexit
+import gc
 import os
 import re
 import sys
 from collections.abc import Callable
+from itertools import pairwise
 from typing import Any
 
 import hydra
@@ -17,6 +20,10 @@ from jssp_exp.errors import unknown
 from jssp_exp.resources import CONF
 from jssp_exp.runner.hydra_errors import shortened
 
+_FLAGS_WITH_VALUE = (
+    *("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn"),
+    *("--cfg", "-c", "--package", "-p", "--experimental-rerun"),
+)
 _INTERRUPTED = "Interrupted. Finished runs are stored, and the same command goes on from them."
 
 
@@ -41,6 +48,9 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
     os.environ["HYDRA_FULL_ERROR"] = "1"
     # No search multiplies matrices, and idle BLAS threads spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports and Hydra make many objects that live on; collecting among them is wasted time.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     sweeps = not {"-m", "--multirun"}.isdisjoint(sys.argv)
 
     def reporting_task(config: DictConfig) -> Any:
@@ -51,8 +61,19 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
             return task(config)
 
     with command(_INTERRUPTED), shortened():
-        sys.argv[1:] = [_for_hydra(argument, sweeps) for argument in sys.argv[1:]]
+        sys.argv[1:] = [_for_hydra(argument, sweeps) for argument in _flags_last(sys.argv[1:])]
         hydra.main(str(CONF), config_name, version_base="1.3")(reporting_task)()
+
+
+def _flags_last(arguments: list[str]) -> list[str]:
+    """Hydra's parser refuses a flag that stands between two overrides."""
+    flags: list[str] = []
+    overrides: list[str] = []
+    for before, argument in pairwise(["", *arguments]):
+        is_flag = argument.startswith("-") or before in _FLAGS_WITH_VALUE
+        is_flag |= before in ("--info", "-i") and "=" not in argument
+        (flags if is_flag else overrides).append(argument)
+    return overrides + flags
 
 
 def _for_hydra(argument: str, sweeps: bool) -> str:

@@ -1,0 +1,47 @@
+BUDGET ?= paper
+REPEATS ?= 1
+RUNS ?= runs
+# Hydra 1.3 does not start on Python 3.14.
+PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(shell \
+	$(name) -c 'import sys; assert (3, 11) <= sys.version_info < (3, 14)' 2>/dev/null && echo $(name))))
+
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+
+.PHONY: help install table2 table4 test lint bench
+
+help:
+	@echo "make table2 [BUDGET=paper|quick] [REPEATS=1] [RUNS=runs]   sweep, and print Table 2"
+	@echo "make table4 [the same]                                     sweep, and print Table 4"
+	@echo "make install | test | lint | bench"
+
+install: .venv/installed
+
+table2 table4: .venv/installed
+	@$(BIN)/jssp-exp +experiment=$@ budget=$(BUDGET) repeats=$(REPEATS) "runs_dir=$(RUNS)" >&2
+	@$(BIN)/jssp-report $@ --runs "$(RUNS)" --budget $(BUDGET) --seeds 0-$$(($(REPEATS) - 1))
+
+test: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/installed-dev
+	$(BIN)/python -m benchmarks speed moptipy cpsat size
+
+$(BIN)/pip:
+	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed: make PYTHON=/its/path" >&2; exit 1; }
+	@$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing into .venv" >&2
+	@$(PIP) --editable . >&2
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing into .venv, with all extras" >&2
+	@$(PIP) --editable ".[dev]" >&2
+	@touch $@ .venv/installed

@@ -1,0 +1,76 @@
+"""How near the best known the memetic algorithm ends, in a given time on one core.
+
+    python -m benchmarks.quality hard --seconds 10 --seeds 2 [--rival COMMAND]
+
+A rival is run as `COMMAND FILE SECONDS SEED`, and prints its makespan, iterations and seconds.
+It runs at the same time on a second core, so that both meet the same noise.
+"""
+
+import argparse
+import shlex
+import subprocess
+from statistics import fmean
+
+from jssp_exp import load_instance, solve
+from jssp_exp.problem.catalog import bundled_names
+from jssp_exp.report.table import Table, fixed
+from jssp_exp.report.text import as_text
+from jssp_exp.resources import INSTANCES
+
+
+def above_best_known(name: str, makespan: float | None) -> float:
+    best_known = load_instance(name).best_known
+    assert best_known is not None
+    return 100 * ((makespan or float("nan")) / best_known - 1)
+
+
+def beside_cpsat(seconds: float = 5) -> Table:
+    names = ["ft10", "la29", "abz8", "swv15", "yn4", "ta21", "ta41", "dmu56"]
+    results = [
+        [
+            above_best_known(name, solve(name, one, seconds=seconds).makespan)
+            for one in ("memetic", "cpsat")
+        ]
+        for name in names
+    ]
+    results.append([fmean(column) for column in zip(*results, strict=True)])
+    rows = [[name, *map(fixed, row)] for name, row in zip([*names, "mean"], results, strict=True)]
+    title = f"% above the best known after {seconds:g} s on one core"
+    return Table(title, ["Instance", "memetic", "cpsat"], rows)
+
+
+def measure(name: str, seconds: float, seed: int, rival: str | None) -> list[float]:
+    """% above the best known and thousands of iterations a second: ours, then the rival's."""
+    arguments = map(str, (INSTANCES / f"{name}.txt", seconds, seed))
+    process = rival and subprocess.Popen([*shlex.split(rival), *arguments], stdout=subprocess.PIPE)
+    ours = solve(name, "memetic", seconds=seconds, seed=seed)
+    figures = [above_best_known(name, ours.makespan), (ours.evaluations or 0) / ours.seconds / 1000]
+    if process:
+        makespan, iterations, taken = map(float, process.communicate()[0].split())
+        figures += [above_best_known(name, makespan), iterations / taken / 1000]
+    return figures
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("instances", nargs="+", help="sets, names or globs")
+    parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=2)
+    parser.add_argument("--rival")
+    given = parser.parse_args()
+    solve("ft10", "memetic", evaluations=100_000)  # compiles, before any rival runs
+    results = {}
+    for name in (name for spec in given.instances for name in bundled_names(spec)):
+        runs = [measure(name, given.seconds, seed, given.rival) for seed in range(given.seeds)]
+        results[name] = [fmean(column) for column in zip(*runs, strict=True)]
+    results["mean"] = [fmean(column) for column in zip(*results.values(), strict=True)]
+    programs = ["memetic", "rival"] if given.rival else ["memetic"]
+    header = [f"{one}\n{what}" for one in programs for what in ("% above", "1000 iterations/s")]
+    rows = [[name, *(fixed(figure, 3) for figure in row)] for name, row in results.items()]
+    print(as_text(Table(f"{given.seconds:g} s, {given.seeds} seeds", ["Instance", *header], rows)))
+
+
+if __name__ == "__main__":
+    main()

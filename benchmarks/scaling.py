@@ -1,0 +1,59 @@
+"""How cost grows with the size of an instance, and whether time budgets hold on large ones."""
+
+import random
+import tracemalloc
+
+from jssp_exp import solve
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.problem.instance import Instance
+from jssp_exp.report.table import Table, fixed
+
+
+def random_shop(jobs: int, machines: int) -> Instance:
+    draw = random.Random(0)
+    orders = (draw.sample(range(machines), machines) for _ in range(jobs))
+    routings = [[(machine, draw.randint(1, 99)) for machine in order] for order in orders]
+    return Instance.from_routings(f"{jobs} x {machines}", routings)
+
+
+def cost_by_size() -> Table:
+    rows = []
+    for neighborhood in ("tabu", "ri"):
+        overrides = {"init": "rand", "neighborhood": neighborhood, "neighborhood.patience": 10**9}
+        solve("ta51", "memetic", evaluations=100, overrides=overrides)  # loads the kernels
+        for instance in (random_shop(100, 20), random_shop(1000, 20), random_shop(10_000, 20)):
+            size, evaluations = instance.operations, 5000
+            settings = {"evaluations": evaluations, "stop_at_bound": False, "overrides": overrides}
+            seconds = solve(instance, "memetic", **settings).seconds / evaluations
+            tracemalloc.start()
+            solve(instance, "memetic", **(settings | {"evaluations": 200}))
+            peak = tracemalloc.get_traced_memory()[1]
+            tracemalloc.stop()
+            figures = 1e6 * seconds, 1e9 * seconds / size, peak / 1e6, peak / size
+            rows.append([neighborhood, f"{size:,}", *(fixed(figure, 1) for figure in figures)])
+    header = ["Neighborhood", "Operations", "us an\nevaluation", "ns for each\noperation"]
+    header += ["Peak\nMB", "Bytes for each\noperation"]
+    return Table("Cost of one local search on 20 machines", header, rows)
+
+
+def deadlines(seconds: float = 1) -> Table:
+    cells = [{"algorithm": "memetic"}, *options.cells_of("table2")]
+    distinct = {Configuration.bundled(**cell).label: cell for cell in cells}
+    rows = []
+    for instance in (random_shop(100, 100), random_shop(2000, 5)):
+        overruns = {}
+        for label, cell in distinct.items():
+            overrides = {key: value for key, value in cell.items() if key != "algorithm"}
+            outcome = solve(
+                instance,
+                cell["algorithm"],
+                seconds=seconds,
+                stop_at_bound=False,
+                overrides=overrides,
+            )
+            overruns[label] = outcome.seconds - seconds
+        worst = max(overruns, key=overruns.__getitem__)
+        rows.append([instance.name, worst, fixed(overruns[worst], 3)])
+    title = f"The latest of {len(distinct)} configurations with a budget of {seconds:g} s"
+    return Table(title, ["Jobs x machines", "Configuration", "Seconds over"], rows, text_columns=2)

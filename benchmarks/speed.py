@@ -1,0 +1,95 @@
+"""Evaluations a second, as ratios of programs that take turns on one core."""
+
+import shutil
+import subprocess
+import tempfile
+import time
+from importlib.util import find_spec
+from pathlib import Path
+from statistics import geometric_mean
+
+from jssp_exp import solve
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.problem.catalog import bundled_names
+from jssp_exp.report.table import Table, fixed
+from jssp_exp.resources import INSTANCES
+
+HARD = bundled_names("hard")
+EVALUATIONS = options.read("budget", "paper")["evaluations"]
+
+
+def seconds_of(name: str, algorithm: str = "ss", **overrides: object) -> float:
+    return solve(name, algorithm, stop_at_bound=False, overrides=overrides).seconds
+
+
+def against_c() -> Table:
+    title = "HSS against plain_search.c at the paper's budget, in nanoseconds an evaluation"
+    if not shutil.which("cc"):
+        return Table(title, [], [], ["Skipped: there is no C compiler."])
+    rows, ratios = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        program, source = Path(folder, "plain_search"), Path(__file__).with_name("plain_search.c")
+        subprocess.run(["cc", "-O3", "-march=native", source, "-o", program], check=True)
+        for name in HARD:
+            command = [str(program), str(INSTANCES / f"{name}.txt"), str(EVALUATIONS), "1"]
+            _, evaluations, seconds = map(float, subprocess.check_output(command).split())
+            theirs, ours = 1e9 * seconds / evaluations, 1e9 * seconds_of(name) / EVALUATIONS
+            ratios.append(theirs / ours)
+            rows.append([name, fixed(theirs, 0), fixed(ours, 0), fixed(ratios[-1])])
+    note = f"Geometric mean of the ratios: {geometric_mean(ratios):.2f}"
+    return Table(title, ["Instance", "C", "jssp_exp", "Ratio"], rows, [note])
+
+
+def against_hss(instances: tuple[str, ...] = ("ft10", "la36", "swv15")) -> Table:
+    """HSS runs again after every few configurations, as the machine's speed drifts."""
+    cells = list({Configuration.bundled(**c).label: c for c in options.cells_of("table2")}.items())
+    ratios: dict[str, list[float]] = {label: [] for label, _ in cells}
+    for name in instances:
+        before = seconds_of(name)
+        for first in range(0, len(cells), 5):
+            taken = {label: seconds_of(name, **cell) for label, cell in cells[first : first + 5]}
+            after = seconds_of(name)
+            for label, seconds in taken.items():
+                ratios[label].append(2 * seconds / (before + after))
+            before = after
+    rows = [[label, *map(fixed, (*own, geometric_mean(own)))] for label, own in ratios.items()]
+    rows.sort(key=lambda row: -float(row[-1]))
+    title = "Time of Table 2's configurations at the paper's budget, as a multiple of HSS's"
+    return Table(title, ["Configuration", *instances, "Geometric mean"], rows)
+
+
+def against_moptipy() -> Table:
+    title = "HSS against moptipy's random local search, in nanoseconds an evaluation"
+    if find_spec("moptipy") is None:
+        return Table(title, [], [], ["Skipped: moptipy is not installed."])
+    _moptipy_seconds("ft10", 100)  # compiles
+    rows, ratios = [], []
+    for name in ("ft10", "la36", "abz7", "swv15"):
+        theirs = 1e9 * _moptipy_seconds(name, 200_000) / 200_000
+        ours = 1e9 * seconds_of(name) / EVALUATIONS
+        ratios.append(theirs / ours)
+        rows.append([name, fixed(theirs, 0), fixed(ours, 0), fixed(ratios[-1], 1)])
+    note = f"Geometric mean of the ratios: {geometric_mean(ratios):.1f}"
+    return Table(title, ["Instance", "moptipy", "jssp_exp", "Ratio"], rows, [note])
+
+
+def _moptipy_seconds(name: str, evaluations: int) -> float:
+    from moptipy.algorithms.so.rls import RLS
+    from moptipy.api.execution import Execution
+    from moptipy.examples.jssp.gantt_space import GanttSpace
+    from moptipy.examples.jssp.instance import Instance
+    from moptipy.examples.jssp.makespan import Makespan
+    from moptipy.examples.jssp.ob_encoding import OperationBasedEncoding
+    from moptipy.operators.permutations.op0_shuffle import Op0Shuffle
+    from moptipy.operators.permutations.op1_swap2 import Op1Swap2
+    from moptipy.spaces.permutations import Permutations
+
+    instance = Instance.from_resource(name)
+    space = Permutations.with_repetitions(instance.jobs, instance.machines)
+    execution = Execution().set_search_space(space).set_solution_space(GanttSpace(instance))
+    execution.set_encoding(OperationBasedEncoding(instance)).set_objective(Makespan(instance))
+    execution.set_algorithm(RLS(Op0Shuffle(space), Op1Swap2())).set_max_fes(evaluations)
+    began = time.perf_counter()
+    with execution.set_rand_seed(0).execute() as process:
+        return (time.perf_counter() - began) * evaluations / process.get_consumed_fes()

@@ -1,0 +1,105 @@
+"""The commands as a whole: their start, their workers, and a large store."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.problem.catalog import bundled, bundled_names
+from jssp_exp.report.table import Table, fixed
+from jssp_exp.results.files import write_atomically
+from jssp_exp.results.writer import part_bytes
+from jssp_exp.runner.run import Run
+from jssp_exp.search.budget import Budget
+
+REFERENCE = Path(__file__).parent.parent / "runs" / "reference" / "results"
+
+
+def timed(command: str, folder: str | None = None) -> tuple[float, float]:
+    """Seconds, and the megabytes of the largest process; in an empty folder by default."""
+    program, *arguments = command.split()
+    with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile() as output:
+        began = time.perf_counter()
+        words = [str(Path(sys.executable).with_name(program)), *arguments]
+        process = subprocess.Popen(words, cwd=folder or empty, stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            output.seek(0)
+            raise RuntimeError(output.read().decode())
+        return time.perf_counter() - began, usage.ru_maxrss / 1024
+
+
+def start_up() -> Table:
+    rows = []
+    for command in ("jssp-exp --help", "jssp-report --help", "jssp-exp instances=ft06"):
+        seconds, megabytes = zip(*[timed(command) for _ in range(8)][1:], strict=True)
+        rows.append(
+            [command, fixed(median(seconds)), fixed(max(seconds)), fixed(max(megabytes), 0)]
+        )
+    return Table("Once compiled, of 7 calls", ["Command", "Median s", "Slowest s", "MB"], rows)
+
+
+def two_workers() -> Table:
+    sweeps = {
+        "4 jobs of 8 runs": "crossover=ppx,cx,gox,gpmx repeats=8 budget.evaluations=2000000",
+        "200 jobs of 1 short run": "seed=range(200) budget.evaluations=200000",
+    }
+    rows = []
+    for name, words in sweeps.items():
+        command = f"jssp-exp -m instances=la29 {words}"
+        timed("jssp-exp -m instances=la29 crossover=ppx,cx,gox,gpmx budget.evaluations=5000")
+        # In the order 1, 2, 2, 1, so that a drift of the machine cancels out.
+        first, second, third, last = (timed(f"{command} workers={n}")[0] for n in (1, 2, 2, 1))
+        one, two = (first + last) / 2, (second + third) / 2
+        rows.append([name, fixed(one, 1), fixed(two, 1), fixed(one / two)])
+    return Table("Seconds for a whole command", ["Sweep", "1 worker", "2 workers", "Ratio"], rows)
+
+
+def large_store(seeds: int = 176) -> Table:
+    """The reference runs of Table 2, copied under further seeds, so rows have their real size."""
+    stored = pq.read_table(REFERENCE)
+    place_of = {run_id: place for place, run_id in enumerate(stored["run_id"].to_pylist())}
+    budget = Budget(**options.read("budget", "paper"))
+    cells = [Configuration.bundled(**cell) for cell in options.cells_of("table2")]
+    pairs = [
+        (c, bundled(n)) for c in {c.id: c for c in cells}.values() for n in bundled_names("hard")
+    ]
+    one_seed = stored.take([place_of[Run(*pair, budget, 0).id] for pair in pairs])
+    commands = ["jssp-exp +experiment=table2 repeats={seeds}", "jssp-report table2"]
+    results = {}
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in range(seeds):
+            part = _with(one_seed, "run_id", [Run(*pair, budget, seed).id for pair in pairs])
+            part = _with(part, "seed", [seed] * len(pairs))
+            write_atomically(
+                Path(folder, "runs", "results", f"part-{seed}.parquet"), part_bytes(part)
+            )
+            if seed in (0, seeds - 1):
+                results[seed] = [
+                    timed(command.format(seeds=seed + 1), folder) for command in commands
+                ]
+    rows = [
+        [
+            name,
+            fixed(small[0], 1),
+            fixed(large[0], 1),
+            fixed(large[0] - small[0], 1),
+            fixed(large[1], 0),
+        ]
+        for name, small, large in zip(("resume", "table2"), *results.values(), strict=True)
+    ]
+    header = ["Command", f"{len(pairs)} runs", f"{len(pairs) * seeds:,} runs", "Difference", "MB"]
+    return Table("Seconds for a whole command on a finished sweep", header, rows)
+
+
+def _with(table: pa.Table, name: str, values: list[object]) -> pa.Table:
+    field = table.schema.field(name)
+    return table.set_column(table.schema.get_field_index(name), field, pa.array(values, field.type))
