@@ -33,12 +33,6 @@ def _call(builder: Any, name: str, result: Any, *vectors: Any) -> Any:
     )
 
 
-def _in_every_lane(builder: Any, vector: Any, number: Any) -> Any:
-    index = ir.IntType(32)
-    in_first = builder.insert_element(vector(ir.Undefined), number, index(0))
-    return builder.shuffle_vector(in_first, in_first, ir.VectorType(index, LANES)([0] * LANES))
-
-
 @intrinsic
 def largest_sum(typing_context: Any, one: Any, other: Any) -> Any:
     """`max(one + other)` over two rows."""
@@ -51,24 +45,18 @@ def largest_sum(typing_context: Any, one: Any, other: Any) -> Any:
 
 
 @intrinsic
-def extend_longer(
-    typing_context: Any, target: Any, one: Any, other: Any, amount: Any, skipped_lane: Any
-) -> Any:
-    """`target = maximum(one, other) + amount`, except that the skipped lane copies `other`.
+def extend_longer(typing_context: Any, target: Any, one: Any, other: Any, amounts: Any) -> Any:
+    """`target = maximum(maximum(one, other) + amounts, other)` over rows.
 
     A sum that the rows cannot hold becomes their largest number.
     """
-    kind = target.dtype
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        result, *sources = (_as_vector(builder, row, kind) for row in arguments[:3])
-        first, second = (builder.load(source, align=1) for source in sources)
-        vector = first.type
-        added, skipped = (_in_every_lane(builder, vector, number) for number in arguments[3:])
-        longer = _call(builder, "smax", vector, first, second)
-        extended = _call(builder, "sadd.sat", vector, longer, added)
-        skips = builder.icmp_signed("==", skipped, vector(list(range(LANES))))
-        builder.store(builder.select(skips, second, extended), result, align=1)
+        result, *sources = (_as_vector(builder, row, target.dtype) for row in arguments)
+        first, second, added = (builder.load(source, align=1) for source in sources)
+        longer = _call(builder, "smax", first.type, first, second)
+        extended = _call(builder, "sadd.sat", first.type, longer, added)
+        builder.store(_call(builder, "smax", first.type, extended, second), result, align=1)
         return context.get_dummy_value()
 
-    return types.none(target, target, target, kind, kind), generate
+    return types.none(target, target, target, target), generate

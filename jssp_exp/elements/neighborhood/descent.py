@@ -42,7 +42,7 @@ def _window_walker(search: Search, kernel: Any) -> Walker:
 
 def _bounded_walker(search: Search) -> Walker:
     graph = new_graph(search.shop)
-    kernels = bind_walk(search, load_paths, bounded_insertions, graph, new_paths(search.shop))
+    kernels = bind_walk(search, load_paths, bounded_insertions, graph, new_paths(graph))
     return Walker(*kernels, graph.job, graph.order)
 
 

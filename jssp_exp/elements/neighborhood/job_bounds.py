@@ -18,13 +18,16 @@ from jssp_exp.kernels.lanes import LANES, aligned_zeros, extend_longer
 from jssp_exp.kernels.memory import Pointer, offset, raw
 
 ALL_JOBS = LANES - 1
+# As a duration, this lets a node hand on its machine neighbour's time, and nothing of its job.
+LEFT_OUT = -(2**15)
 WORSE, SAME_SCHEDULE, UNDECIDED = range(3)
 
 
 class Paths(NamedTuple):
-    lane: NDArray[np.int16]  # of each node: the lane that leaves its job out
+    lane: Ints  # of each node: the lane that leaves its job out
     ends: NDArray[np.int16]  # a row of lanes for each node, its own duration included
     tails: NDArray[np.int16]  # likewise
+    durations: NDArray[np.int16]  # likewise
 
 
 def bounds_apply(shop: Shop, makespan: int) -> bool:
@@ -32,13 +35,13 @@ def bounds_apply(shop: Shop, makespan: int) -> bool:
     return makespan < 2**15 - 1 and shop.jobs <= 2 * ALL_JOBS
 
 
-def new_paths(shop: Shop) -> Paths:
-    nodes = shop.operations + shop.jobs + 1
-    job = np.repeat(np.arange(shop.jobs), np.diff(shop.first_operation) + 1)
-    lane = np.append(job % ALL_JOBS, 0).astype(np.int16)
-    return Paths(
-        lane, aligned_zeros(nodes * LANES, np.int16), aligned_zeros(nodes * LANES, np.int16)
-    )
+def new_paths(graph: Graph) -> Paths:
+    lane = graph.job % ALL_JOBS
+    ends, tails, durations = aligned_zeros(3 * len(lane) * LANES, np.int16).reshape(3, -1)
+    rows = durations.reshape(-1, LANES)
+    rows[:] = graph.duration[:, np.newaxis]
+    rows[np.arange(len(lane)), lane] = LEFT_OUT
+    return Paths(lane, ends, tails, durations)
 
 
 @kernel
@@ -50,24 +53,24 @@ def load_paths(graph: Graph, paths: Paths, genes: Ints) -> None:
 
 
 @helper
-def _extend(graph: Graph, paths: Paths, rows: Pointer, node: int, step: int, beside: int) -> None:
+def _extend(paths: Paths, rows: Pointer, node: int, step: int, beside: int) -> None:
     row = offset(rows, node * LANES)
     by_job, by_machine = offset(row, step * LANES), offset(rows, beside * LANES)
-    extend_longer(row, by_job, by_machine, graph.duration[node], paths.lane[node])
+    extend_longer(row, by_job, by_machine, offset(paths.durations, node * LANES))
 
 
 @helper
 def renew_ends(graph: Graph, paths: Paths, low: int) -> None:
     for place in range(low, graph.size):
         node = graph.order[place]
-        _extend(graph, paths, paths.ends, node, -1, graph.before[node])
+        _extend(paths, paths.ends, node, -1, graph.before[node])
 
 
 @helper
 def renew_tails(graph: Graph, paths: Paths, high: int) -> None:
     for place in range(high, -1, -1):
         node = graph.order[place]
-        _extend(graph, paths, paths.tails, node, 1, graph.after[node])
+        _extend(paths, paths.tails, node, 1, graph.after[node])
 
 
 @helper
