@@ -41,7 +41,7 @@ def against_c() -> Table:
     return Table(title, ["Instance", "C", "jssp_exp", "Ratio"], rows, [note])
 
 
-def against_hss(instances: tuple[str, ...] = ("ft10", "la36", "swv15")) -> Table:
+def against_hss(instances: tuple[str, ...] = ("ft10", "abz7")) -> Table:
     """HSS runs again after every few configurations, as the machine's speed drifts."""
     cells = list({Configuration.bundled(**c).label: c for c in options.cells_of("table2")}.items())
     ratios: dict[str, list[float]] = {label: [] for label, _ in cells}

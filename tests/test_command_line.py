@@ -101,6 +101,14 @@ def test_bad_input_gets_one_line(arguments, words, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+def test_an_experiment_takes_its_own_algorithms_parameters(tmp_path):
+    (tmp_path / "mine/experiment").mkdir(parents=True)
+    cells = "hydra: {mode: MULTIRUN, sweeper: {cells: [{algorithm: ga}]}}"
+    (tmp_path / "mine/experiment/g.yaml").write_text(f"# @package _global_\n{cells}")
+    exp(f"+experiment=g --config-dir mine update.population_size=4 {TINY}", tmp_path)
+    assert stored(tmp_path).label.item() == "ga update.population_size=4"
+
+
 def test_a_terminal_gets_a_bar(tmp_path):
     screen, terminal = pty.openpty()
     process = start(f"jssp-exp {TINY}", tmp_path, stderr=terminal, env=ENV | {"TERM": "xterm"})

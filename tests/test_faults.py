@@ -160,7 +160,7 @@ def test_a_damaged_part_is_set_aside_and_redone(damage, tmp_path):
 
 def test_editing_an_element_or_its_helper_makes_new_runs(tmp_path):
     prepare(tmp_path, "")
-    (tmp_path / "mine/faulty.py").write_text(f"from helper import KNOB\n{FAULTY}")
+    (tmp_path / "mine/faulty.py").write_text(f"{FAULTY}\ndef later():\n    import helper")
     command = "--config-dir mine crossover=faulty instances=ft06 budget.evaluations=50"
     for knob in ("1", "1", "22"):
         (tmp_path / "mine/helper.py").write_text(f"KNOB = {knob}")

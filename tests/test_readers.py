@@ -120,11 +120,14 @@ def test_steps_sort_as_numbers_and_words_keep_their_rows_order(read, caplog):
     for steps, order in (
         (["Op10", "Op9"], [2, 1]),
         (["10", "9"], [2, 1]),
+        (["1.10", "1.2", "1.1"], [3, 2, 1]),
+        (["20", "10a", "10"], [3, 2, 1]),
+        (["Drill 12", "Drill 8"], [1, 2]),
         (["Weld", "Paint"], [1, 2]),
     ):
         rows = [["A", step, "saw", time] for time, step in enumerate(steps, start=1)]
         assert read("a.csv", table(*rows)).duration.tolist() == order
-    assert caplog.text.count("the rows give their order") == 1
+    assert caplog.text.count("the rows give their order") == 2
 
 
 def test_many_instances_in_a_file_and_in_a_folder(tmp_path):
@@ -154,6 +157,10 @@ def ft06_with(row, cells):
     return lines(rows)
 
 
+BY_NAMED_MACHINE = forms.workbook(
+    Routes=[["", "1st", "2nd"], ["A", "Пила 1", "Печь 1"]],
+    Times=[["", "Печь 1", "Пила 1"], ["A", 7, 5]],
+)
 BY_MACHINE = forms.workbook(
     Machines=[["", "O1", "O2"], ["A", 2, 1]], Times=[["", "M1", "M2"], ["A", 5, 7]]
 )
@@ -221,6 +228,15 @@ BY_MACHINE = forms.workbook(
         ("a.xlsx", forms.workbook(Machines=[[1, "#REF!"]], Times=[[3, 4]]), "'Machines', row 1"),
         ("a.csv", table(["A", 1, "NaN", 1]), "line 2: the machine is missing"),
         ("a.csv", table(["ÄÖÜ", 1, "Säge", 1]).encode() + b"\xff", "line 3: a stray byte"),
+        ("a.xlsx", BY_NAMED_MACHINE, "read.layout=by_machine"),
+        (
+            "a.csv",
+            "Part,Order,Machine,Time\nA,2,M,4\nA,1,S,3\nB,1,M,2",
+            "line 4: .*each be the job",
+        ),
+        ("a.csv", "Job,Op,Machine,Time,Unit\nA,1,S,30,min\nB,1,M,2,h", "line 3: .*different units"),
+        ("a.csv", "Job,M 1,T 1,M 2,T 2\n1,1,3,2,4\n2,2,2,1,5", "A table needs the header"),
+        ("a.csv", "0,0,0,3\n0,1,1,4\n1,0,1,2\n1,1,0,5", "A table needs the header"),
         ("a.xlsx", BY_MACHINE, "read.layout=by_machine"),
     ],
     ids=lambda value: (
@@ -240,9 +256,10 @@ def test_a_broken_file_gets_its_name_line_and_cause(name, content, cause, read):
         (ft06_with(1, lambda c: c[:2]), "pairs", [(2, 1)]),
         ("0 5\n1 3 0 2\n", "bare_pairs", [(0, 5)]),
         (BY_MACHINE, "by_machine", [(1, 7), (0, 5)]),
+        (BY_NAMED_MACHINE, "by_machine", [(1, 5), (0, 7)]),
         (BY_MACHINE, "by_operation", [(1, 5), (0, 7)]),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_the_named_key_settles_it(content, layout, first_job, read):
     assert read("a", content, layout=layout).routings[0] == first_job

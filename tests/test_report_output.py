@@ -3,6 +3,7 @@
 import base64
 import io
 import re
+import shlex
 from xml.etree import ElementTree
 
 import openpyxl
@@ -10,8 +11,11 @@ import pandas as pd
 import pytest
 from support import exp
 
+from jssp_exp import JsspError
 from jssp_exp.report import schedule
 from jssp_exp.report.cli import main
+from jssp_exp.report.table import Table
+from jssp_exp.report.text import as_text
 
 JOBS = ["=1+1", "<b>[red]$x^$ & 100%_|", "旋盤\x1b[31m"]
 
@@ -65,6 +69,15 @@ def test_every_table_in_every_format(command, small_table2, report):
     assert len(pd.read_csv(io.StringIO(csv)).columns) > 1
 
 
+def test_a_wide_table_loses_no_digit_and_a_long_command_stays_whole():
+    numbers = [f"{1234567 + column}.89" for column in range(20)]
+    words = ["jssp-exp", "a=" + "x" * 70, "runs_dir=My long folder/with many spaces in its name"]
+    text = as_text(Table("", ["Name"] * 21, [["ta01", *numbers]], [shlex.join(words)]))
+    assert all(number in text for number in numbers) and text.count("ta01") == 3
+    assert max(map(len, text.splitlines())) <= 100
+    assert shlex.split(text[text.index("jssp-exp") :].replace("\\\n", "")) == words
+
+
 def test_the_promised_csv_columns(small_table2, report):
     cells = pd.read_csv(io.StringIO(report(small_table2, "table2", "--format", "csv")))
     assert list(cells)[:6] == [
@@ -88,23 +101,32 @@ def test_an_empty_folder_says_what_to_run(command, tmp_path, capsys):
     assert "`jssp-exp " in line
 
 
-def test_a_schedule_has_the_files_names_and_units(shop):
-    frame = schedule("<i>shop", shop)
+@pytest.fixture
+def first_shop(shop):
+    return (
+        "<i>shop@"
+        + pd.read_parquet(shop / "results").sort_values("created_at").fingerprint.iloc[0][:6]
+    )
+
+
+def test_a_schedule_has_the_files_names_and_units(shop, first_shop):
+    frame = schedule(first_shop, shop)
     assert list(frame) == ["job", "operation", "machine", "start", "end"]
     assert set(frame.job) == set(JOBS) and frame.machine.tolist() == ["@saw", "Fräse"] * 3
     assert frame.operation.tolist() == ["10", "20"] * 3
     assert (frame.end - frame.start == 1.25).all() and frame.end.max() == 5
 
 
-def test_two_files_of_one_name_stay_apart(shop):
+def test_two_files_of_one_name_stay_apart(shop, first_shop):
     first, second = pd.read_parquet(shop / "results").sort_values("created_at").instance
-    assert first == "<i>shop" and second.startswith("<i>shop@")
-    assert schedule(second, shop).end.max() == 28
+    assert first == "<i>shop" and schedule(second, shop).end.max() == 28
+    with pytest.raises(JsspError, match=f"(?=.*{first_shop})(?=.*{second})"):
+        schedule("<i>shop.csv", shop)
 
 
-def test_names_stay_text(shop, report, tmp_path):
+def test_names_stay_text(shop, first_shop, report, tmp_path):
     def written(kind):
-        return report(shop, "schedule", "<i>shop", "--format", kind)
+        return report(shop, "schedule", first_shop, "--format", kind)
 
     assert JOBS[1] in written("text") and "\x1b" not in written("text")
     assert r"\<b\>\[red\]\$x^\$ \& 100%\_\|" in written("markdown")
@@ -112,10 +134,10 @@ def test_names_stay_text(shop, report, tmp_path):
         "latex"
     )
     assert "'=1+1,10,'@saw" in written("csv")
-    report(shop, "schedule", "<i>shop", "--output", tmp_path / "plan.xlsx")
+    report(shop, "schedule", first_shop, "--output", tmp_path / "plan.xlsx")
     cells = [cell for row in openpyxl.load_workbook(tmp_path / "plan.xlsx").active for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n"} and "=1+1" in [c.value for c in cells]
-    report(shop, "gantt", "<i>shop", "--output", tmp_path / "plan.svg")
+    report(shop, "gantt", first_shop, "--output", tmp_path / "plan.svg")
     assert JOBS[1] in ElementTree.parse(tmp_path / "plan.svg").getroot().itertext()
     report(shop, "html", "--output", tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()

@@ -132,6 +132,17 @@ def test_an_invalid_chromosome_names_its_maker(group, spoil, cause):
         solve("ft10", "ga", overrides={group: Makes(spoil)})
 
 
+class TwoParentsOnly:
+    def cross(self, parents, search):
+        one, _ = parents
+        return one.genes
+
+
+def test_the_contract_check_offers_three_parents():
+    with pytest.raises(JsspError, match=r"TwoParentsOnly fails .* too many values"):
+        check_element("crossover", TwoParentsOnly())
+
+
 class Broken:
     def create(self, index, search):
         return random.sample(search.instance.job.tolist(), search.instance.operations)

@@ -4,6 +4,7 @@ import math
 from itertools import product
 
 import pytest
+import scipy.stats
 
 from jssp_exp.report import statistics
 
@@ -22,6 +23,14 @@ def test_wilcoxon_equals_counting_all_signs(differences):
     sums = [sum(signed) for signed in product(*((0, rank) for rank in ranks))]
     expected = 2 * sum(total <= observed for total in sums) / len(sums)
     assert statistics.signed_rank_p(differences, [0] * len(differences)) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "differences", [[2, 2, -2, 5, 5, 7, -1, 9], range(-20, 29, 3), range(-20, 140, 3)]
+)
+def test_wilcoxon_equals_scipys(differences):
+    expected = scipy.stats.wilcoxon(differences).pvalue
+    assert statistics.signed_rank_p(differences, 0) == pytest.approx(expected)
 
 
 def test_wilcoxon_without_evidence():

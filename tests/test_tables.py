@@ -37,7 +37,7 @@ def test_a_cell_is_a_deviation_of_means(tmp_path):
     by_label = frame.drop_duplicates("label").set_index("label")
     assert by_label.deviation.dropna().to_dict() == {"ss": 0, CX.label: 5, NO_TRIPLES.label: -1}
     assert by_label.above_best_known["ss"] == pytest.approx(50 * (70 / 930 + 115 / 2885))
-    assert "Left out for lack of runs, the instances: abz7" in notes(frame)
+    assert "Not in this table, the instances: abz7" in notes(frame)
     assert f"jssp-exp +experiment=table2 budget=paper runs_dir={tmp_path}" in notes(frame)
 
 
@@ -55,7 +55,7 @@ def test_budgets_revisions_and_unequal_sets_are_never_mixed(tmp_path):
     assert set(quick.mean_makespan.dropna()) == {7000} and "first look" in notes(quick)
     assert set(table2(tmp_path, revision=0).mean_makespan.dropna()) == {8000}
     assert set(table2(tmp_path, seeds=[1]).mean_makespan.dropna()) == {9000}
-    with pytest.raises(JsspError, match="there are 10,000,000 evaluations"):
+    with pytest.raises(JsspError, match="there are 500000, 10000000"):
         table2(tmp_path, budget="10s")
 
 
@@ -88,6 +88,7 @@ def test_table_4_is_a_mean_of_deviations(tmp_path):
     )
     assert ft.avg_nr == (int(bounds()["ft06"]["papers"]) + int(bounds()["ft10"]["papers"])) / 2
     assert frame.dev_bks["ft", "mine"] == 50 and math.isnan(frame.dev_bks["la", "mine"])
+    assert table4(tmp_path, add=["mine"], budget="paper").dev_bks.max() == 50
     assert "other papers" in notes(frame) and "mine: 7 evaluations" in notes(frame)
     assert table4(tmp_path, best_of_seeds=True).dev_bks.max() == 0
     assert table4(tmp_path, per_instance=True).makespan.dropna().tolist() == [60.5, 930, 666]
@@ -105,6 +106,7 @@ def test_compare_ranks_on_what_is_shared(tmp_path):
     assert "stands in: shop" in notes(frame) and "with these: ga" in notes(frame)
     assert compare(tmp_path, pairs=True).ties.tolist() == [1, 0, 0]
     assert compare(tmp_path, where={"crossover.rate": 0.5}).label.tolist() == [slow.label]
+    assert compare(tmp_path, where="crossover.rate=.5,7", seeds="0-1").label.item() == slow.label
     assert compare(tmp_path, where={"crossover": "c*"}, instances="ft").mean_deviation.item() == 40
 
 
@@ -122,6 +124,21 @@ def test_compare_ranks_on_what_is_shared(tmp_path):
 def test_compare_on_the_least_data(made, ranks, tmp_path):
     assert compare(store(tmp_path, made)).mean_rank.tolist() == ranks
     assert len(compare(tmp_path, pairs=True)) == math.comb(len(ranks), 2)
+
+
+def test_compare_is_not_led_astray_by_side_runs(tmp_path):
+    made = [
+        row for label in "ab" for seed in range(3) for row in rows(label, seed, ft10=950, la19=850)
+    ]
+    made += rows("a", ft06=55) + rows("b", ft06=55)
+    made += rows("wide", **dict.fromkeys(bundled_names("dmu"), 9000))
+    frame = compare(store(tmp_path, made))
+    assert (frame.label.tolist(), frame.runs.tolist()) == (["a", "b"], [6, 6])
+
+
+def test_the_best_stored_makespan_is_that_of_the_whole_folder(tmp_path):
+    store(tmp_path, rows("a", shop=100) + rows("b", shop=150))
+    assert compare(tmp_path, where={"label": "b"}).mean_deviation.item() == 50
 
 
 def test_compare_keeps_budgets_apart(tmp_path):

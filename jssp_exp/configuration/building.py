@@ -39,6 +39,8 @@ def _told(error: Exception) -> str:
 
 
 def check_methods(group: str, element: object) -> None:
+    if isinstance(element, type):
+        raise JsspError(f"the {group} {element.__name__} is a class; pass {element.__name__}(...)")
     for method in vars(PROTOCOLS.get(group, object)):
         if not method.startswith("_") and not callable(getattr(element, method, None)):
             raise JsspError(f"the {group} {type(element).__name__} has no method {method}")

@@ -41,7 +41,11 @@ class Configuration:
             algorithm,
             {g: options.canonical(g, choices[g]) for g in elements if g != SOLVER},
             {group: nodes[group] for group in elements},
-            {g: source_digest(one) for g, one in elements.items() if not is_built_in(one)},
+            {
+                g: source_digest(type(one).__module__)
+                for g, one in elements.items()
+                if not is_built_in(one)
+            },
         )
 
     @classmethod
@@ -59,7 +63,11 @@ class Configuration:
 
     @cached_property
     def id(self) -> str:
-        return digest(json.loads(self.json))
+        nodes = json.loads(self.json)
+        # A built-in parameter that is null is left out, so that adding one changes no id.
+        for group in nodes.keys() - self.sources.keys():
+            nodes[group] = {key: value for key, value in nodes[group].items() if value is not None}
+        return digest(nodes)
 
     @cached_property
     def label(self) -> str:
@@ -77,7 +85,9 @@ class Configuration:
             if group == SOLVER and is_bundled:
                 usual = options.read("algorithm", self.algorithm).get(SOLVER, {})
             for key, value in node.items():
-                if value != usual.get(key, node[key] if key == "_target_" else ...):
+                # A user's option is known by its name, and shows all its parameters.
+                is_usual = usual[key] == value if key in usual else key == "_target_"
+                if not is_usual:
                     words.append(f"{group}.{key}={as_typed(value)}")
         return " ".join(words)
 
@@ -115,9 +125,9 @@ def digest(value: Any) -> str:
 
 
 def _plain(value: Any) -> Any:
-    """1.0 is 1; and a null key is no key, so that a later parameter that is off changes no id."""
+    """With 1.0 as 1."""
     if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items() if item is not None}
+        return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_plain(item) for item in value]
     return int(value) if isinstance(value, float) and value.is_integer() else value

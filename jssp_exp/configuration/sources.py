@@ -4,10 +4,12 @@ import ast
 import hashlib
 import sys
 import sysconfig
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
+from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import resolve_name
 from pathlib import Path
-from types import ModuleType
 
 from jssp_exp.resources import PACKAGE
 
@@ -17,34 +19,43 @@ _LIBRARIES = [
 ]
 
 
-def source_digest(element: object) -> str:
-    """Covers the element's module, and the user's other modules that it draws on."""
+@cache  # a process goes on with the code that it first imported, whatever is edited meanwhile
+def source_digest(module_name: str) -> str:
+    """Covers a module, and all the user's other modules that it names in an import."""
     sources: dict[str, bytes] = {}
-    waiting = [sys.modules[type(element).__module__]]
+    waiting = [sys.modules[module_name].__spec__]
     while waiting:
-        module = waiting.pop()
-        file = getattr(module, "__file__", None)
-        if module.__name__ in sources or not file:
-            continue
-        sources[module.__name__] = Path(file).read_bytes().replace(b"\r\n", b"\n")
-        waiting += filter(_is_users, _imported_by(module, sources[module.__name__]))
+        spec = waiting.pop()
+        if spec and spec.origin and spec.has_location and spec.name not in sources:
+            sources[spec.name] = Path(spec.origin).read_bytes().replace(b"\r\n", b"\n")
+            names = [spec.name, *_imported_names(sources[spec.name], spec.parent)]
+            waiting += [one for name in names for one in _specs_along(name) if _is_users(one)]
     return hashlib.sha256(b"\0".join(text for _, text in sorted(sources.items()))).hexdigest()[:12]
 
 
-def _imported_by(module: ModuleType, source: bytes) -> list[ModuleType]:
-    names = []
-    for node in ast.walk(ast.parse(source)):
-        if isinstance(node, ast.Import):
-            names += [alias.name for alias in node.names]
-        elif isinstance(node, ast.ImportFrom):
-            with suppress(ImportError):
-                base = resolve_name("." * node.level + (node.module or ""), module.__package__)
-                names += [base, *(f"{base}.{alias.name}" for alias in node.names)]
-    return [sys.modules[name] for name in names if name in sys.modules]
+def _imported_names(source: bytes, package: str | None) -> Iterator[str]:
+    with suppress(SyntaxError, ValueError, ImportError):  # a compiled or broken module
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                base = resolve_name("." * node.level + (node.module or ""), package)
+                yield from (f"{base}.{alias.name}" for alias in node.names)
 
 
-def _is_users(module: ModuleType) -> bool:
-    file = getattr(module, "__file__", None) or ""
-    path = Path(file).resolve()
-    installed = "site-packages" in path.parts or any(map(path.is_relative_to, _LIBRARIES))
-    return file.endswith(".py") and not installed
+def _specs_along(name: str) -> Iterator[ModuleSpec]:
+    """Of `a`, `a.b` and `a.b.c`, as far as they are modules. Nothing is imported."""
+    parts, folders = name.split("."), sys.path
+    for depth in range(1, len(parts) + 1):
+        spec = None
+        with suppress(KeyError):  # a folder without __init__.py, inside a package not yet imported
+            spec = PathFinder.find_spec(".".join(parts[:depth]), folders)
+        if spec is None:
+            return
+        yield spec
+        folders = list(spec.submodule_search_locations or [])
+
+
+def _is_users(spec: ModuleSpec) -> bool:
+    path = Path(spec.origin or PACKAGE).resolve()
+    return "site-packages" not in path.parts and not any(map(path.is_relative_to, _LIBRARIES))

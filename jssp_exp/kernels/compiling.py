@@ -13,7 +13,7 @@ import llvmlite.binding
 import numba
 from numba.core import event
 
-from jssp_exp.resources import PACKAGE
+from jssp_exp.resources import PACKAGE, user_path
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -57,7 +57,7 @@ def _cache_folder() -> Path | None:
     for layer in ("kernels", "elements"):
         for source in sorted((PACKAGE / layer).rglob("*.py")):
             digest.update(source.read_bytes())
-    home_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    home_cache = os.environ.get("XDG_CACHE_HOME") or user_path("~/.cache")
     for root in filter(None, (numba.config.CACHE_DIR, home_cache)):
         folder = Path(root, "jssp_exp", digest.hexdigest()[:16])
         try:

@@ -16,7 +16,7 @@ import yaml
 from jssp_exp.errors import JsspError, suggestion
 from jssp_exp.problem.instance import Instance, Routing
 from jssp_exp.problem.readers import ReadOptions, read_file
-from jssp_exp.resources import INSTANCES
+from jssp_exp.resources import INSTANCES, user_path
 
 log = logging.getLogger(__name__)
 Spec = str | os.PathLike[str]
@@ -95,13 +95,15 @@ def load_instance(
 
 
 def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
+    if not isinstance(spec, str | os.PathLike):
+        raise JsspError(f"an instance is given by its name or path, not as {type(spec).__name__}")
     text = os.fspath(spec)
     if not text.strip():
         raise JsspError("instances is empty; give a set such as hard, a name or a file")
-    path = Path(os.path.expanduser(text))  # noqa: PTH111 - Path's version raises on ~stranger
+    path = user_path(text)
     if isinstance(spec, str) and (names := bundled_names(text)):
-        if path.is_file():
-            log.warning(f"{text} means the bundled instance; for your file, write ./{text}")
+        if path.exists():
+            log.warning(f"{text} means bundled instances; for your own, write ./{text}")
         return [bundled(name) for name in names]
     if path.is_dir():
         return _read_all(path.iterdir(), text, options)
@@ -110,7 +112,8 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
     file, _, pick = str(path).rpartition(":")
     if file and Path(file).is_file():
         return _pick(_read(Path(file), options), pick, file)
-    if matches := glob.glob(str(path)):  # noqa: PTH207 - Path.glob takes no absolute pattern
+    pattern = Path(glob.escape(str(path.parent)), path.name) if path.parent.is_dir() else path
+    if matches := glob.glob(str(pattern)):  # noqa: PTH207 - Path.glob takes no absolute pattern
         return _read_all(map(Path, matches), text, options)
     families = dict.fromkeys(map(family_of, bounds()))
     similar = bundled_names(family_of(text) or text) or [*_sets(), *bounds()]

@@ -1,7 +1,6 @@
 """The command line of jssp-report."""
 
 import argparse
-import re
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -61,6 +60,8 @@ def parser() -> argparse.ArgumentParser:
     add("verify", "check every stored schedule again", TABLE_FORMATS, filters=False)
     listing = add("instances", "list instances with sizes and bounds", TABLE_FORMATS, filters=False)
     listing.add_argument("which", nargs="*", help="sets, names or files (all bundled ones)")
+    for key in ("layout", "decimal", "encoding"):
+        listing.add_argument(f"--{key}", help=f"as read.{key} of jssp-exp")
     return top
 
 
@@ -70,29 +71,12 @@ def _add_filters(command: argparse.ArgumentParser) -> None:
         "--budget", help="paper, quick, a count of evaluations, or seconds as in 10s"
     )
     group.add_argument("--revision", type=int, help="the search revision")
-    group.add_argument("--seeds", type=_seeds, help="as in 0,2 or 0-4")
+    group.add_argument("--seeds", help="as in 0,2 or 0-4")
     group.add_argument("--instances", help="sets, families, names or globs, with commas between")
     group.add_argument(
         "--where",
-        type=_condition,
         action="append",
         default=[],
         metavar="KEY=VALUES",
         help="a column or parameter, as in crossover=ppx,cx or 'label=ga*'; may be repeated",
     )
-
-
-def _seeds(text: str) -> list[int]:
-    spans = [re.fullmatch(r"(\d{1,18})(?:-(\d{1,6}))?", part) for part in text.split(",")]
-    if not all(spans):
-        raise argparse.ArgumentTypeError(f"write seeds as in 0,2 or 0-4, not '{text}'")
-    return sorted(
-        {s for span in spans if span for s in range(int(span[1]), int(span[2] or span[1]) + 1)}
-    )
-
-
-def _condition(text: str) -> tuple[str, str]:
-    key, equals, values = text.partition("=")
-    if not equals:
-        raise argparse.ArgumentTypeError(f"write KEY=VALUES, not '{text}'")
-    return key, values

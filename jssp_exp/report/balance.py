@@ -1,8 +1,8 @@
 """Cutting runs down to a set on which configurations compare fairly."""
 
-from collections import Counter
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -11,6 +11,7 @@ from jssp_exp.report.selection import Selection, Setting, listed
 from jssp_exp.report.table import counted
 from jssp_exp.search import SEARCH_REVISION
 
+_STARTS = 5
 # How good it is to keep so many configurations, instances and seeds.
 Preference = Callable[[int, int, int], tuple[int, ...]]
 
@@ -20,38 +21,56 @@ def fullest_table(configurations: int, instances: int, seeds: int) -> tuple[int,
 
 
 def most_configurations(configurations: int, instances: int, seeds: int) -> tuple[int, ...]:
-    return configurations, instances, seeds
+    return configurations, instances * seeds, instances
+
+
+Coverage = frozenset[tuple[str, int]]  # of (instance, seed)
+
+
+class _Grid(NamedTuple):
+    names: list[str]
+    instances: set[str]
+    seeds: list[int]
 
 
 def balanced(runs: pd.DataFrame, by: str, preference: Preference) -> pd.DataFrame:
     """Runs in which every value of `by` that is kept has the same instances and seeds."""
     runs = runs.drop_duplicates([by, "fingerprint", "seed"])
-    covered: dict[Hashable, set[tuple[str, int]]] = {}
-    for name, *pair in zip(*(runs[c].tolist() for c in (by, "fingerprint", "seed")), strict=True):
-        covered.setdefault(name, set()).add(tuple(pair))
-    breadth = {name: (len({f for f, _ in pairs}), len(pairs)) for name, pairs in covered.items()}
-    names: list[Hashable] = []
-    shared: set[tuple[str, int]] = set()
-    best: tuple[tuple[int, ...], list[Hashable], set[str], list[int]] = (), [], set(), []
-    for name in sorted(covered, key=breadth.__getitem__, reverse=True):
-        if names and not shared & covered[name]:
-            continue
-        shared = shared & covered[name] if names else covered[name]
-        names = [*names, name]
-        instances, seeds = _grid(shared)
-        score = preference(len(names), len(instances), len(seeds))
-        if score >= best[0]:
-            best = score, names, instances, seeds
-    _, names, instances, seeds = best
-    return runs[runs[by].isin(names) & runs.fingerprint.isin(instances) & runs.seed.isin(seeds)]
+    names_with: dict[Coverage, list[str]] = {}
+    for name, own in runs[[by, "fingerprint", "seed"]].groupby(by):
+        coverage = frozenset(zip(own.fingerprint.tolist(), own.seed.tolist(), strict=True))
+        names_with.setdefault(coverage, []).append(name)
+    grid = max(_grids(names_with), key=lambda one: preference(*map(len, one)))
+    kept = runs[by].isin(grid.names) & runs.fingerprint.isin(grid.instances)
+    return runs[kept & runs.seed.isin(grid.seeds)]
 
 
-def _grid(pairs: set[tuple[str, int]]) -> tuple[set[str], list[int]]:
-    """The instances of the seed that has most, and all seeds that have those."""
-    per_seed = Counter(seed for _, seed in pairs)
-    fullest = min(per_seed, key=lambda seed: (-per_seed[seed], seed))
-    instances = {fingerprint for fingerprint, seed in pairs if seed == fullest}
-    return instances, sorted(s for s in per_seed if all((f, s) in pairs for f in instances))
+def _grids(names_with: dict[Coverage, list[str]]) -> Iterator[_Grid]:
+    """Greedily: start from a common coverage, and take in the others, the widest first."""
+    widest = sorted(names_with, key=lambda one: (len(dict(one)), len(one)), reverse=True)
+    commonest = sorted(widest, key=lambda one: len(names_with[one]), reverse=True)
+    for start in dict.fromkeys([widest[0], *commonest[:_STARTS]]):
+        names: list[str] = []
+        shared = start
+        for coverage in dict.fromkeys([start, *widest]):
+            if shared & coverage:
+                names, shared = names + names_with[coverage], shared & coverage
+                yield from _grids_within(shared, names)
+
+
+def _grids_within(pairs: Coverage, names: list[str]) -> Iterator[_Grid]:
+    """Ever more seeds, the fullest first, on the instances that all of them have."""
+    instances_of: dict[int, set[str]] = {}
+    for instance, seed in pairs:
+        instances_of.setdefault(seed, set()).add(instance)
+    seeds = sorted(instances_of, key=lambda seed: (-len(instances_of[seed]), seed))
+    grid = _Grid(names, instances_of[seeds[0]], [])
+    for seed in seeds:
+        if not grid.instances <= instances_of[seed]:
+            yield grid
+        if instances := grid.instances & instances_of[seed]:
+            grid = _Grid(names, instances, [*grid.seeds, seed])
+    yield grid
 
 
 @dataclass(frozen=True)
@@ -91,7 +110,8 @@ class Basis:
         if 0 < self.setting.evaluations <= options.read("budget", "quick")["evaluations"]:
             notes.append("This budget gives a first look, and no reproduction.")
         if others := set(self.candidates.setting) - {self.setting}:
-            notes.append(f"Also stored, for --budget and --revision: {listed(others)}.")
+            flags = [f"--budget {one.flag} --revision {one.revision}" for one in others]
+            notes.append(f"Also stored: {listed(flags)}.")
         stored = self.candidates[self.candidates.setting.map(self.setting.__eq__)]
         seeds = selection.seeds or stored.seed.unique().tolist()
         missing = len(labels) * len(names) * len(seeds) - len(stored)
@@ -101,11 +121,13 @@ class Basis:
             ("seeds", set(seeds) - set(self.seeds)),
         ):
             if lacking:
-                notes.append(f"Left out for lack of runs, the {kind}: {listed(lacking)}.")
+                notes.append(f"Not in this table, the {kind}: {listed(lacking)}.")
         if missing > 0:
             if self.setting.revision != SEARCH_REVISION:
                 notes.append(f"New runs have search revision {SEARCH_REVISION}, and start afresh.")
-            notes.append(f"Missing or filtered out: {counted(missing, 'run')}. To make them:")
+            notes.append(
+                f"The whole table lacks {counted(missing, 'run')}, unless a filter hides them:"
+            )
             notes.append(selection.command(words, self.setting, seeds))
         return notes
 

@@ -29,7 +29,7 @@ def _select(arguments: Namespace) -> Selection:
     from jssp_exp.report.selection import select
 
     filters = {key: getattr(arguments, key) for key in ("budget", "revision", "seeds", "instances")}
-    return select(arguments.runs, where=dict(arguments.where), **filters)
+    return select(arguments.runs, where=arguments.where, **filters)
 
 
 def _table2(arguments: Namespace) -> None:
@@ -70,8 +70,6 @@ def _gantt(arguments: Namespace) -> None:
     from jssp_exp.report.schedules import best_schedule
 
     path = arguments.output
-    if path and not arguments.format and path.suffix.lower() not in IMAGE_FORMATS:
-        raise unknown("kind of image", path.suffix, IMAGE_FORMATS)
     kind = _format(arguments, IMAGE_FORMATS)
     schedule = best_schedule(_select(arguments), arguments.instance)
     name = re.sub(r"[^\w@-]+", "_", schedule.instance.name)[:60]
@@ -99,7 +97,8 @@ def _instances(arguments: Namespace) -> None:
     from jssp_exp.problem.readers import ReadOptions
     from jssp_exp.report.listing import instances_table
 
-    _emit(arguments, instances_table(load_instances(arguments.which or "all", ReadOptions())))
+    options = ReadOptions(arguments.layout, arguments.decimal, arguments.encoding)
+    _emit(arguments, instances_table(load_instances(arguments.which or "all", options)))
 
 
 _COMMANDS = {
@@ -116,6 +115,8 @@ _COMMANDS = {
 
 def _format(arguments: Namespace, by_suffix: dict[str, str]) -> str:
     suffix = arguments.output.suffix.lower() if arguments.output else ""
+    if suffix and suffix not in by_suffix and not arguments.format:
+        raise unknown("ending of --output", suffix, by_suffix)
     return arguments.format or by_suffix.get(suffix) or next(iter(by_suffix.values()))
 
 

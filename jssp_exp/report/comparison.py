@@ -62,6 +62,7 @@ class Comparison:
         by_entry = runs.groupby("entry")
         varying = _what_varies(runs).reindex(self.entries)
         tests = [self._p_value(entry, best) if entry != best else np.nan for entry in self.entries]
+        is_first = self._ranks.eq(self._ranks.min(axis=1), axis=0)
         frame = pd.DataFrame(
             {
                 "mean_deviation": by_entry.gap.agg(lambda gaps: gaps.mean(skipna=False)),
@@ -69,7 +70,7 @@ class Comparison:
                     "gap", "fingerprint", "entry", "min", dropna=False
                 ).mean(skipna=False),
                 "mean_rank": self._ranks.mean(),
-                "wins": self._ranks.eq(self._ranks.min(axis=1), axis=0).sum(),
+                "wins": (is_first & (self._blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
                 "seconds": by_entry.seconds.mean(),
                 "runs": by_entry.size(),
             }
@@ -128,8 +129,7 @@ def _entry_names(runs: pd.DataFrame) -> pd.Series:
 
 
 def _with_deviations(runs: pd.DataFrame) -> pd.DataFrame:
-    best_stored = runs.groupby("fingerprint").makespan.transform("min")
-    reference = runs.groupby("fingerprint").best_known.transform("min").fillna(best_stored)
+    reference = runs.groupby("fingerprint").best_known.transform("min").fillna(runs.best_stored)
     gap = 100 * (runs.makespan - reference) / reference.clip(lower=1)
     return runs.assign(reference=reference, gap=gap)
 

@@ -42,9 +42,8 @@ def elements_tables(selection: Selection) -> list[Table]:
     runs = runs[runs.config_id.isin(frame.config_id) & runs.fingerprint.isin(list(names))]
     words = f"+experiment={EXPERIMENT}"
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
-        raise JsspError(
-            f"no run of Table 2 is stored; make them with `{selection.command(words, None, [])}`"
-        )
+        command = selection.command(words, None, [])
+        raise JsspError(f"no run of Table 2 is stored or passes the filters; run `{command}`")
     basis = Basis.among(runs)
     frame = _with_winners(_with_figures(frame, basis.runs))
     labels = dict(zip(frame.config_id, frame.label, strict=True))

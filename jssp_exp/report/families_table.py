@@ -1,8 +1,10 @@
 """The paper's Table 4: HGA and HSS against the literature, family by family."""
 
 import math
+import re
 import shlex
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -60,40 +62,63 @@ def _literature() -> pd.DataFrame:
     )
 
 
+class _Columns(NamedTuple):
+    """Configurations that share one basis: HGA and HSS, or one that the user added."""
+
+    labels: dict[str, str]  # by config_id
+    runs: pd.DataFrame
+    words: str  # of the command that runs them
+
+
+def _papers_columns(runs: pd.DataFrame) -> _Columns:
+    cells = options.cells_of(EXPERIMENT)
+    labels = {Configuration.bundled(**cell).id: cell["algorithm"] for cell in cells}
+    return _Columns(labels, runs[runs.config_id.isin(list(labels))], f"+experiment={EXPERIMENT}")
+
+
+def _added_columns(label: str, *choices: pd.DataFrame) -> _Columns:
+    """From the first choice of runs that has the label."""
+    for runs in choices:
+        for config_id in runs.config_id[runs.label == label].head(1):
+            words = re.sub(r"@[0-9a-f]{6}\b", "", f"algorithm={label} instances=paper").split()
+            words += ["--config-dir=YOUR_FOLDER"] * ("@" in label)
+            return _Columns(
+                {config_id: label}, runs[runs.config_id == config_id], shlex.join(words)
+            )
+    raise JsspError(
+        f"no run on the paper's instances has the label '{label}'; there are "
+        f"{listed(set(choices[-1].label)) or 'none'}"
+    )
+
+
 def _makespans(
     selection: Selection, literature: pd.DataFrame, added: Sequence[str], best_of_seeds: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row for each instance that the first basis has, and a column for each configuration."""
     names = dict(zip(literature.fingerprint, literature.instance, strict=True))
-    runs = selection.runs[selection.runs.fingerprint.isin(list(names))]
-    own = {
-        Configuration.bundled(**cell).id: cell["algorithm"] for cell in options.cells_of(EXPERIMENT)
-    }
-    words = f"+experiment={EXPERIMENT}"
-    wanted = [(own, words)] if runs.config_id.isin(list(own)).any() else []
-    notes = (
-        [] if wanted else ["No run of HGA or HSS is stored:", selection.command(words, None, [])]
-    )
-    for label in dict.fromkeys(label for label in added if label not in own.values()):
-        if not (runs.label == label).any():
+    choices = [
+        r[r.fingerprint.isin(list(names))] for r in (selection.runs, selection.at_any_budget)
+    ]
+    papers = _papers_columns(choices[0])
+    order = list(dict.fromkeys([*papers.labels.values(), *added]))
+    wanted = [papers, *(_added_columns(label, *choices) for label in order[len(papers.labels) :])]
+    notes = []
+    if papers.runs.empty:
+        command = selection.command(wanted.pop(0).words, None, [])
+        if not wanted:
             raise JsspError(
-                f"no run on the paper's instances has the label '{label}', among those that the "
-                f"filters leave; there are {listed(set(runs.label)) or 'none'}"
+                f"no run of Table 4 is stored or passes the filters; make them with `{command}`"
             )
-        overrides = shlex.join(f"algorithm={label} instances=paper".split())
-        wanted.append(({runs.config_id[runs.label == label].iloc[0]: label}, overrides))
-    if not wanted:
-        raise JsspError(f"no run of Table 4 is stored; make them with `{notes[-1]}`")
+        notes += ["No run of HGA or HSS is stored. To make them:", command]
     columns = []
-    for labels, command in wanted:
-        basis = Basis.among(runs[runs.config_id.isin(list(labels))])
+    for labels, runs, words in wanted:
+        basis = Basis.among(runs)
         by_seed = basis.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
         # A run that found no schedule spoils a mean, but not a best.
         makespans = by_seed.min(axis=1) if best_of_seeds else by_seed.mean(axis=1, skipna=False)
         columns.append(makespans.unstack().rename(columns=labels))
         who = " and ".join(paper.NAMES.get(label, label) for label in labels.values())
-        notes += [f"{who}: {basis.description}.", *basis.notes(selection, labels, names, command)]
-    order = list(dict.fromkeys([*own.values(), *added]))
+        notes += [f"{who}: {basis.description}.", *basis.notes(selection, labels, names, words)]
     return pd.concat(columns, axis=1).reindex(index=columns[0].index, columns=order), notes
 
 

@@ -40,7 +40,8 @@ def as_latex(table: Table) -> str:
     """Needs booktabs, and longtable for more rows than fit a page."""
 
     def escaped(text: str) -> str:
-        return "".join(_LATEX.get(character, character) for character in printable(text))
+        plain = "".join(_LATEX.get(character, character) for character in printable(text))
+        return re.sub("-(?=-)", "-{}", plain)  # two hyphens are no dash
 
     def cell(text: str) -> str:
         return f"$-${text[1:]}" if re.fullmatch(r"-\d+\.\d+", text) else escaped(text)
@@ -51,7 +52,9 @@ def as_latex(table: Table) -> str:
     columns = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
     top = [r"\toprule", " & ".join(map(heading, table.header)) + r" \\", r"\midrule"]
     body = [*(" & ".join(map(cell, row)) + r" \\" for row in table.rows), r"\bottomrule"]
-    caption = rf"\caption{{{escaped(table.title)}}}"
+    # LaTeX numbers tables itself.
+    title = re.sub(r"^Table \d( \(partial\))?: (.*)", r"\2\1", table.title)
+    caption = rf"\caption{{{escaped(title)}}}"
     notes = [
         r"\par\smallskip",
         *(rf"{{\footnotesize\raggedright {escaped(n)}\par}}" for n in table.notes),

@@ -1,7 +1,9 @@
 """The best stored schedule of an instance, in the names and units of its file."""
 
-import logging
+import re
+import shlex
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -17,8 +19,6 @@ from jssp_exp.report.selection import Selection, listed
 from jssp_exp.report.table import Table
 from jssp_exp.results.instance_copies import InstanceCopies, marked
 from jssp_exp.results.loading import load_lists
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -49,10 +49,9 @@ def best_schedule(selection: Selection, name: str) -> Schedule:
         .notna()
         .any()
     ):
-        raise JsspError(
-            f"no schedule of {instance.name} is stored; make one with "
-            f"`{selection.command(f'algorithm=memetic instances={name} budget=time', None, [])}`"
-        )
+        words = shlex.join(["algorithm=memetic", f"instances={name}", "budget=time"])
+        command = selection.command(words, None, [])
+        raise JsspError(f"no schedule of {instance.name} is stored; make one with `{command}`")
     return best_schedules(selection, [instance])[0]
 
 
@@ -69,23 +68,29 @@ def best_schedules(selection: Selection, instances: Iterable[Instance]) -> list[
 
 def _instance_named(selection: Selection, name: str) -> Instance:
     """By the name in the results, a bundled name, or the path of a file that may have moved."""
-    copies, runs = InstanceCopies(selection.folder), selection.runs
-    if len(names := bundled_names(name)) == 1:
+    copies = InstanceCopies(selection.folder)
+    if len(names := bundled_names(name)) == 1 and (name == names[0] or not copies.named(name)):
         return bundled(names[0])
-    if Path(name).is_file() and not copies.named(name):
-        return load_instance(Path(name))
+    if Path(name).is_file():
+        with suppress(JsspError):  # it may need a key under `read`; then its copy serves
+            return load_instance(Path(name))
     for candidate in (name, name.rpartition(":")[2], Path(name).stem):
-        if found := copies.named(candidate):
-            namesakes = {marked(one.name, one.fingerprint) for one in found}
-            if len(namesakes) > 1:
-                raise JsspError(f"{name} names several instances: {listed(namesakes)}")
-            others = set(runs.instance[runs.instance.str.startswith(f"{found[0].name}@")])
-            if others - namesakes:
-                log.warning(f"{found[0].name} is the first of that name; see also {listed(others)}")
-            return found[0]
-        for run in runs[runs.instance.str.casefold() == candidate.casefold()].head(1).itertuples():
-            return copies.find(run.fingerprint, run.instance.rpartition("@")[0] or run.instance)
-    raise JsspError(f"no instance '{name}' is stored; there are {listed(set(runs.instance))}")
+        plain = re.sub(r"@[0-9a-f]{6}$", "", candidate)
+        mark = candidate[len(plain) + 1 :]
+        namesakes = [one for one in copies.namesakes(plain) if one.fingerprint.startswith(mark)]
+        if len(namesakes) > 1:
+            last_run = selection.runs.groupby("fingerprint").created_at.max().astype(str).str[:16]
+            choices = [
+                f"{marked(plain, one.fingerprint)} (last run: {last_run.get(one.fingerprint)} UTC)"
+                for one in namesakes
+            ]
+            raise JsspError(
+                f"{plain} names several instances; give its file, or one of {listed(choices)}"
+            )
+        if namesakes:
+            return namesakes[0]
+    stored = listed(set(selection.runs.instance))
+    raise JsspError(f"no instance '{name}' is stored; there are {stored}")
 
 
 def schedule_table(schedule: Schedule) -> Table:

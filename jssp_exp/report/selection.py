@@ -1,15 +1,17 @@
 """The stored runs that a report is asked about."""
 
 import json
+import logging
 import os
 import re
 import shlex
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from jssp_exp.configuration import options
@@ -20,6 +22,7 @@ from jssp_exp.results.loading import load_results, runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 from jssp_exp.search.budget import Budget
 
+log = logging.getLogger(__name__)
 _SETTING_COLUMNS = ["budget_evaluations", "budget_seconds", "stop_at_bound", "search_revision"]
 
 
@@ -34,6 +37,14 @@ class Setting(NamedTuple):
     @property
     def budget(self) -> Budget:
         return Budget(self.evaluations or None, self.seconds or None, self.stop_at_bound)
+
+    @property
+    def flag(self) -> str:
+        """How --budget names this budget."""
+        return ",".join(
+            [str(self.evaluations)] * bool(self.evaluations)
+            + [f"{self.seconds:.15g}s"] * bool(self.seconds)
+        )
 
     @property
     def overrides(self) -> str:
@@ -53,7 +64,8 @@ class Setting(NamedTuple):
 @dataclass(frozen=True)
 class Selection:
     folder: Path
-    runs: pd.DataFrame  # the short columns, and `setting`
+    runs: pd.DataFrame  # the short columns, `setting`, and the whole folder's `best_stored`
+    at_any_budget: pd.DataFrame
     seeds: list[int] | None  # if the user chose them
 
     def command(self, words: str, setting: Setting | None, seeds: Iterable[int]) -> str:
@@ -74,21 +86,16 @@ def select(
     *,
     budget: str | int | None = None,
     revision: int | None = None,
-    seeds: Iterable[int] | None = None,
+    seeds: str | int | Iterable[int] | None = None,
     instances: str | Iterable[str] | None = None,
-    where: Mapping[str, Any] | None = None,
+    where: Mapping[str, Any] | str | Iterable[str] | None = None,
 ) -> Selection:
     runs = load_results(runs_dir, columns=SCALAR_COLUMNS)
     keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
     settings = [Setting(int(e), float(s), bool(stop), int(r)) for e, s, stop, r in keys]
     runs["setting"] = pd.Series(settings, dtype=object)
-    chosen_seeds = None if seeds is None else list(seeds)
-    if budget is not None:
-        limits = _limits(str(budget))
-        stored = {str(setting.budget) for setting in set(settings)}
-        runs = _kept(
-            runs, [setting[:2] == limits for setting in settings], "budget", budget, stored
-        )
+    runs["best_stored"] = runs.groupby("fingerprint").makespan.transform("min")
+    chosen_seeds = None if seeds is None else _seeds(seeds)
     if revision is not None:
         runs = _kept(
             runs, runs.search_revision == revision, "revision", revision, runs.search_revision
@@ -96,15 +103,61 @@ def select(
     if chosen_seeds is not None:
         runs = _kept(runs, runs.seed.isin(chosen_seeds), "seed", chosen_seeds, runs.seed)
     if instances is not None:
-        specs = instances.split(",") if isinstance(instances, str) else list(instances)
-        known = [bounds()[name]["fingerprint"] for spec in specs for name in bundled_names(spec)]
-        fits = runs.fingerprint.isin(known) | _matches(runs.instance, specs)
-        runs = _kept(runs, fits, "instance", instances, runs.instance)
-    for column, wanted in (where or {}).items():
+        fits = {}
+        for spec in _each(instances, runs.instance):
+            known = [bounds()[name]["fingerprint"] for name in bundled_names(spec)]
+            fits[spec] = runs.fingerprint.isin(known) | _matches(runs.instance, spec)
+        runs = _kept(runs, _any_of(fits, "instance"), "instance", instances, runs.instance)
+    for column, wanted in _conditions(where or {}):
         values = _values(runs, column)
-        patterns = wanted if isinstance(wanted, list | tuple) else [wanted, *str(wanted).split(",")]
-        runs = _kept(runs, _matches(values, patterns), column, wanted, values)
-    return Selection(runs_folder(runs_dir), runs, chosen_seeds)
+        each = _each(wanted, values)
+        each = (
+            [options.canonical(column, one) for one in each] if column in options.GROUPS else each
+        )
+        fits = {one: _matches(values, one) for one in each}
+        runs = _kept(runs, _any_of(fits, column), column, wanted, values)
+    at_any_budget = runs
+    if budget is not None:
+        limits = _limits(str(budget))
+        stored = {setting.flag for setting in set(runs.setting)}
+        runs = _kept(runs, [one[:2] == limits for one in runs.setting], "budget", budget, stored)
+    return Selection(runs_folder(runs_dir), runs, at_any_budget, chosen_seeds)
+
+
+def _seeds(given: str | int | Iterable[int]) -> list[int]:
+    if not isinstance(given, str):
+        return sorted(set(given)) if isinstance(given, Iterable) else [given]
+    seeds: set[int] = set()
+    for part in given.split(","):
+        if not (span := re.fullmatch(r"(\d{1,18})(?:-(\d{1,6}))?", part.strip())):
+            raise JsspError(f"write seeds as in 0,2 or 0-4, not '{given}'")
+        seeds.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return sorted(seeds)
+
+
+def _conditions(where: Mapping[str, Any] | str | Iterable[str]) -> Iterator[tuple[str, Any]]:
+    if isinstance(where, Mapping):
+        yield from where.items()
+        return
+    for condition in [where] if isinstance(where, str) else where:
+        key, equals, values = condition.partition("=")
+        if not equals:
+            raise JsspError(f"write a condition as KEY=VALUES, not '{condition}'")
+        yield key, values
+
+
+def _each(wanted: Any, stored: pd.Series) -> list[Any]:
+    """The values of a filter. Commas part them, unless they belong to a stored name."""
+    if not isinstance(wanted, str):
+        return list(wanted) if isinstance(wanted, Iterable) else [wanted]
+    return [wanted] if wanted in set(stored.dropna()) else wanted.split(",")
+
+
+def _any_of(fits: dict[Any, pd.Series], what: str) -> Any:
+    kept = np.any(list(fits.values()), axis=0)
+    for wanted in (wanted for wanted, fit in fits.items() if np.any(kept) and not fit.any()):
+        log.warning(f"no stored run has the {what} {wanted}")
+    return kept
 
 
 def _limits(budget: str) -> tuple[int, float]:
@@ -135,23 +188,21 @@ def parameters_of(config: str) -> dict[str, Any]:
         f"{group}.{key}": json.dumps(value) if isinstance(value, list | dict) else value
         for group, node in json.loads(config).items()
         for key, value in node.items()
-        if key != "_target_"
+        if not key.startswith("_")
     }
 
 
-def _matches(values: pd.Series, patterns: Iterable[Any]) -> pd.Series:
+def _matches(values: pd.Series, pattern: Any) -> pd.Series:
     def spelled(value: Any) -> str:
-        return "null" if pd.isna(value) else re.sub(r"^(-?\d+)\.0$", r"\1", str(value).casefold())
+        text = "null" if pd.isna(value) else str(value).casefold()
+        return f"{float(text):.15g}" if re.fullmatch(r"-?\d*\.\d+", text) else text
 
-    wanted = [spelled(pattern) for pattern in patterns]
-    texts = values.astype(object).map(spelled)
-    return texts.isin(
-        [t for t in texts.unique() if any(t == one or fnmatchcase(t, one) for one in wanted)]
-    )
+    wanted, texts = spelled(pattern), values.astype(object).map(spelled)
+    return texts.isin([one for one in texts.unique() if one == wanted or fnmatchcase(one, wanted)])
 
 
 def _kept(runs: pd.DataFrame, fits: Any, what: str, wanted: Any, stored: Any) -> pd.DataFrame:
-    if not any(fits):
+    if not np.any(fits):
         raise JsspError(f"no stored run has the {what} {wanted}; there are {listed(set(stored))}")
     return runs[fits]
 

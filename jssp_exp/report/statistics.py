@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+_MOST_PAIRS_EXACT = 50
 _NOISE_DIGITS = 9  # so that equal means of makespans tie, whatever their order of summation
 
 
@@ -23,7 +24,15 @@ def signed_rank_p(one: ArrayLike, other: ArrayLike) -> float:
     if len(differences) < 2:
         return math.nan
     differences = differences[differences != 0]
-    return float(stats.wilcoxon(differences).pvalue) if len(differences) > 1 else 1.0
+    if len(differences) > _MOST_PAIRS_EXACT:
+        return float(stats.wilcoxon(differences).pvalue)
+    # SciPy's exact test allows no tied ranks, and the permutations it turns to take seconds.
+    doubled_ranks = np.rint(2 * stats.rankdata(abs(differences))).astype(int)
+    chances = np.ones(1)  # of each sum of ranks, if signs are coins
+    for rank in doubled_ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
+    smaller_sum = min(doubled_ranks[differences < 0].sum(), doubled_ranks[differences > 0].sum())
+    return min(1.0, float(2 * chances[: smaller_sum + 1].sum()))
 
 
 def holm(p_values: ArrayLike) -> NDArray[np.float64]:

@@ -1,9 +1,12 @@
 """A table for the terminal."""
 
 import io
+import shlex
 import textwrap
+from typing import Any
 
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
@@ -12,30 +15,59 @@ from jssp_exp.console import printable
 from jssp_exp.report.table import Table
 
 WIDTH = 100
+_LEAST_NAME_WIDTH = 16
 _RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def as_text(table: Table) -> str:
-    grid = RichTable(box=_RULE_UNDER_HEADER, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for index, heading in enumerate(table.header):
-        lines = Text("\n".join(map(printable, heading.splitlines())))
-        is_text = index < table.text_columns
-        grid.add_column(lines, justify="left" if is_text else "right", overflow="fold")
-        grid.columns[-1].no_wrap = not is_text
-    for row in table.rows:
-        grid.add_row(*(Text(printable(cell)) for cell in row))
-    page = io.StringIO()
-    if table.rows:
-        Console(file=page, width=WIDTH, color_system=None, force_jupyter=False).print(grid)
-    blocks = [
-        _wrapped(table.title),
-        "\n".join(line.rstrip() for line in page.getvalue().splitlines()),
-        "\n".join(map(_wrapped, table.notes)),
-    ]
+    grids = [_grid(table, columns) for columns in _column_groups(table)] if table.rows else []
+    blocks = [_wrapped(table.title), *grids, "\n".join(map(_wrapped, table.notes))]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
+def _width(table: Table, column: int) -> int:
+    texts = [*table.header[column].splitlines(), *(row[column] for row in table.rows)]
+    return max(map(cell_len, texts)) + 2
+
+
+def _column_groups(table: Table) -> list[list[int]]:
+    """Names may fold, but numbers never: those that do not fit go into a further grid."""
+    names = list(range(table.text_columns))
+    room = WIDTH - sum(min(_width(table, column), _LEAST_NAME_WIDTH) for column in names)
+    groups, used = [[*names]], 0
+    for column in range(table.text_columns, len(table.header)):
+        width = min(_width(table, column), room)
+        if used + width > room:
+            groups.append([*names])
+            used = 0
+        groups[-1].append(column)
+        used += width
+    return groups
+
+
+def _grid(table: Table, columns: list[int]) -> str:
+    grid = RichTable(box=_RULE_UNDER_HEADER, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+    for column in columns:
+        heading = Text("\n".join(map(printable, table.header[column].splitlines())))
+        is_name = column < table.text_columns
+        justify: Any = "left" if is_name else "right"
+        stays_whole = not is_name and _width(table, column) < WIDTH // 2
+        grid.add_column(heading, justify=justify, overflow="fold", no_wrap=stays_whole)
+    for row in table.rows:
+        grid.add_row(*(Text(printable(row[column])) for column in columns))
+    page = io.StringIO()
+    Console(file=page, width=WIDTH, color_system=None, force_jupyter=False).print(grid)
+    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+
+
 def _wrapped(text: str) -> str:
-    lines = textwrap.wrap(printable(text), WIDTH - 2, break_on_hyphens=False)
-    # A command stays one command when it is pasted.
-    return (" \\\n" if text.startswith("jssp-") else "\n").join(lines)
+    if not text.startswith("jssp-exp "):
+        return "\n".join(textwrap.wrap(printable(text), WIDTH - 2, break_on_hyphens=False))
+    # A command breaks only between its words, and stays one command when it is pasted.
+    first, *words = map(shlex.quote, shlex.split(printable(text)))
+    lines = [first]
+    for word in words:
+        if len(f"{lines[-1]} {word}") > WIDTH - 2:
+            lines.append(" ")
+        lines[-1] += f" {word}"
+    return " \\\n".join(lines)

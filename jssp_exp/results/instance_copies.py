@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from jssp_exp.problem.catalog import bounds, bundled
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.files import write_atomically
 
+log = logging.getLogger(__name__)
 _NAME_LISTS = ("job_names", "machine_names", "operation_names")
 _DETAILS = (*_NAME_LISTS, "ticks_per_unit", "family", "best_known", "published_bound")
 
@@ -37,7 +39,9 @@ class InstanceCopies:
         owners = self._owners.setdefault(_name_key(instance.name), {instance.fingerprint})
         if instance.fingerprint in owners:
             return instance
-        return replace(instance, name=marked(instance.name, instance.fingerprint))
+        name = marked(instance.name, instance.fingerprint)
+        log.warning(f"another instance is named {instance.name}, so this one is stored as {name}")
+        return replace(instance, name=name)
 
     def save(self, instance: Instance) -> None:
         record = {key: getattr(instance, key) for key in ("name", "routings", *_DETAILS)}
@@ -51,6 +55,13 @@ class InstanceCopies:
 
     def named(self, name: str) -> list[Instance]:
         return [_load(path) for path in sorted(self._folder.glob(f"*-{_name_key(name)}.json"))]
+
+    def namesakes(self, name: str) -> list[Instance]:
+        """All instances that came under a name, whether they kept it or were marked."""
+        fingerprints = {path.stem.partition("-")[0] for path in self._folder.glob("*-*.json")}
+        paths = [self._path(one, marked(name, one)) for one in sorted(fingerprints)]
+        found = [*map(_load, filter(Path.is_file, paths)), *self.named(name)]
+        return list({one.fingerprint: one for one in found}.values())
 
     def find(self, fingerprint: str, name: str) -> Instance:
         """The instance of a stored row, with the names that it had under `name` if they exist."""

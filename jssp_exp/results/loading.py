@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from jssp_exp.errors import JsspError, unknown
+from jssp_exp.resources import user_path
 from jssp_exp.results.instance_copies import marked
 from jssp_exp.results.parts import read_parts, results_folder
 from jssp_exp.results.schema import SCHEMA
@@ -24,6 +25,7 @@ def load_results(
 
     Unlike `pandas.read_parquet`, this passes over stray and damaged files.
     """
+    columns = [columns] if isinstance(columns, str) else columns
     wanted = list(SCHEMA.names if columns is None else columns)
     for name in set(wanted) - set(SCHEMA.names):
         raise unknown("column", name, SCHEMA.names)
@@ -49,7 +51,7 @@ def no_runs(folder: Path) -> JsspError:
 
 def runs_folder(given: str | os.PathLike[str]) -> Path:
     """The runs folder, also when given its `results` folder."""
-    path = Path(given).expanduser()
+    path = user_path(given)
     return path.parent if path.name == "results" and not results_folder(path).is_dir() else path
 
 

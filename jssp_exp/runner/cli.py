@@ -7,6 +7,7 @@ import re
 import sys
 from collections.abc import Callable
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 import hydra
@@ -17,7 +18,7 @@ from omegaconf import DictConfig
 from jssp_exp.configuration import options
 from jssp_exp.console import command
 from jssp_exp.errors import unknown
-from jssp_exp.resources import CONF
+from jssp_exp.resources import CONF, user_path
 from jssp_exp.runner.hydra_errors import shortened
 
 _FLAGS_WITH_VALUE = (
@@ -51,7 +52,7 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
     # Imports and Hydra make many objects that live on; collecting among them is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    sweeps = not {"-m", "--multirun"}.isdisjoint(sys.argv)
+    sweeps = _is_sweep(sys.argv[1:])
 
     def reporting_task(config: DictConfig) -> Any:
         if HydraConfig.get().mode != RunMode.RUN:
@@ -63,6 +64,20 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
     with command(_INTERRUPTED), shortened():
         sys.argv[1:] = [_for_hydra(argument, sweeps) for argument in _flags_last(sys.argv[1:])]
         hydra.main(str(CONF), config_name, version_base="1.3")(reporting_task)()
+
+
+def _is_sweep(arguments: list[str]) -> bool:
+    if not {"-m", "--multirun", "hydra.mode=MULTIRUN"}.isdisjoint(arguments):
+        return True
+    words = [word for argument in arguments for word in argument.split("=", 1)]
+    folders = [
+        str(CONF),
+        *(word for flag, word in pairwise(words) if flag in ("--config-dir", "-cd")),
+    ]
+    names = [word for key, word in pairwise(words) if key == "+experiment"]
+    files = [Path(folder, "experiment", f"{name}.yaml") for folder in folders for name in names]
+    shows_only = not {"--cfg", "-c", "--info", "-i", "--help", "-h"}.isdisjoint(words)
+    return not shows_only and any(b"MULTIRUN" in f.read_bytes() for f in files if f.is_file())
 
 
 def _flags_last(arguments: list[str]) -> list[str]:
@@ -79,7 +94,7 @@ def _flags_last(arguments: list[str]) -> list[str]:
 def _for_hydra(argument: str, sweeps: bool) -> str:
     key, _, value = argument.partition("=")
     if _is_path(key, value):
-        escaped = value.replace("'", "\\'")
+        escaped = (str(user_path(value)) if value[0] == "~" else value).replace("'", "\\'")
         return f"{key}='{escaped}'"
     if key in options.ALL_GROUPS and re.match(r"[-\d.\[{]|(null|true|false|)$", value):
         raise unknown(key, value, options.names(key))  # Hydra would crash, or merge a list
@@ -95,6 +110,7 @@ def _is_path(key: str, value: str) -> bool:
     """Whether to spare the user Hydra's quoting: its grammar has no accents or brackets."""
     if key == "instances" and value:
         parts = [value] if "," in value else [value, value.rpartition(":")[0]]
+        parts += [value.rpartition("/")[0]] * ("*" in value and "," not in value)
         return any(part and os.path.exists(part) for part in parts)  # noqa: PTH110
     return (
         key == "runs_dir" and bool(value) and value[0] not in "'\"" and not set(value) & set(",$")

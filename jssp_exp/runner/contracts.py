@@ -39,7 +39,9 @@ def check_element(group: str, element: Any) -> None:
     """
     if group not in GROUPS:
         raise unknown("group", group, GROUPS)
-    algorithm = "ss" if group == "distance" or getattr(element, "dual", False) else "ga"
+    algorithm = (
+        "ss" if group in ("distance", "crossover") or getattr(element, "dual", False) else "ga"
+    )
     others = {k: v for k, v in _SMALL_SEARCH[algorithm].items() if not k.startswith(group)}
     parts = build_parts(algorithm, others | {group: element})
     budget = Budget(EVALUATIONS, stop_at_bound=False)

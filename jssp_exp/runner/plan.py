@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,6 +20,7 @@ from jssp_exp.errors import JsspError, UnfitError, unknown
 from jssp_exp.problem.catalog import load_instances
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.readers import ReadOptions
+from jssp_exp.resources import user_path
 from jssp_exp.runner.hydra_errors import shortened
 from jssp_exp.runner.pool import FORKS, Failure, run_in_pool, usable_cores
 from jssp_exp.search.budget import Budget
@@ -84,10 +85,11 @@ def plan_job(settings: Settings) -> Job:
     cores = values["workers"] or _own_cores(settings)
     if SOLVER in nodes:
         build(SOLVER, nodes[SOLVER]).check_budget(budget)
+        budget = replace(budget, evaluations=None)  # which a solver ignores
         if configuration.threads > cores:
             raise JsspError(f"solver.threads must be at most the {cores} cores in use (workers)")
     seeds = range(values["seed"], values["seed"] + values["repeats"])
-    runs_dir = Path(str(values["runs_dir"])).expanduser()
+    runs_dir = user_path(str(values["runs_dir"]))
     return Job(configuration, tuple(instances), budget, seeds, runs_dir, cores)
 
 

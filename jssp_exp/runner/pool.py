@@ -25,7 +25,7 @@ from jssp_exp.errors import JsspError
 # A forked worker starts at once, with its tasks and imports; elsewhere fork is unsafe.
 FORKS = sys.platform == "linux"
 HEARTBEAT = 0.1
-# After a task this short, a worker is handed several, so that it never waits for its parent.
+# After tasks this short, a worker is handed several, so that it never waits for its parent.
 SHORT_TASK, QUEUE_DEPTH = 0.1, 8
 
 
@@ -51,8 +51,10 @@ class _Worker:
         self.queue: deque[int] = deque()
         self.depth = 1
 
-    def feed(self, waiting: deque[int]) -> None:
-        while waiting and len(self.queue) < self.depth:
+    def feed(self, waiting: deque[int], pool_size: int) -> None:
+        # Towards the end, a queue would hold tasks back from workers that have none.
+        depth = max(1, min(self.depth, len(waiting) // (QUEUE_DEPTH * pool_size)))
+        while waiting and len(self.queue) < depth:
             self.queue.append(waiting.popleft())
             with suppress(OSError):  # a death shows when its answer is read
                 self.connection.send(self.queue[-1])
@@ -72,11 +74,11 @@ def run_in_pool(
     try:
         while waiting or any(worker.queue for worker in workers):
             for worker in workers:
-                worker.feed(waiting)
+                worker.feed(waiting, size)
             while waiting and len(workers) < size:
                 with _stop_signals_held():
                     workers.append(_Worker(work, tasks))
-                workers[-1].feed(waiting)
+                workers[-1].feed(waiting, size)
             busy = [worker for worker in workers if worker.queue]
             ready = wait([worker.connection for worker in busy], HEARTBEAT)
             finished = []
@@ -84,7 +86,7 @@ def run_in_pool(
                 index = worker.queue.popleft()
                 try:
                     result, seconds = worker.connection.recv()
-                    worker.depth = QUEUE_DEPTH if seconds < SHORT_TASK else 1
+                    worker.depth = min(worker.depth + 1, QUEUE_DEPTH) if seconds < SHORT_TASK else 1
                 except (EOFError, OSError):
                     result = _death_of(worker)
                     workers.remove(worker)

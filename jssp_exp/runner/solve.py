@@ -45,6 +45,8 @@ def solve(
 
 
 def build_parts(algorithm: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
+    if not isinstance(overrides, Mapping):
+        raise JsspError("overrides must be a dict, such as {'crossover': 'cx'}")
     own = {k: v for k, v in overrides.items() if k in options.GROUPS and not isinstance(v, str)}
     named = {key: value for key, value in overrides.items() if key not in own}
     for key in named:

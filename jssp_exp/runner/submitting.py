@@ -34,7 +34,7 @@ def submit(
         try:
             returns.append(launcher.launch(needed[first : first + at_once], first))
         except Exception as error:  # how submitit reports a cancelled or killed job
-            notice(f"Failed: {str(error).strip().splitlines()[0]}")
+            notice(f"Failed: {type(error).__name__}: " + str(error).strip().partition("\n")[0])
     for failed in (job for batch in returns for job in batch if job.status != JobStatus.COMPLETED):
         notice(f"Failed: {' '.join(failed.overrides or [])}: {failed._return_value}")
     sweep = Sweep(jobs)

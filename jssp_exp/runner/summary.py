@@ -1,6 +1,8 @@
 """The few lines that end a sweep."""
 
+import shlex
 from collections.abc import Sequence
+from pathlib import Path
 from statistics import fmean
 
 from jssp_exp.report.table import Table
@@ -19,7 +21,9 @@ def print_summary(jobs: Sequence[Job], results: Sequence[Scored]) -> None:
         label = run.configuration.label + (f" ({run.budget})" if several_budgets else "")
         groups.setdefault((label, run.configuration.id), {})[run.id] = run, score
     lines = sorted((_line(label, list(runs.values())) for (label, _), runs in groups.items()))
-    notes = [f"Stored in {jobs[0].runs_dir}/results; `jssp-report compare` tells more."]
+    folder = jobs[0].runs_dir
+    flag = "" if folder == Path("runs") else f" --runs {shlex.quote(str(folder))}"
+    notes = [f"Stored in {folder}/results. For more: jssp-report compare{flag}"]
     if len(lines) > MOST_LINES:
         notes.insert(0, f"The best {MOST_LINES} of {len(lines)} configurations.")
     header = ["Configuration", "Runs", "Mean makespan", "% above best known", "Seconds a run"]

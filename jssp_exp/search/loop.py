@@ -1,6 +1,6 @@
 """The frame that the genetic algorithm and the scatter search share (section 2.2 of the paper)."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from contextlib import suppress
 from typing import Any
 
@@ -11,6 +11,7 @@ from jssp_exp.search.budget import Budget
 from jssp_exp.search.context import BudgetSpent, Search, blaming
 from jssp_exp.search.diversity import DiversityLog
 from jssp_exp.search.outcome import Outcome
+from jssp_exp.search.population import Population
 from jssp_exp.search.protocols import Elements, is_built_in
 from jssp_exp.search.solution import Solution
 
@@ -32,6 +33,7 @@ def evolve(search: Search) -> None:
     """Breed generations until the budget ends them."""
     selection, update = search.elements.selection, search.elements.update
     population = update.populate(search)
+    _check_population(population, update)
     diversity = DiversityLog(search, population)
     while True:
         child = None
@@ -46,9 +48,18 @@ def evolve(search: Search) -> None:
         update.close(population, search)
 
 
+def _check_population(population: object, update: object) -> None:
+    name = type(update).__name__
+    if not isinstance(population, Population):
+        raise JsspError(f"update {name} must return a jssp_exp.Population from populate")
+    if getattr(update, "dual", False) and not 2 <= (population.split or 0) <= len(population) - 2:
+        raise JsspError(f"update {name} is dual: its Population needs a split, with 2 on each side")
+
+
 def _combine(parents: Sequence[Solution], search: Search) -> Ints:
     crossover, selection = search.elements.crossover, search.elements.selection
-    if len(parents) < 2 or not all(isinstance(parent, Solution) for parent in parents):
+    is_several = isinstance(parents, Sized) and len(parents) > 1
+    if not (is_several and all(isinstance(parent, Solution) for parent in parents)):
         raise JsspError(
             f"selection {type(selection).__name__} must yield two or more members of the "
             f"population at a time, not {parents!r:.50}"

@@ -15,7 +15,7 @@ _NAMES = {
     ),
     "operation": (
         "sequence seq step position pos operationsequence operationorder opseq oporder reihenfolge",
-        "operation op oper arbeitsgang vorgang operacion",
+        "operation op oper arbeitsgang avo vorgang operacion",
         "task stage order",
     ),
     "machine": (
@@ -38,6 +38,7 @@ _SUFFIXES = {
     role: ["", *(_UNITS if role == "duration" else "id no nr num number index idx name").split()]
     for role in _NAMES
 }
+_UNIT_COLUMN = re.compile(r"(time|duration|zeit)?(units?|uom|einheit)")
 _UNMODELLED = re.compile(r"setup|release|due|deadline|quantity|qty|predecessor")
 
 
@@ -56,6 +57,26 @@ def _rank(role: str, name: str) -> tuple[int, bool] | None:
 
 def names_a_job(cell: object) -> bool:
     return _rank("job", plain_name(cell)) is not None
+
+
+def names_a_step(word: str) -> bool:
+    return any(_rank(role, plain_name(word)) for role in ("job", "operation"))
+
+
+def columns_alike_in_a_job(header: Row, columns: dict[str, int]) -> dict[int, str]:
+    """Unused columns that must not change within a job, each with what a change would mean."""
+    names = [plain_name(cell) for cell in header.cells]
+    job = header.cells[columns["job"]]
+    is_named_job = (_rank("job", names[columns["job"]]) or (1,))[0] == 0
+    return {
+        index: f"'{job}' and '{header.cells[index]}' could each be the job; name the right one job"
+        for index, name in enumerate(names)
+        if index not in columns.values() and names_a_job(name) and not is_named_job
+    }
+
+
+def unit_columns(header: Row) -> list[int]:
+    return [i for i, cell in enumerate(header.cells) if _UNIT_COLUMN.fullmatch(plain_name(cell))]
 
 
 def find_columns(header: Row) -> dict[str, list[int]]:

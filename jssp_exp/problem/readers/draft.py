@@ -89,9 +89,7 @@ class Draft:
         return int(self.machine_names[:1] == ("1",))
 
 
-def with_numbered_machines(
-    jobs: Sequence[tuple[Row, Row]], declared: int | None, name: str | None = None
-) -> Draft:
+def with_numbered_machines(jobs: Sequence[tuple[Row, Row]], declared: int | None) -> Draft:
     """A draft from each job's machine numbers and durations, with machines from 0 or from 1."""
     numbers = [[_machine_number(cell, row) for cell in row.cells] for row, _ in jobs]
     for (machines, durations), found in zip(jobs, numbers, strict=True):
@@ -118,7 +116,7 @@ def with_numbered_machines(
         [Step(m - first, cell, row.where) for m, cell in zip(found, row.cells, strict=True)]
         for (_, row), found in zip(jobs, numbers, strict=True)
     ]
-    return Draft(steps, numbered(count, first), name=name)
+    return Draft(steps, numbered(count, first))
 
 
 def _machine_number(cell: Any, row: Row) -> int:
@@ -152,7 +150,7 @@ def numbering(names: Iterable[str], kind: str, source: Source) -> dict[str, int]
     ordered = sorted(set(names), key=natural_key)
     spellings: dict[str, str] = {}
     for name in ordered:
-        if (other := spellings.setdefault(name.casefold(), name)) != name:
+        if (other := spellings.setdefault(name.casefold().lstrip("0"), name)) != name:
             source.doubts.append(f"'{other}' and '{name}' are read as two different {kind}s")
     return {name: number for number, name in enumerate(ordered)}
 

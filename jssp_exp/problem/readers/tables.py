@@ -11,7 +11,13 @@ from typing import Any
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import check_size
-from jssp_exp.problem.readers.columns import find_columns, unmodelled
+from jssp_exp.problem.readers.columns import (
+    columns_alike_in_a_job,
+    find_columns,
+    names_a_step,
+    unit_columns,
+    unmodelled,
+)
 from jssp_exp.problem.readers.draft import (
     FLEXIBLE,
     Draft,
@@ -92,12 +98,19 @@ def read_table(rows: Iterable[Row], source: Source) -> Draft:
     columns = _single_columns(header)
     if ignored := unmodelled(list(header.cells)):
         source.doubts.append(f"a job shop has no {', '.join(ignored)}, so this is ignored")
+    if "operation" not in columns:
+        source.doubts.append(
+            f"none of the columns {', '.join(map(tidy, header.cells[:12]))} is named operation or "
+            "step, so the rows give the order of operations"
+        )
     jobs: dict[str, list[Row]] = {}
+    steady = _SteadyColumns(header, columns)
     for count, row in enumerate(rows, start=1):
         check_size(count)
         is_comment = str(row.cells[0]).startswith("#") and not any(row.cells[1:])
         if row.cells != header.cells and not is_comment:
             job, operation, machine, duration = _fields(row, header, columns)
+            steady.check(row, job)
             jobs.setdefault(job, []).append(Row(row.where, (operation, machine, duration)))
     if not jobs:
         raise header.error("no operations follow the header")
@@ -110,9 +123,28 @@ def read_table(rows: Iterable[Row], source: Source) -> Draft:
         source,
     )
     draft.job_names = names
+    if 0 < sum(name.startswith("#") for name in names) < len(names):
+        source.doubts.append("rows that start with # are read as jobs, not as comments")
     if "operation" in columns:
         draft.operation_names = tuple(row.cells[0] for routing in routings for row in routing)
     return draft
+
+
+class _SteadyColumns:
+    """Watches the unused columns whose changing would mean that the table is misread."""
+
+    def __init__(self, header: Row, columns: dict[str, int]) -> None:
+        self._per_job = columns_alike_in_a_job(header, columns)
+        mixed = "the durations have different units; convert them to one"
+        self._causes = self._per_job | dict.fromkeys(unit_columns(header), mixed)
+        self._first: dict[tuple[int, str], str] = {}
+
+    def check(self, row: Row, job: str) -> None:
+        for index, cause in self._causes.items():
+            value = tidy(row.cells[index]).casefold() if index < len(row.cells) else ""
+            key = index, job if index in self._per_job else ""
+            if value and self._first.setdefault(key, value) != value:
+                raise row.error(cause)
 
 
 def _single_columns(header: Row) -> dict[str, int]:
@@ -140,25 +172,33 @@ def _fields(row: Row, header: Row, columns: dict[str, int]) -> tuple[str, str, s
 
 def _in_routing_order(job: str, rows: list[Row], are_named: bool, source: Source) -> list[Row]:
     if not are_named:
-        source.doubts.append("no column numbers the operations, so the rows give their order")
         return rows
     names = [row.cells[0] for row in rows]
-    keys: list[Any] = names
-    is_ordered = True
-    if all(re.fullmatch(r"-?\d{1,18}([.,]\d{1,18})?", name) for name in names):
-        keys = [Decimal(name.replace(",", ".")) for name in names]
-    elif len({re.sub(r"\d+", "0", name.casefold()) for name in names}) == 1:
-        keys = [natural_key(name)[0] for name in names]
-    else:
-        is_ordered = False
-        source.doubts.append("the operations' names are no numbers, so the rows give their order")
-    seen: dict[str, Row] = {}
-    for key, row in zip(keys, rows, strict=True):
-        first = seen.setdefault(str(key.normalize() if isinstance(key, Decimal) else key), row)
+    keys = _step_keys(names)
+    seen: dict[Any, Row] = {}
+    for key, row in zip(keys or names, rows, strict=True):
+        first = seen.setdefault(key, row)
         if first is not row:
             other_machine = f"; with another machine, {FLEXIBLE}" * (first.cells[1] != row.cells[1])
             raise row.error(
                 f"operation {row.cells[0]} of job {job} is listed twice, first in "
                 f"{first.where}{other_machine}"
             )
-    return [rows[i] for i in sorted(range(len(rows)), key=keys.__getitem__)] if is_ordered else rows
+    if keys is None:
+        source.doubts.append("the operations' names are no numbers, so the rows give their order")
+        return rows
+    return [rows[index] for index in sorted(range(len(rows)), key=keys.__getitem__)]
+
+
+def _step_keys(names: list[str]) -> list[Any] | None:
+    """Keys that sort 10, 10a, Op9 or J1-2; None for names such as Weld or Drill 12."""
+    if all(re.fullmatch(r"-?\d{1,18}([.,]\d{1,18})?", name) for name in names):
+        numbers = [Decimal(name.replace(",", ".")) for name in names]
+        if len(set(numbers)) == len(set(names)) or not all("." in name for name in names):
+            return numbers  # but beside 1.1, 1.10 is a tenth step
+    patterns = {re.sub(r"\d+[a-z]?$|\d+", "0", name.casefold()) for name in names}
+    words = re.findall(r"[^\W\d_]{3,}", names[0])
+    is_counted = "0" in min(patterns) and all(map(names_a_step, words))
+    if len(names) > 1 and not (len(patterns) == 1 and is_counted):
+        return None
+    return [tuple(natural_key(name)[0]) for name in names]

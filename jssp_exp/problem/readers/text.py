@@ -109,9 +109,22 @@ def _draft(block: _Block, header: Header | None, source: Source) -> Draft:
         return _labelled(block, header, source)
     rows = block.rows[1:] if header else block.rows
     readings = _readings(rows, header, source)
+    # Without counts, a table that lacks its column names fits some layout all too easily.
+    may_be_table = not header and not source.options.layout and source.suffix in (".csv", ".tsv")
     try:
         layout, draft = layouts.settle(readings, source, has_header=header is not None)
+        if not (header or source.options.layout or draft.is_classic) and (
+            may_be_table or layout != "bare_pairs"
+        ):
+            raise rows[0].error(
+                "with no header and no job shop's usual shape, the form is uncertain; it "
+                f"could be read with read.layout={layout}"
+            )
     except JsspError as error:
+        if may_be_table:
+            raise JsspError(
+                f"{error}. A table needs the header job,operation,machine,duration"
+            ) from error
         if not header and all(len(row.cells) % 2 for row in rows) and "layout" not in str(error):
             raise rows[0].error(f"these rows are in no known form. {FORMS}") from error
         raise

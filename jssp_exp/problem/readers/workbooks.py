@@ -112,7 +112,7 @@ def _two_sheets(time_rows: list[Row], machine_rows: list[Row], source: Source) -
     if times.labels and machines.labels:
         names = tuple(numbering(times.labels, "job", source))
         times, machines = (_in_order_of(names, grid) for grid in (times, machines))
-    column_of = _machine_columns(times.heading, source)
+    column_of = _machine_columns(times.heading, machines.rows, source)
     jobs = []
     for durations, routing in zip(times.rows, machines.rows, strict=True):
         cells = list(durations.cells)
@@ -149,7 +149,7 @@ def _frame(times: list[Row], machines: list[Row], source: Source) -> tuple[bool,
     corner, *top = times[0].cells
     if corner == "":
         return True, True
-    has_heading = not any(map(looks_numeric, top or [corner]))
+    has_heading = names_a_job(corner) or not any(map(looks_numeric, top or [corner]))
     has_heading |= (
         not looks_numeric(corner) and _counts_up(top) and _counts_up(machines[0].cells[1:])
     )
@@ -189,18 +189,21 @@ def _in_order_of(names: tuple[str, ...], grid: _Grid) -> _Grid:
 
 
 def _machine_key(cell: Any) -> str:
-    return re.sub(r"^(m|machine)?0*(?=\d)", "", plain_name(cell)) or tidy(cell)
+    """One key for `3`, `M03` and `Machine 3`."""
+    return re.sub(r"^(?:m|machine)? ?0*(\d+)$", r"\1", tidy(cell).casefold())
 
 
-def _machine_columns(heading: list[Any], source: Source) -> dict[str, int]:
+def _machine_columns(heading: list[Any], routings: list[Row], source: Source) -> dict[str, int]:
     """Which column holds each machine's durations; nothing if they stand in routing order."""
     layout = source.options.layout
+    columns = {_machine_key(cell): place for place, cell in enumerate(heading)}
     if layout == "by_machine":
-        if not heading:
-            raise JsspError("read.layout=by_machine needs a heading of machines over the durations")
-        return {_machine_key(cell): place for place, cell in enumerate(heading)}
-    names_machines = all(re.fullmatch(r"(m|machine)\d+", plain_name(cell)) for cell in heading)
-    if heading and names_machines and layout != "by_operation":
+        if len(columns) < max(1, len(heading)):
+            raise JsspError("read.layout=by_machine needs each machine once above the durations")
+        return columns
+    used = {_machine_key(cell) for routing in routings for cell in routing.cells}
+    names_machines = used & columns.keys() and not all(map(looks_numeric, heading))
+    if names_machines and layout != "by_operation":
         raise JsspError(
             "the durations are headed by machines, and may stand by machine or in routing order; "
             "settle it with read.layout=by_machine or read.layout=by_operation"
