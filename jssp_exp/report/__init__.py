@@ -58,7 +58,7 @@ def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.Dat
 
 
 def _select(runs_dir: Folder, filters: dict[str, Any]) -> Selection:
-    from jssp_exp.report.selection import select
+    from jssp_exp.report.filters import select
 
     return select(runs_dir, **filters)
 

@@ -26,7 +26,7 @@ def main(argv: list[str] | None = None) -> None:
 
 
 def _select(arguments: Namespace) -> Selection:
-    from jssp_exp.report.selection import select
+    from jssp_exp.report.filters import select
 
     filters = {key: getattr(arguments, key) for key in ("budget", "revision", "seeds", "instances")}
     return select(arguments.runs, where=arguments.where, **filters)

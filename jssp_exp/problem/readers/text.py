@@ -32,6 +32,7 @@ def read_text(text: str, source: Source) -> list[Draft]:
     blocks = _blocks(text)
     if not blocks:
         raise JsspError(f"no instance was found. {FORMS}")
+    has_semicolons = bool(re.search(r"\d; ?\d", text))
     drafts = []
     for block in blocks:
         header = _header(block, source)
@@ -41,7 +42,7 @@ def read_text(text: str, source: Source) -> list[Draft]:
             )
         drafts.append(_draft(block, header, source))
         drafts[-1].name = block.name
-        drafts[-1].point_is_usual = not re.search(r"\d; ?\d", text[:100_000])
+        drafts[-1].point_is_usual = not has_semicolons
     return drafts
 
 

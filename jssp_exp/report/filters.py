@@ -1,0 +1,126 @@
+"""Narrowing a folder's runs down by budget, seeds, instances or any column."""
+
+import logging
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from fnmatch import fnmatchcase
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jssp_exp.configuration import options
+from jssp_exp.errors import JsspError, unknown
+from jssp_exp.problem.catalog import bounds, bundled_names
+from jssp_exp.report.selection import Selection, Setting, limits_of, listed, parameters_of
+from jssp_exp.results.loading import load_results, runs_folder
+from jssp_exp.results.schema import SCALAR_COLUMNS
+
+log = logging.getLogger(__name__)
+_SETTING_COLUMNS = ["budget_evaluations", "budget_seconds", "stop_at_bound", "search_revision"]
+
+
+def select(
+    runs_dir: str | os.PathLike[str],
+    *,
+    budget: str | int | None = None,
+    revision: int | None = None,
+    seeds: str | int | Iterable[int] | None = None,
+    instances: str | Iterable[str] | None = None,
+    where: Mapping[str, Any] | str | Iterable[str] | None = None,
+) -> Selection:
+    runs = load_results(runs_dir, columns=SCALAR_COLUMNS)
+    keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
+    settings = [Setting(int(e), float(s), bool(stop), int(r)) for e, s, stop, r in keys]
+    runs["setting"] = pd.Series(settings, dtype=object)
+    runs["best_stored"] = runs.groupby("fingerprint").makespan.transform("min")
+    chosen_seeds = None if seeds is None else _seeds(seeds)
+    if revision is not None:
+        runs = _kept(
+            runs, runs.search_revision == revision, "revision", revision, runs.search_revision
+        )
+    if chosen_seeds is not None:
+        runs = _kept(runs, runs.seed.isin(chosen_seeds), "seed", chosen_seeds, runs.seed)
+    if instances is not None:
+        fits = {}
+        for spec in _each(instances, runs.instance):
+            known = [bounds()[name]["fingerprint"] for name in bundled_names(spec)]
+            fits[spec] = runs.fingerprint.isin(known) | _matches(runs.instance, spec)
+        runs = _kept(runs, _any_of(fits, "instance"), "instance", instances, runs.instance)
+    for column, wanted in _conditions(where or {}):
+        values = _values(runs, column)
+        each = _each(wanted, values)
+        each = (
+            [options.canonical(column, one) for one in each] if column in options.GROUPS else each
+        )
+        fits = {one: _matches(values, one) for one in each}
+        runs = _kept(runs, _any_of(fits, column), column, wanted, values)
+    at_any_budget = runs
+    if budget is not None:
+        limits = limits_of(str(budget))
+        stored = {setting.flag for setting in set(runs.setting)}
+        runs = _kept(runs, [one[:2] == limits for one in runs.setting], "budget", budget, stored)
+    return Selection(runs_folder(runs_dir), runs, at_any_budget, chosen_seeds)
+
+
+def _seeds(given: str | int | Iterable[int]) -> list[int]:
+    if not isinstance(given, str):
+        return sorted(set(given)) if isinstance(given, Iterable) else [given]
+    seeds: set[int] = set()
+    for part in given.split(","):
+        if not (span := re.fullmatch(r"(\d{1,18})(?:-(\d{1,6}))?", part.strip())):
+            raise JsspError(f"write seeds as in 0,2 or 0-4, not '{given}'")
+        seeds.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+    return sorted(seeds)
+
+
+def _conditions(where: Mapping[str, Any] | str | Iterable[str]) -> Iterator[tuple[str, Any]]:
+    if isinstance(where, Mapping):
+        yield from where.items()
+        return
+    for condition in [where] if isinstance(where, str) else where:
+        key, equals, values = condition.partition("=")
+        if not equals:
+            raise JsspError(f"write a condition as KEY=VALUES, not '{condition}'")
+        yield key, values
+
+
+def _each(wanted: Any, stored: pd.Series) -> list[Any]:
+    """The values of a filter. Commas part them, unless they belong to a stored name."""
+    if not isinstance(wanted, str):
+        return list(wanted) if isinstance(wanted, Iterable) else [wanted]
+    return [wanted] if wanted in set(stored.dropna()) else wanted.split(",")
+
+
+def _any_of(fits: dict[Any, pd.Series], what: str) -> Any:
+    kept = np.any(list(fits.values()), axis=0)
+    for wanted in (wanted for wanted, fit in fits.items() if np.any(kept) and not fit.any()):
+        log.warning(f"no stored run has the {what} {wanted}")
+    return kept
+
+
+def _values(runs: pd.DataFrame, key: str) -> pd.Series:
+    """A column, or a parameter such as crossover.rate."""
+    if key in SCALAR_COLUMNS:
+        return runs[key]
+    parameters = {config: parameters_of(config) for config in runs.config.unique()}
+    keys = sorted({name for one in parameters.values() for name in one})
+    if key not in keys:
+        raise unknown("column", key, [*SCALAR_COLUMNS, *keys])
+    return runs.config.map({config: one.get(key) for config, one in parameters.items()})
+
+
+def _matches(values: pd.Series, pattern: Any) -> pd.Series:
+    def spelled(value: Any) -> str:
+        text = "null" if pd.isna(value) else str(value).casefold()
+        return f"{float(text):.15g}" if re.fullmatch(r"-?\d*\.\d+", text) else text
+
+    wanted, texts = spelled(pattern), values.astype(object).map(spelled)
+    return texts.isin([one for one in texts.unique() if one == wanted or fnmatchcase(one, wanted)])
+
+
+def _kept(runs: pd.DataFrame, fits: Any, what: str, wanted: Any, stored: Any) -> pd.DataFrame:
+    if not np.any(fits):
+        raise JsspError(f"no stored run has the {what} {wanted}; there are {listed(set(stored))}")
+    return runs[fits]
