@@ -5,7 +5,7 @@ longest path through the reordered operations. A stretch is summed up in four nu
 with it, so each estimate takes constant time however long the block is.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -28,6 +28,9 @@ class Rules(NamedTuple):
     put_behind: Pointer
     in_force: int
     best: int
+
+
+_Scene: TypeAlias = tuple[Graph, Times, Rules, Pointer]  # the last is the critical path
 
 
 class Choice(NamedTuple):
@@ -101,71 +104,76 @@ def _joined(front: Stretch, back: Stretch) -> Stretch:
 
 
 @helper
-def _rank(rules: Rules, head: int, front: Stretch, back: Stretch, tail: int) -> int:
-    """The rank of the move that puts `front` ahead of `back`, between a head and a tail."""
+def _estimate(head: int, front: Stretch, back: Stretch, tail: int) -> int:
+    """The longest path through `front` put ahead of `back`, between a head and a tail."""
     handover = max(head + front.machine_to_machine, front.job_to_machine)
-    estimate = max(
+    return max(
         head + front.machine_to_job,
         front.job_to_job,
         handover + max(back.machine_to_job, back.machine_to_machine + tail),
         back.job_to_job,
         back.job_to_machine + tail,
     )
-    undoes = front.put_behind & back.put_ahead & rules.in_force != 0
-    return TABU if undoes & (estimate >= rules.best) else estimate << TIE_BITS
 
 
 @helper
-def _consider(choice: Choice, feasible: bool, rank: int, origin: int, target: int) -> Choice:
+def _consider(
+    scene: _Scene, choice: Choice, origin: int, target: int, estimate: int, undone: int
+) -> Choice:
+    """`undone` has the bits of the earlier moves that this one would undo."""
+    graph, times, rules, path = scene
     luck = choice.luck * 6364136223846793005 + 1442695040888963407  # Knuth's MMIX constants
-    rank |= (luck >> (64 - TIE_BITS)) & ((1 << TIE_BITS) - 1)
-    if feasible & (rank < choice.rank):
-        return Choice(rank, origin, target, luck)
+    # Most moves fail on their estimate, and need no other test.
+    if estimate << TIE_BITS < choice.rank:
+        is_tabu = undone & rules.in_force != 0 and estimate >= rules.best
+        rank = TABU if is_tabu else estimate << TIE_BITS
+        rank |= (luck >> (64 - TIE_BITS)) & ((1 << TIE_BITS) - 1)
+        if origin < target:
+            feasible = can_go_behind(graph, times, path[origin], path[target])
+        else:
+            feasible = can_go_in_front(graph, times, path[origin], path[target])
+        if feasible & (rank < choice.rank):
+            return Choice(rank, origin, target, luck)
     return Choice(choice.rank, choice.origin, choice.target, luck)
 
 
 @helper
-def _at_front(
-    graph: Graph, times: Times, rules: Rules, path: Pointer, first: int, last: int, choice: Choice
-) -> Choice:
+def _judged(head: int, front: Stretch, back: Stretch, tail: int) -> tuple[int, int]:
+    return _estimate(head, front, back, tail), front.put_behind & back.put_ahead
+
+
+@helper
+def _at_front(scene: _Scene, first: int, last: int, choice: Choice) -> Choice:
     """Consider a block's leader behind each later operation, and each of those in front."""
-    leader = path[first]
-    head = times.end[graph.before[leader]]
-    alone = with_leader = _single(graph, times, rules, leader)
+    graph, times, rules, path = scene
+    head = times.end[graph.before[path[first]]]
+    leader = with_leader = _single(graph, times, rules, path[first])
     passed = Stretch(0, 0, 0, 0, 0, 0)
     for place in range(first + 1, last + 1):
         node = path[place]
         own, tail = _single(graph, times, rules, node), times.tail[graph.after[node]]
         passed = _joined(passed, own)
-        rank = _rank(rules, head, passed, alone, tail)
-        choice = _consider(choice, can_go_behind(graph, times, leader, node), rank, first, place)
+        choice = _consider(scene, choice, first, place, *_judged(head, passed, leader, tail))
         if place > first + 1:
-            rank = _rank(rules, head, own, with_leader, tail)
-            feasible = can_go_in_front(graph, times, node, leader)
-            choice = _consider(choice, feasible, rank, place, first)
+            choice = _consider(scene, choice, place, first, *_judged(head, own, with_leader, tail))
         with_leader = _joined(with_leader, own)
     return choice
 
 
 @helper
-def _at_back(
-    graph: Graph, times: Times, rules: Rules, path: Pointer, first: int, last: int, choice: Choice
-) -> Choice:
+def _at_back(scene: _Scene, first: int, last: int, choice: Choice) -> Choice:
     """Consider each earlier operation behind a block's trailer, and the trailer in front of it."""
-    trailer = path[last]
-    tail = times.tail[graph.after[trailer]]
-    alone = with_trailer = _single(graph, times, rules, trailer)
+    graph, times, rules, path = scene
+    tail = times.tail[graph.after[path[last]]]
+    trailer = with_trailer = _single(graph, times, rules, path[last])
     passed = Stretch(0, 0, 0, 0, 0, 0)
     for place in range(last - 1, first - 1, -1):
         node = path[place]
         own, head = _single(graph, times, rules, node), times.end[graph.before[node]]
         passed = _joined(own, passed)
-        rank = _rank(rules, head, with_trailer, own, tail)
-        choice = _consider(choice, can_go_behind(graph, times, node, trailer), rank, place, last)
+        choice = _consider(scene, choice, place, last, *_judged(head, with_trailer, own, tail))
         if place < last - 1:
-            rank = _rank(rules, head, alone, passed, tail)
-            feasible = can_go_in_front(graph, times, trailer, node)
-            choice = _consider(choice, feasible, rank, last, place)
+            choice = _consider(scene, choice, last, place, *_judged(head, trailer, passed, tail))
         with_trailer = _joined(own, with_trailer)
     return choice
 
@@ -178,6 +186,7 @@ def choose_move(
 
     If every move is tabu, chance decides.
     """
+    scene = graph, times, rules, path
     choice = Choice(NO_MOVE, 0, 0, random_bits(stream))
     first = 0
     while path[first] != BLANK:
@@ -186,8 +195,8 @@ def choose_move(
             last += 1
         # Changing the front of the path's first block, or the back of its last, gains nothing.
         if first > 0:
-            choice = _at_front(graph, times, rules, path, first, last, choice)
+            choice = _at_front(scene, first, last, choice)
         if path[last + 1] != BLANK:
-            choice = _at_back(graph, times, rules, path, first + (first > 0), last, choice)
+            choice = _at_back(scene, first + (first > 0), last, choice)
         first = last + 1
     return choice.origin, choice.target
