@@ -125,9 +125,8 @@ class Basis:
         if missing > 0:
             if self.setting.revision != SEARCH_REVISION:
                 notes.append(f"New runs have search revision {SEARCH_REVISION}, and start afresh.")
-            notes.append(
-                f"The whole table lacks {counted(missing, 'run')}, unless a filter hides them:"
-            )
+            lack = f"{counted(missing, 'run')}, unless a filter hides them"
+            notes.append(f"To bring these in takes {lack}:")
             notes.append(selection.command(words, self.setting, seeds))
         return notes
 
