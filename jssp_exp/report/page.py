@@ -27,7 +27,7 @@ from jssp_exp.report.table import Table, counted
 from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.results.loading import load_lists
 
-MOST_GANTT_CHARTS = 20
+MOST_GANTT_CHARTS = 16
 MOST_SEEDS_PLOTTED = 10
 MOST_BARS_AS_VECTORS = 600
 _COURSE_COLUMNS = [

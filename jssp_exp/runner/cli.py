@@ -1,117 +1,40 @@
-"""The command jssp-exp. Heavy imports wait until there is something to run."""
+"""The commands jssp-exp and jssp-tune."""
 
-import atexit
-import gc
-import os
-import re
 import sys
-from collections.abc import Callable
-from itertools import pairwise
-from pathlib import Path
-from typing import Any
 
-import hydra
-from hydra.core.hydra_config import HydraConfig
-from hydra.types import RunMode
-from omegaconf import DictConfig
+import yaml
 
 from jssp_exp.configuration import options
-from jssp_exp.console import command
-from jssp_exp.errors import unknown
-from jssp_exp.resources import CONF, user_path
-from jssp_exp.runner.hydra_errors import shortened
-
-_FLAGS_WITH_VALUE = (
-    *("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn"),
-    *("--cfg", "-c", "--package", "-p", "--experimental-rerun"),
-)
-_INTERRUPTED = "Interrupted. Finished runs are stored, and the same command goes on from them."
-
-
-def run_job(config: DictConfig) -> float:
-    """One job on its own: a single run, or a sweep's job under another launcher than ours."""
-    from jssp_exp.runner.plan import Settings, plan_job
-    from jssp_exp.runner.summary import print_summary
-    from jssp_exp.runner.sweep import mean_deviation, run_jobs
-
-    jobs = [plan_job(Settings.of(config, HydraConfig.get()))]
-    results = run_jobs(jobs)
-    print_summary(jobs, results)
-    return mean_deviation(results[0])
+from jssp_exp.resources import CONF
 
 
 def main() -> None:
-    run_under_hydra(run_job, "config")
+    if not _answers_help():
+        from jssp_exp.runner.hydra_app import run_job, run_under_hydra
+
+        run_under_hydra(run_job, "config")
 
 
-def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None:
-    # Hydra then raises its errors, for `shortened` to report, instead of printing them.
-    os.environ["HYDRA_FULL_ERROR"] = "1"
-    # No search multiplies matrices, and idle BLAS threads spin on the workers' cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # Imports and Hydra make many objects that live on; collecting among them is wasted time.
-    gc.set_threshold(100_000)
-    atexit.register(gc.freeze)
-    sweeps = _is_sweep(sys.argv[1:])
+def tune() -> None:
+    if not {"-m", "--multirun"}.isdisjoint(sys.argv):
+        sys.exit("error: jssp-tune tunes one configuration, and takes no -m")
+    if not _answers_help():
+        from jssp_exp.runner.hydra_app import run_tuning, run_under_hydra
 
-    def reporting_task(config: DictConfig) -> Any:
-        if HydraConfig.get().mode != RunMode.RUN:
-            return task(config)  # the sweeper lists the failures of all jobs
-        # Hydra would put a line of its own before the error.
-        with command(_INTERRUPTED), shortened():
-            return task(config)
-
-    with command(_INTERRUPTED), shortened():
-        sys.argv[1:] = [_for_hydra(argument, sweeps) for argument in _flags_last(sys.argv[1:])]
-        hydra.main(str(CONF), config_name, version_base="1.3")(reporting_task)()
+        run_under_hydra(run_tuning, "tune")
 
 
-def _is_sweep(arguments: list[str]) -> bool:
-    if not {"-m", "--multirun", "hydra.mode=MULTIRUN"}.isdisjoint(arguments):
-        return True
-    words = [word for argument in arguments for word in argument.split("=", 1)]
-    folders = [
-        str(CONF),
-        *(word for flag, word in pairwise(words) if flag in ("--config-dir", "-cd")),
-    ]
-    names = [word for key, word in pairwise(words) if key == "+experiment"]
-    files = [Path(folder, "experiment", f"{name}.yaml") for folder in folders for name in names]
-    shows_only = not {"--cfg", "-c", "--info", "-i", "--help", "-h"}.isdisjoint(words)
-    return not shows_only and any(b"MULTIRUN" in f.read_bytes() for f in files if f.is_file())
-
-
-def _flags_last(arguments: list[str]) -> list[str]:
-    """Hydra's parser refuses a flag that stands between two overrides."""
-    flags: list[str] = []
-    overrides: list[str] = []
-    for before, argument in pairwise(["", *arguments]):
-        is_flag = argument.startswith("-") or before in _FLAGS_WITH_VALUE
-        is_flag |= before in ("--info", "-i") and "=" not in argument
-        (flags if is_flag else overrides).append(argument)
-    return overrides + flags
-
-
-def _for_hydra(argument: str, sweeps: bool) -> str:
-    key, _, value = argument.partition("=")
-    if _is_path(key, value):
-        escaped = (str(user_path(value)) if value[0] == "~" else value).replace("'", "\\'")
-        return f"{key}='{escaped}'"
-    if key in options.ALL_GROUPS and re.match(r"[-\d.\[{]|(null|true|false|)$", value):
-        raise unknown(key, value, options.names(key))  # Hydra would crash, or merge a list
-    is_parameter = "." in key and key.partition(".")[0] in (*options.GROUPS, "solver")
-    if sweeps and is_parameter and value and not set(value) & set(",([{"):
-        # Hydra checks a fixed value against the default option, even while others are swept.
-        # As a sweep of one value, it meets only the options that really run.
-        return f"{key}=choice({value})"
-    return argument
-
-
-def _is_path(key: str, value: str) -> bool:
-    """Whether to spare the user Hydra's quoting: its grammar has no accents or brackets."""
-    if key == "instances" and value:
-        parts = [value] if "," in value else [value, value.rpartition(":")[0]]
-        parts += [value.rpartition("/")[0]] * ("*" in value and "," not in value)
-        return any(part and os.path.exists(part) for part in parts)  # noqa: PTH110
-    return (
-        key == "runs_dir" and bool(value) and value[0] not in "'\"" and not set(value) & set(",$")
-    )
+def _answers_help() -> bool:
+    """Hydra takes a second for the same page, so it does only that of a changed config."""
+    if sys.argv[1:] not in (["--help"], ["-h"]):
+        return False
+    groups = (*options.ALL_GROUPS, "experiment")
+    listing = "".join(f"{group}: {', '.join(options.names(group))}\n" for group in groups)
+    keys = yaml.safe_load((CONF / "config.yaml").read_text())
+    del keys["defaults"], keys["hydra"]
+    keys["budget"] = options.read("budget", "paper")
+    for group, name in options.choices_of("ss").items():
+        keys[group] = options.parameters(group, name)
+    page = options.read("hydra/help", "jssp_exp")["template"].replace("$APP_CONFIG_GROUPS", listing)
+    print(page.replace("$CONFIG", yaml.safe_dump(keys, sort_keys=False)), end="")
+    return True
