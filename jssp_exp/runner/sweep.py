@@ -4,7 +4,6 @@ import math
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from statistics import fmean
@@ -30,14 +29,12 @@ class Score(NamedTuple):
     seconds: float
 
 
-@dataclass
 class Store:
     """A runs folder during a sweep."""
 
-    folder: Path
-    scores: dict[str, Score] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.scores: dict[str, Score] = {}
         self.copies = InstanceCopies(self.folder)
         self.writer = PartWriter(self.folder)
         # All columns are read, so that damage anywhere in a file is found now.

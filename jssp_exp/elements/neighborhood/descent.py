@@ -35,13 +35,13 @@ class _Descent:
 
 
 def _window_walker(search: Search, kernel: Any) -> Walker:
-    window = new_window(search.shop)
+    window = new_window(search.shop, search.instance.job)
     kernels = bind_walk(search, load_window, kernel, window)
     return Walker(*kernels, window.job, window.order[: window.size])
 
 
 def _bounded_walker(search: Search) -> Walker:
-    graph = new_graph(search.shop)
+    graph = new_graph(search.shop, search.instance.job)
     kernels = bind_walk(search, load_paths, bounded_insertions, graph, new_paths(graph))
     return Walker(*kernels, graph.job, graph.order)
 

@@ -30,8 +30,7 @@ class Graph(NamedTuple):
     place: Ints  # of each node in the order
 
 
-def new_graph(shop: Shop) -> Graph:
-    job = np.repeat(np.arange(shop.jobs), np.diff(shop.first_operation))
+def new_graph(shop: Shop, job: Ints) -> Graph:
     nodes = np.arange(shop.operations) + job + 1
 
     def per_node(values: ArrayLike = 0, blank: int = 0) -> Ints:

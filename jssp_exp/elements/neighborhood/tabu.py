@@ -51,7 +51,7 @@ class _Trail(NamedTuple):
 
 
 def _tabu_walker(search: Search, min_tenure: int, max_tenure: int) -> Walker:
-    graph = new_graph(search.shop)
+    graph = new_graph(search.shop, search.instance.job)
     trail = _Trail(np.empty_like(graph.job), np.empty_like(graph.order))
     memory = (
         graph,

@@ -39,13 +39,12 @@ class Window(NamedTuple):
     fresh: Ints  # which checkpoints hold: [HEADS_UP_TO, TAILS_FROM]
 
 
-def new_window(shop: Shop) -> Window:
+def new_window(shop: Shop, job: Ints) -> Window:
     idle = shop.jobs + shop.machines
     width = (idle // LANES + 1) * LANES
     # Wider checkpoints lie farther apart, which keeps memory linear in the operations.
     stride_bits = (max(BLOCK, width // 6) - 1).bit_length()
     checkpoints = (shop.operations >> stride_bits) + 2
-    job = np.repeat(np.arange(shop.jobs), np.diff(shop.first_operation))
     order = np.full((checkpoints << stride_bits) + LANES, shop.operations, np.int32)
     return Window(
         shop.operations,
