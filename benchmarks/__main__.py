@@ -3,7 +3,7 @@
 import argparse
 
 from benchmarks import quality, scaling, speed, sweeps
-from jssp_exp.report.text import as_text
+from jssp_exp.report.formats.terminal import as_text
 
 BENCHMARKS = {
     "speed": speed.against_c,

@@ -7,7 +7,7 @@ from jssp_exp import solve
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.instance import Instance
-from jssp_exp.report.table import Table, fixed
+from jssp_exp.report.formats.table import Table, fixed
 
 
 def random_shop(jobs: int, machines: int) -> Instance:

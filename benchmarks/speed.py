@@ -12,7 +12,7 @@ from jssp_exp import solve
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled_names
-from jssp_exp.report.table import Table, fixed
+from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.resources import INSTANCES
 
 HARD = bundled_names("hard")

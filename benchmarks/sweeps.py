@@ -14,7 +14,7 @@ import pyarrow.parquet as pq
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled, bundled_names
-from jssp_exp.report.table import Table, fixed
+from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.results.files import write_atomically
 from jssp_exp.results.writer import part_bytes
 from jssp_exp.runner.run import Run

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
+    from jssp_exp.api import solve
     from jssp_exp.problem.catalog import load_instance
     from jssp_exp.results.loading import load_results
     from jssp_exp.runner.contracts import check_element
-    from jssp_exp.runner.solve import solve
     from jssp_exp.search.population import Population
 
 __all__ = ["JsspError", "Population", "check_element", "load_instance", "load_results", "solve"]
@@ -23,7 +23,7 @@ _HOMES = {
     "check_element": "runner.contracts",
     "load_instance": "problem.catalog",
     "load_results": "results.loading",
-    "solve": "runner.solve",
+    "solve": "api",
 }
 
 

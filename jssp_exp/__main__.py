@@ -1,4 +1,4 @@
-from jssp_exp.runner.cli import main
+from jssp_exp.cli.experiment import main
 
 if __name__ == "__main__":
     main()

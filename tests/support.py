@@ -11,12 +11,12 @@ from pathlib import Path
 
 import pandas as pd
 
+from jssp_exp.api import build_parts
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.schema import FORMAT_VERSION
 from jssp_exp.results.writer import PartWriter
-from jssp_exp.runner.solve import build_parts
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.context import Search
 from jssp_exp.search.protocols import Elements

@@ -5,8 +5,8 @@ import pytest
 from support import ROOT
 
 from jssp_exp import load_results, solve
+from jssp_exp.cli.report import main
 from jssp_exp.report import table2, table4
-from jssp_exp.report.cli import main
 from jssp_exp.results.schema import SCHEMA
 from jssp_exp.search import SEARCH_REVISION
 

@@ -22,8 +22,8 @@ class PooledLauncher(Launcher):
         self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int
     ) -> Sequence[JobReturn]:
         """Each job returns its mean deviation; a skipped one, infinity."""
+        from jssp_exp.cli.summary import print_summary
         from jssp_exp.runner.plan import plan_sweep
-        from jssp_exp.runner.summary import print_summary
         from jssp_exp.runner.sweep import mean_deviation, run_jobs
 
         setup_globals()

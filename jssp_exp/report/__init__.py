@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-    from jssp_exp.report.selection import Selection
-    from jssp_exp.report.table import Table
+    from jssp_exp.report.formats.table import Table
+    from jssp_exp.report.runs.chosen import Selection
 
 __all__ = ["compare", "schedule", "table2", "table4"]
 Folder = str | os.PathLike[str]
@@ -22,7 +22,7 @@ Folder = str | os.PathLike[str]
 
 def table2(runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
     """One row for each cell of the paper's Table 2, and two further ones."""
-    from jssp_exp.report.elements_table import elements_tables
+    from jssp_exp.report.tables.table2 import elements_tables
 
     return _frame(elements_tables(_select(runs_dir, filters))[0])
 
@@ -36,7 +36,7 @@ def table4(
     **filters: Any,
 ) -> pd.DataFrame:
     """One row for each family and algorithm. `add` names further configurations by label."""
-    from jssp_exp.report.families_table import families_table
+    from jssp_exp.report.tables.table4 import families_table
 
     labels = [add] if isinstance(add, str) else add
     return _frame(families_table(_select(runs_dir, filters), labels, best_of_seeds, per_instance))
@@ -44,7 +44,7 @@ def table4(
 
 def compare(runs_dir: Folder = "runs", *, pairs: bool = False, **filters: Any) -> pd.DataFrame:
     """One row for each configuration, best first; with `pairs`, one for each pair's test."""
-    from jssp_exp.report.comparison import Comparison
+    from jssp_exp.report.tables.compare import Comparison
 
     comparison = Comparison(_select(runs_dir, filters))
     return _frame(comparison.pairs() if pairs else comparison.ranking())
@@ -52,13 +52,13 @@ def compare(runs_dir: Folder = "runs", *, pairs: bool = False, **filters: Any) -
 
 def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
     """The best stored schedule, one row for each operation, in the names of its file."""
-    from jssp_exp.report.schedules import best_schedule, schedule_table
+    from jssp_exp.report.tables.schedule import best_schedule, schedule_table
 
     return _frame(schedule_table(best_schedule(_select(runs_dir, filters), instance)))
 
 
 def _select(runs_dir: Folder, filters: dict[str, Any]) -> Selection:
-    from jssp_exp.report.filters import select
+    from jssp_exp.report.runs.filters import select
 
     return select(runs_dir, **filters)
 

@@ -1,4 +1,4 @@
-from jssp_exp.report.cli import main
+from jssp_exp.cli.report import main
 
 if __name__ == "__main__":
     main()

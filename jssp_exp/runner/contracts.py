@@ -7,11 +7,11 @@ from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
+from jssp_exp.api import build_parts
 from jssp_exp.configuration.options import GROUPS
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.problem.instance import Instance
 from jssp_exp.runner.run import checked_outcome
-from jssp_exp.runner.solve import build_parts
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.context import BudgetSpent, Search
 from jssp_exp.search.protocols import Elements

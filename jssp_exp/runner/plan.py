@@ -12,6 +12,7 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from jssp_exp import checks
+from jssp_exp.cli.hydra_errors import shortened
 from jssp_exp.configuration.building import build
 from jssp_exp.configuration.configuration import SOLVER, Configuration
 from jssp_exp.configuration.options import GROUPS
@@ -21,7 +22,6 @@ from jssp_exp.problem.catalog import load_instances
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.readers import ReadOptions
 from jssp_exp.resources import user_path
-from jssp_exp.runner.hydra_errors import shortened
 from jssp_exp.runner.pool import FORKS, Failure, run_in_pool, usable_cores
 from jssp_exp.search.budget import Budget
 

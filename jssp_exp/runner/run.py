@@ -15,9 +15,9 @@ from jssp_exp.results.schema import FORMAT_VERSION
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.search.budget import Budget
-from jssp_exp.search.loop import run_search
 from jssp_exp.search.outcome import Outcome
 from jssp_exp.search.protocols import Elements
+from jssp_exp.solvers.evolution import run_search
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.launcher import Launcher
 from omegaconf import DictConfig
 
+from jssp_exp.cli.summary import print_summary
 from jssp_exp.console import notice
 from jssp_exp.errors import JsspError
 from jssp_exp.runner.plan import plan_sweep
 from jssp_exp.runner.pool import usable_cores
-from jssp_exp.runner.summary import print_summary
 from jssp_exp.runner.sweep import Sweep
 
 

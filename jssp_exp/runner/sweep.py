@@ -10,6 +10,7 @@ from statistics import fmean
 from typing import NamedTuple
 from uuid import uuid4
 
+from jssp_exp.cli.progress import Progress
 from jssp_exp.console import interruptible, notice
 from jssp_exp.errors import JsspError
 from jssp_exp.results.files import check_writable, write_atomically
@@ -18,7 +19,6 @@ from jssp_exp.results.parts import read_parts, results_folder, set_aside
 from jssp_exp.results.writer import PartWriter
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.pool import Failure, run_in_pool
-from jssp_exp.runner.progress import Progress
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.runner.run import Run
 

@@ -9,14 +9,14 @@ import hydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
+from jssp_exp.cli.hydra_errors import shortened
 from jssp_exp.configuration.configuration import as_typed
 from jssp_exp.configuration.options import GROUPS
 from jssp_exp.console import notice
 from jssp_exp.errors import JsspError
 from jssp_exp.report import paper
-from jssp_exp.report.table import Table, counted, fixed
-from jssp_exp.report.text import as_text
-from jssp_exp.runner.hydra_errors import shortened
+from jssp_exp.report.formats.table import Table, counted, fixed
+from jssp_exp.report.formats.terminal import as_text
 from jssp_exp.runner.plan import Job, Settings, plan_job
 from jssp_exp.runner.sweep import mean_deviation, run_jobs
 

@@ -12,7 +12,7 @@ from support import ENV, essence, exp, run, start, stored
 from jssp_exp import load_results, solve
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.report.elements_table import cells
+from jssp_exp.report.tables.table2 import cells
 from jssp_exp.resources import PACKAGE
 from jssp_exp.results.schema import SCHEMA
 from jssp_exp.runner.tuning import Parameter, cycle

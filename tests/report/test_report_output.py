@@ -12,10 +12,10 @@ import pytest
 from support import exp
 
 from jssp_exp import JsspError
+from jssp_exp.cli.report import main
 from jssp_exp.report import schedule
-from jssp_exp.report.cli import main
-from jssp_exp.report.table import Table
-from jssp_exp.report.text import as_text
+from jssp_exp.report.formats.table import Table
+from jssp_exp.report.formats.terminal import as_text
 
 JOBS = ["=1+1", "<b>[red]$x^$ & 100%_|", "旋盤\x1b[31m"]
 

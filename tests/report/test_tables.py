@@ -9,7 +9,7 @@ from jssp_exp import JsspError
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import compare, table2, table4
-from jssp_exp.report.elements_table import cells
+from jssp_exp.report.tables.table2 import cells
 
 HSS, HGA = Configuration.bundled("ss"), Configuration.bundled("ga")
 CX = Configuration.bundled("ss", crossover="cx")

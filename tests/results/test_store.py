@@ -7,7 +7,7 @@ import pytest
 from support import made_up, store
 
 from jssp_exp import JsspError, load_results
-from jssp_exp.report.cli import main
+from jssp_exp.cli.report import main
 from jssp_exp.results import writer
 from jssp_exp.results.schema import SCHEMA
 

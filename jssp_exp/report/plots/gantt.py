@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from jssp_exp.console import printable
 from jssp_exp.problem.schedule import critical_path
 from jssp_exp.report.plots.style import new_axes
-from jssp_exp.report.schedules import Schedule
+from jssp_exp.report.tables.schedule import Schedule
 
 # Paul Tol's light colours: apart for colour-blind readers, and pale enough for black text.
 _JOB_COLOURS = np.array(

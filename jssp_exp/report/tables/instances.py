@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from jssp_exp.problem.instance import Instance, in_units
-from jssp_exp.report.table import Table
+from jssp_exp.report.formats.table import Table
 
 
 def instances_table(instances: Sequence[Instance]) -> Table:

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from jssp_exp.elements.neighborhood.graph import Graph, link, put
-from jssp_exp.elements.neighborhood.job_bounds import (
+from jssp_exp.elements.neighborhood.descent.job_bounds import (
     SAME_SCHEDULE,
     WORSE,
     Paths,
@@ -14,6 +13,7 @@ from jssp_exp.elements.neighborhood.job_bounds import (
     renew_tails,
     steps_to,
 )
+from jssp_exp.elements.neighborhood.graph import Graph, link, put
 from jssp_exp.elements.neighborhood.walk import Walk, count, goes_on
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.memory import raw

@@ -10,7 +10,7 @@ import pandas as pd
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
-from jssp_exp.report.table import Table, counted
+from jssp_exp.report.formats.table import Table, counted
 from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.results.loading import no_runs
 from jssp_exp.results.parts import read_parts

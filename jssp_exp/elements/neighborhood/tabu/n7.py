@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from jssp_exp.elements.neighborhood.graph import BLANK, Graph
-from jssp_exp.elements.neighborhood.longest_paths import Times, can_go_behind, can_go_in_front
+from jssp_exp.elements.neighborhood.tabu.longest_paths import Times, can_go_behind, can_go_in_front
 from jssp_exp.kernels.compiling import helper
 from jssp_exp.kernels.memory import Pointer
 from jssp_exp.kernels.stream import Stream, below, random_bits

@@ -12,18 +12,18 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from jssp_exp.cli.hydra_arguments import for_hydra
+from jssp_exp.cli.hydra_errors import shortened
 from jssp_exp.console import command
 from jssp_exp.resources import CONF
-from jssp_exp.runner.arguments import for_hydra
-from jssp_exp.runner.hydra_errors import shortened
 
 _INTERRUPTED = "Interrupted. Finished runs are stored, and the same command goes on from them."
 
 
 def run_job(config: DictConfig) -> float:
     """One job on its own: a single run, or a sweep's job under another launcher than ours."""
+    from jssp_exp.cli.summary import print_summary
     from jssp_exp.runner.plan import Settings, plan_job
-    from jssp_exp.runner.summary import print_summary
     from jssp_exp.runner.sweep import mean_deviation, run_jobs
 
     jobs = [plan_job(Settings.of(config, HydraConfig.get()))]

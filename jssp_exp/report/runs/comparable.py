@@ -7,8 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from jssp_exp.configuration import options
-from jssp_exp.report.selection import Selection, Setting, listed
-from jssp_exp.report.table import counted
+from jssp_exp.report.formats.table import counted
+from jssp_exp.report.runs.chosen import Selection, Setting, listed
 from jssp_exp.search import SEARCH_REVISION
 
 _STARTS = 5

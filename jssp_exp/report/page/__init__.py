@@ -14,16 +14,16 @@ import jinja2
 import pandas as pd
 
 from jssp_exp.errors import JsspError
-from jssp_exp.report.comparison import Comparison
-from jssp_exp.report.elements_table import elements_tables
-from jssp_exp.report.families_table import families_table
-from jssp_exp.report.plots import courses
+from jssp_exp.report.formats.table import Table, counted
+from jssp_exp.report.plots import convergence
 from jssp_exp.report.plots.agreement import agreement_plot
 from jssp_exp.report.plots.gantt import gantt_chart
 from jssp_exp.report.plots.style import COLOURS, Drawing, rendered
-from jssp_exp.report.schedules import best_schedules
-from jssp_exp.report.selection import Selection, listed
-from jssp_exp.report.table import Table, counted
+from jssp_exp.report.runs.chosen import Selection, listed
+from jssp_exp.report.tables.compare import Comparison
+from jssp_exp.report.tables.schedule import best_schedules
+from jssp_exp.report.tables.table2 import elements_tables
+from jssp_exp.report.tables.table4 import families_table
 from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.results.loading import load_lists
 
@@ -124,11 +124,17 @@ def _course_section(selection: Selection, comparison: Comparison, target: float 
             plots.append(Plot(name, caption, partial(draw, own, *arguments)))
 
     for over, own in (("evaluations", counting), ("seconds", runs)):
-        add(f"convergence_{over}", f"Convergence over {over}", courses.convergence_plot, own, over)
-    add("diversity", "Diversity within the population (hamd)", courses.diversity_plot, sampled)
-    hardest = f"on up to the {courses.MOST_INSTANCES} hardest instances"
-    add("spread", f"Spread: each run, {hardest}", courses.spread_plot, runs)
-    add("target", "The share of runs that reach a target", courses.target_plot, runs, target)
+        add(
+            f"convergence_{over}",
+            f"Convergence over {over}",
+            convergence.convergence_plot,
+            own,
+            over,
+        )
+    add("diversity", "Diversity within the population (hamd)", convergence.diversity_plot, sampled)
+    hardest = f"on up to the {convergence.MOST_INSTANCES} hardest instances"
+    add("spread", f"Spread: each run, {hardest}", convergence.spread_plot, runs)
+    add("target", "The share of runs that reach a target", convergence.target_plot, runs, target)
     intro = (
         f"{len(featured)} of {counted(len(entries), 'configuration')}, on the instances of the "
         f"ranking and {counted(len(seeds), 'seed')}: the plain algorithms and the best ranked."

@@ -13,7 +13,7 @@ import pandas as pd
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.problem.catalog import bounds, bundled_names
-from jssp_exp.report.selection import Selection, Setting, limits_of, listed, parameters_of
+from jssp_exp.report.runs.chosen import Selection, Setting, limits_of, listed, parameters_of
 from jssp_exp.results.loading import load_results, runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 

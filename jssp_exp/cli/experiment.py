@@ -10,7 +10,7 @@ from jssp_exp.resources import CONF
 
 def main() -> None:
     if not _answers_help():
-        from jssp_exp.runner.hydra_app import run_job, run_under_hydra
+        from jssp_exp.cli.hydra_app import run_job, run_under_hydra
 
         run_under_hydra(run_job, "config")
 
@@ -19,7 +19,7 @@ def tune() -> None:
     if not {"-m", "--multirun"}.isdisjoint(sys.argv):
         sys.exit("error: jssp-tune tunes one configuration, and takes no -m")
     if not _answers_help():
-        from jssp_exp.runner.hydra_app import run_tuning, run_under_hydra
+        from jssp_exp.cli.hydra_app import run_tuning, run_under_hydra
 
         run_under_hydra(run_tuning, "tune")
 

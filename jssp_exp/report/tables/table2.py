@@ -10,9 +10,9 @@ from jssp_exp.configuration.configuration import Configuration, as_typed
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import paper, statistics
-from jssp_exp.report.balance import Basis
-from jssp_exp.report.selection import Selection
-from jssp_exp.report.table import Table, fixed, p_value
+from jssp_exp.report.formats.table import Table, fixed, p_value
+from jssp_exp.report.runs.chosen import Selection
+from jssp_exp.report.runs.comparable import Basis
 
 EXPERIMENT = "table2"
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from statistics import fmean
 
-from jssp_exp.report.table import Table
-from jssp_exp.report.text import as_text
+from jssp_exp.report.formats.table import Table
+from jssp_exp.report.formats.terminal import as_text
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.run import Run
 from jssp_exp.runner.sweep import Score, Scored, mean_deviation

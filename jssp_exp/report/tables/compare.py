@@ -7,9 +7,9 @@ import pandas as pd
 
 from jssp_exp.configuration.options import GROUPS
 from jssp_exp.report import statistics
-from jssp_exp.report.balance import balanced, most_configurations, seeds_in_words
-from jssp_exp.report.selection import Selection, listed, parameters_of
-from jssp_exp.report.table import Table, counted, fixed, p_value
+from jssp_exp.report.formats.table import Table, counted, fixed, p_value
+from jssp_exp.report.runs.chosen import Selection, listed, parameters_of
+from jssp_exp.report.runs.comparable import balanced, most_configurations, seeds_in_words
 
 NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
 

@@ -15,8 +15,8 @@ from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bundled, bundled_names, load_instance
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.problem.schedule import check_schedule
-from jssp_exp.report.selection import Selection, listed
-from jssp_exp.report.table import Table
+from jssp_exp.report.formats.table import Table
+from jssp_exp.report.runs.chosen import Selection, listed
 from jssp_exp.results.instance_copies import InstanceCopies, marked
 from jssp_exp.results.loading import load_lists
 

@@ -9,14 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from jssp_exp.cli.report_arguments import IMAGE_FORMATS, TABLE_FORMATS, parser
 from jssp_exp.console import command, notice
 from jssp_exp.errors import JsspError, unknown
-from jssp_exp.report.arguments import IMAGE_FORMATS, TABLE_FORMATS, parser
 from jssp_exp.results.files import write_atomically
 
 if TYPE_CHECKING:
-    from jssp_exp.report.selection import Selection
-    from jssp_exp.report.table import Table
+    from jssp_exp.report.formats.table import Table
+    from jssp_exp.report.runs.chosen import Selection
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -26,27 +26,27 @@ def main(argv: list[str] | None = None) -> None:
 
 
 def _select(arguments: Namespace) -> Selection:
-    from jssp_exp.report.filters import select
+    from jssp_exp.report.runs.filters import select
 
     filters = {key: getattr(arguments, key) for key in ("budget", "revision", "seeds", "instances")}
     return select(arguments.runs, where=arguments.where, **filters)
 
 
 def _table2(arguments: Namespace) -> None:
-    from jssp_exp.report.elements_table import elements_tables
+    from jssp_exp.report.tables.table2 import elements_tables
 
     _emit(arguments, *elements_tables(_select(arguments)))
 
 
 def _table4(arguments: Namespace) -> None:
-    from jssp_exp.report.families_table import families_table
+    from jssp_exp.report.tables.table4 import families_table
 
     views = arguments.best_of_seeds, arguments.per_instance
     _emit(arguments, families_table(_select(arguments), arguments.add, *views))
 
 
 def _compare(arguments: Namespace) -> None:
-    from jssp_exp.report.comparison import Comparison
+    from jssp_exp.report.tables.compare import Comparison
 
     comparison = Comparison(_select(arguments))
     _emit(arguments, comparison.pairs() if arguments.pairs else comparison.ranking())
@@ -67,7 +67,7 @@ def _html(arguments: Namespace) -> None:
 def _gantt(arguments: Namespace) -> None:
     from jssp_exp.report.plots.gantt import gantt_chart
     from jssp_exp.report.plots.style import rendered
-    from jssp_exp.report.schedules import best_schedule
+    from jssp_exp.report.tables.schedule import best_schedule
 
     path = arguments.output
     kind = _format(arguments, IMAGE_FORMATS)
@@ -77,13 +77,13 @@ def _gantt(arguments: Namespace) -> None:
 
 
 def _schedule(arguments: Namespace) -> None:
-    from jssp_exp.report.schedules import best_schedule, schedule_table
+    from jssp_exp.report.tables.schedule import best_schedule, schedule_table
 
     _emit(arguments, schedule_table(best_schedule(_select(arguments), arguments.instance)))
 
 
 def _verify(arguments: Namespace) -> None:
-    from jssp_exp.report.verification import verification_table
+    from jssp_exp.report.tables.verify import verification_table
     from jssp_exp.results.loading import runs_folder
 
     table = verification_table(runs_folder(arguments.runs))
@@ -95,7 +95,7 @@ def _verify(arguments: Namespace) -> None:
 def _instances(arguments: Namespace) -> None:
     from jssp_exp.problem.catalog import load_instances
     from jssp_exp.problem.readers import ReadOptions
-    from jssp_exp.report.listing import instances_table
+    from jssp_exp.report.tables.instances import instances_table
 
     options = ReadOptions(arguments.layout, arguments.decimal, arguments.encoding)
     _emit(arguments, instances_table(load_instances(arguments.which or "all", options)))
@@ -122,7 +122,7 @@ def _format(arguments: Namespace, by_suffix: dict[str, str]) -> str:
 
 def _emit(arguments: Namespace, table: Table, *further: Table) -> None:
     """In CSV and xlsx the first table's frame holds all figures, and its notes go to stderr."""
-    from jssp_exp.report import formats
+    from jssp_exp.report.formats import documents as formats
 
     kind = _format(arguments, TABLE_FORMATS)
     if kind == "xlsx" and not arguments.output:

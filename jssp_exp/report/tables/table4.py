@@ -13,9 +13,9 @@ from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names, family_of
 from jssp_exp.report import paper
-from jssp_exp.report.balance import Basis
-from jssp_exp.report.selection import Selection, listed
-from jssp_exp.report.table import Table, fixed
+from jssp_exp.report.formats.table import Table, fixed
+from jssp_exp.report.runs.chosen import Selection, listed
+from jssp_exp.report.runs.comparable import Basis
 
 EXPERIMENT = "table4"
 REFERENCES = {"dev_bks": "best_known", "dev_avg": "papers_mean", "dev_best": "papers_best"}

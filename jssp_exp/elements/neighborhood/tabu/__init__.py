@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from jssp_exp import checks
-from jssp_exp.elements.neighborhood import n7, tabu_list
 from jssp_exp.elements.neighborhood.graph import Graph, load, new_graph
-from jssp_exp.elements.neighborhood.longest_paths import Times, move, new_times, renew_times
-from jssp_exp.elements.neighborhood.tabu_list import MAX_TENURE, TabuList, new_tabu_list
+from jssp_exp.elements.neighborhood.tabu import n7, tabu_list
+from jssp_exp.elements.neighborhood.tabu.longest_paths import Times, move, new_times, renew_times
+from jssp_exp.elements.neighborhood.tabu.tabu_list import MAX_TENURE, TabuList, new_tabu_list
 from jssp_exp.elements.neighborhood.walk import Walk, Walker, bind_walk, count, goes_on
 from jssp_exp.elements.sizing import default_patience, default_tenures
 from jssp_exp.kernels.compiling import kernel

@@ -12,7 +12,7 @@ from rich.table import Table as RichTable
 from rich.text import Text
 
 from jssp_exp.console import printable
-from jssp_exp.report.table import Table
+from jssp_exp.report.formats.table import Table
 
 WIDTH = 100
 _LEAST_NAME_WIDTH = 16

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from jssp_exp import checks
-from jssp_exp.elements.neighborhood import moves
-from jssp_exp.elements.neighborhood.bounded_insertion import bounded_insertions
+from jssp_exp.elements.neighborhood.descent import moves
+from jssp_exp.elements.neighborhood.descent.bounded_insertion import bounded_insertions
+from jssp_exp.elements.neighborhood.descent.job_bounds import bounds_apply, load_paths, new_paths
+from jssp_exp.elements.neighborhood.descent.window import load_window, new_window
 from jssp_exp.elements.neighborhood.graph import new_graph
-from jssp_exp.elements.neighborhood.job_bounds import bounds_apply, load_paths, new_paths
 from jssp_exp.elements.neighborhood.walk import Walker, bind_walk
-from jssp_exp.elements.neighborhood.window import load_window, new_window
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from jssp_exp.console import printable
-from jssp_exp.report.table import Table
-from jssp_exp.report.text import as_text
+from jssp_exp.report.formats.table import Table
+from jssp_exp.report.formats.terminal import as_text
 
 _LATEX = {character: rf"\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",

@@ -1,0 +1,1 @@
+"""The three commands: their arguments, errors, progress and summaries."""

@@ -1,0 +1,1 @@
+"""A table, and its forms for the terminal, documents and spreadsheets."""

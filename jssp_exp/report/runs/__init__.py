@@ -1,0 +1,1 @@
+"""Choosing the stored runs that a report rests on."""

@@ -1,0 +1,1 @@
+"""One module for each table that jssp-report prints."""

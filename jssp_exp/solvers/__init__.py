@@ -1,0 +1,1 @@
+"""Whole algorithms, each a class with `solve(search)`."""

@@ -1,0 +1,91 @@
+"""OR-Tools' CP-SAT on the standard no-overlap model, as a baseline."""
+
+import math
+import time
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+from jssp_exp import checks
+from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.problem.instance import Instance
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.outcome import Outcome
+
+
+@dataclass(frozen=True)
+class CpSat:
+    threads: int
+
+    def __post_init__(self) -> None:
+        checks.whole("solver.threads", self.threads, 1)
+        if find_spec("ortools") is None:
+            raise JsspError(
+                "algorithm=cpsat needs OR-Tools, the extra cpsat: pip install 'ortools>=9.14'"
+            )
+
+    def check_budget(self, budget: Budget) -> None:
+        if budget.seconds is None:
+            raise UnfitError("algorithm=cpsat needs a time budget: add budget=time")
+
+    def solve(self, instance: Instance, budget: Budget, seed: int) -> Outcome:
+        from ortools.sat.python import cp_model
+
+        assert budget.seconds is not None
+        began = time.perf_counter()
+        outcome = Outcome(instance.lower_bound)
+        target = instance.lower_bound if budget.stop_at_bound else -1
+        model = cp_model.CpModel()
+        starts = _add_shop(model, instance)
+        durations = instance.duration.tolist()
+
+        class Recorder(cp_model.CpSolverSolutionCallback):
+            def on_solution_callback(self) -> None:
+                start_times = [self.value(start) for start in starts]
+                makespan = max(map(sum, zip(start_times, durations, strict=True)))
+                if outcome.makespan is None or makespan < outcome.makespan:
+                    outcome.start_times = start_times
+                    outcome.record_gain(0, time.perf_counter() - began, makespan)
+                if makespan <= target:
+                    self.stop_search()
+
+        solver = cp_model.CpSolver()
+        solver.parameters.num_workers = self.threads
+        solver.parameters.random_seed = seed % 2**31
+        solver.parameters.catch_sigint_signal = False
+        solver.parameters.max_time_in_seconds = max(0, began + budget.seconds - time.perf_counter())
+        status = solver.solve(model, Recorder())
+        if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
+            raise JsspError(f"CP-SAT answered {solver.status_name(status)}")
+        outcome.seconds = time.perf_counter() - began
+        outcome.lower_bound = max(
+            outcome.lower_bound, math.ceil(solver.best_objective_bound - 1e-6)
+        )
+        if outcome.makespan is None:
+            outcome.stop_reason = "no_schedule"
+        elif status == cp_model.OPTIMAL:
+            outcome.stop_reason = "optimal"
+        else:
+            outcome.stop_reason = "bound" if outcome.makespan <= target else "seconds"
+        return outcome
+
+
+def _add_shop(model: Any, instance: Instance) -> list[Any]:
+    """Add the model, which is told no published bound; return each operation's start."""
+    horizon = int(instance.duration.sum())
+    makespan = model.new_int_var(0, horizon, "makespan")
+    starts = []
+    turns: list[list[Any]] = [[] for _ in range(instance.machines)]
+    for routing in instance.routings:
+        ready = 0
+        for machine, duration in routing:
+            start = model.new_int_var(0, horizon - duration, "")
+            model.add(start >= ready)
+            turns[machine].append(model.new_fixed_size_interval_var(start, duration, ""))
+            starts.append(start)
+            ready = start + duration
+        model.add(makespan >= ready)
+    for intervals in turns:
+        model.add_no_overlap(intervals)
+    model.minimize(makespan)
+    return starts
