@@ -16,7 +16,7 @@ from jssp_exp.results.files import write_atomically
 
 if TYPE_CHECKING:
     from jssp_exp.report.formats.table import Table
-    from jssp_exp.report.runs.chosen import Selection
+    from jssp_exp.report.runs.chosen import ChosenRuns
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -25,41 +25,44 @@ def main(argv: list[str] | None = None) -> None:
         _COMMANDS[arguments.command](arguments)
 
 
-def _select(arguments: Namespace) -> Selection:
-    from jssp_exp.report.runs.filters import select
+def _chosen_runs(arguments: Namespace) -> ChosenRuns:
+    from jssp_exp.report.runs.filters import choose_runs
 
     filters = {key: getattr(arguments, key) for key in ("budget", "revision", "seeds", "instances")}
-    return select(arguments.runs, where=arguments.where, **filters)
+    return choose_runs(arguments.runs, where=arguments.where, **filters)
 
 
 def _table2(arguments: Namespace) -> None:
-    from jssp_exp.report.tables.table2 import elements_tables
+    from jssp_exp.report.tables import table2
 
-    _emit(arguments, *elements_tables(_select(arguments)))
+    _emit(arguments, *table2.tables(_chosen_runs(arguments)))
 
 
 def _table4(arguments: Namespace) -> None:
-    from jssp_exp.report.tables.table4 import families_table
+    from jssp_exp.report.tables import table4
 
     views = arguments.best_of_seeds, arguments.per_instance
-    _emit(arguments, families_table(_select(arguments), arguments.add, *views))
+    _emit(arguments, table4.table(_chosen_runs(arguments), arguments.add, *views))
 
 
 def _compare(arguments: Namespace) -> None:
     from jssp_exp.report.tables.compare import Comparison
 
-    comparison = Comparison(_select(arguments))
+    comparison = Comparison(_chosen_runs(arguments))
     _emit(arguments, comparison.pairs() if arguments.pairs else comparison.ranking())
 
 
 def _html(arguments: Namespace) -> None:
-    from jssp_exp.report.page import as_html, sections_of
+    from jssp_exp.report.page.document import as_html
+    from jssp_exp.report.page.sections import sections_of
     from jssp_exp.report.plots.style import rendered
 
-    selection = _select(arguments)
-    sections = sections_of(selection, arguments.target)
-    _save(arguments.output or Path("report.html"), as_html(selection, sections).encode())
-    for plot in (plot for section in sections for plot in section.plots if arguments.plots):
+    chosen = _chosen_runs(arguments)
+    sections = sections_of(chosen, arguments.target)
+    _save(arguments.output or Path("report.html"), as_html(chosen, sections).encode())
+    if not arguments.plots:
+        return
+    for plot in (plot for section in sections for plot in section.plots):
         path = arguments.plots / f"{plot.name}.{arguments.plot_format}"
         _save(path, rendered(plot.draw, arguments.plot_format))
 
@@ -71,7 +74,7 @@ def _gantt(arguments: Namespace) -> None:
 
     path = arguments.output
     kind = _format(arguments, IMAGE_FORMATS)
-    schedule = best_schedule(_select(arguments), arguments.instance)
+    schedule = best_schedule(_chosen_runs(arguments), arguments.instance)
     name = re.sub(r"[^\w@-]+", "_", schedule.instance.name)[:60]
     _save(path or Path(f"{name}_gantt.{kind}"), rendered(partial(gantt_chart, schedule), kind))
 
@@ -79,7 +82,7 @@ def _gantt(arguments: Namespace) -> None:
 def _schedule(arguments: Namespace) -> None:
     from jssp_exp.report.tables.schedule import best_schedule, schedule_table
 
-    _emit(arguments, schedule_table(best_schedule(_select(arguments), arguments.instance)))
+    _emit(arguments, schedule_table(best_schedule(_chosen_runs(arguments), arguments.instance)))
 
 
 def _verify(arguments: Namespace) -> None:

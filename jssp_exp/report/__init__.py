@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from jssp_exp.report.formats.table import Table
-    from jssp_exp.report.runs.chosen import Selection
+    from jssp_exp.report.runs.chosen import ChosenRuns
 
 __all__ = ["compare", "schedule", "table2", "table4"]
 Folder = str | os.PathLike[str]
@@ -22,9 +22,9 @@ Folder = str | os.PathLike[str]
 
 def table2(runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
     """One row for each cell of the paper's Table 2, and two further ones."""
-    from jssp_exp.report.tables.table2 import elements_tables
+    from jssp_exp.report.tables import table2
 
-    return _frame(elements_tables(_select(runs_dir, filters))[0])
+    return _frame(table2.tables(_chosen_runs(runs_dir, filters))[0])
 
 
 def table4(
@@ -36,17 +36,19 @@ def table4(
     **filters: Any,
 ) -> pd.DataFrame:
     """One row for each family and algorithm. `add` names further configurations by label."""
-    from jssp_exp.report.tables.table4 import families_table
+    from jssp_exp.report.tables import table4
 
     labels = [add] if isinstance(add, str) else add
-    return _frame(families_table(_select(runs_dir, filters), labels, best_of_seeds, per_instance))
+    return _frame(
+        table4.table(_chosen_runs(runs_dir, filters), labels, best_of_seeds, per_instance)
+    )
 
 
 def compare(runs_dir: Folder = "runs", *, pairs: bool = False, **filters: Any) -> pd.DataFrame:
     """One row for each configuration, best first; with `pairs`, one for each pair's test."""
     from jssp_exp.report.tables.compare import Comparison
 
-    comparison = Comparison(_select(runs_dir, filters))
+    comparison = Comparison(_chosen_runs(runs_dir, filters))
     return _frame(comparison.pairs() if pairs else comparison.ranking())
 
 
@@ -54,13 +56,13 @@ def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.Dat
     """The best stored schedule, one row for each operation, in the names of its file."""
     from jssp_exp.report.tables.schedule import best_schedule, schedule_table
 
-    return _frame(schedule_table(best_schedule(_select(runs_dir, filters), instance)))
+    return _frame(schedule_table(best_schedule(_chosen_runs(runs_dir, filters), instance)))
 
 
-def _select(runs_dir: Folder, filters: dict[str, Any]) -> Selection:
-    from jssp_exp.report.runs.filters import select
+def _chosen_runs(runs_dir: Folder, filters: dict[str, Any]) -> ChosenRuns:
+    from jssp_exp.report.runs.filters import choose_runs
 
-    return select(runs_dir, **filters)
+    return choose_runs(runs_dir, **filters)
 
 
 def _frame(table: Table) -> pd.DataFrame:

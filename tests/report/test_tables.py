@@ -37,7 +37,7 @@ def test_a_cell_is_a_deviation_of_means(tmp_path):
     by_label = frame.drop_duplicates("label").set_index("label")
     assert by_label.deviation.dropna().to_dict() == {"ss": 0, CX.label: 5, NO_TRIPLES.label: -1}
     assert by_label.above_best_known["ss"] == pytest.approx(50 * (70 / 930 + 115 / 2885))
-    assert "Not in this table, the instances: abz7" in notes(frame)
+    assert "These instances are not in this table: abz7" in notes(frame)
     assert f"jssp-exp +experiment=table2 budget=paper runs_dir={tmp_path}" in notes(frame)
 
 
@@ -50,7 +50,7 @@ def test_budgets_revisions_and_unequal_sets_are_never_mixed(tmp_path):
     frame = table2(tmp_path)
     assert set(frame.mean_makespan.dropna()) == {1000, 1100}
     assert "10,000,000 evaluations, search revision 1; 2 instances; seed 0" in notes(frame)
-    assert "Also stored" in notes(frame) and "repeats=2" in notes(frame)
+    assert "Other runs are stored" in notes(frame) and "repeats=2" in notes(frame)
     quick = table2(tmp_path, budget="quick")
     assert set(quick.mean_makespan.dropna()) == {7000} and "first look" in notes(quick)
     assert set(table2(tmp_path, revision=0).mean_makespan.dropna()) == {8000}
@@ -103,7 +103,7 @@ def test_compare_ranks_on_what_is_shared(tmp_path):
     assert frame.mean_deviation.tolist() == pytest.approx([0, 10, 25])
     assert (frame.mean_rank.tolist(), frame.wins.tolist()) == ([1.25, 1.75, 3], [2, 1, 0])
     assert "What varies: crossover, crossover.rate." in notes(frame)
-    assert "stands in: shop" in notes(frame) and "with these: ga" in notes(frame)
+    assert "No best known exists for shop" in notes(frame) and "are left out: ga" in notes(frame)
     assert compare(tmp_path, pairs=True).ties.tolist() == [1, 0, 0]
     assert compare(tmp_path, where={"crossover.rate": 0.5}).label.tolist() == [slow.label]
     assert compare(tmp_path, where="crossover.rate=.5,7", seeds="0-1").label.item() == slow.label

@@ -7,7 +7,6 @@ import pytest
 from support import made_up, store
 
 from jssp_exp import JsspError, load_results
-from jssp_exp.cli.report import main
 from jssp_exp.results import writer
 from jssp_exp.results.schema import SCHEMA
 
@@ -50,22 +49,3 @@ def test_parts_are_capped_and_share_one_schema(tmp_path, monkeypatch):
 def test_one_name_for_two_instances_is_told_apart(tmp_path):
     store(tmp_path, [made_up("x", "shop", 1, fingerprint=mark * 12) for mark in "ab"])
     assert load_results(tmp_path).instance.tolist() == ["shop@aaaaaa", "shop@bbbbbb"]
-
-
-@pytest.mark.parametrize(
-    ("change", "finding"),
-    [
-        (lambda row: {"makespan": row["makespan"] - 1}, "not at its makespan"),
-        (lambda row: {"start_times": [0] * len(row["start_times"])}, "starts before"),
-        (lambda row: {"lower_bound": row["makespan"] + 1}, "below the lower bound"),
-        (lambda row: {"best_known": row["makespan"] + 1}, "below the best known"),
-        (lambda row: {"deviation": 0.0}, "the deviation is 0.0"),
-    ],
-)
-def test_verify_flags_what_is_wrong(change, finding, small_table2, tmp_path, capsys):
-    good, bad = pq.read_table(small_table2 / "results").slice(0, 2).to_pylist()
-    store(tmp_path, [good, bad | change(bad)])
-    with pytest.raises(SystemExit) as stop:
-        main(["verify", "--runs", str(tmp_path), "--format", "markdown"])
-    shown = capsys.readouterr().out
-    assert stop.value.code == 1 and "2 runs: 1 finding" in shown and finding in shown

@@ -31,10 +31,10 @@ class Setting(NamedTuple):
     @property
     def flag(self) -> str:
         """How --budget names this budget."""
-        return ",".join(
-            [str(self.evaluations)] * bool(self.evaluations)
-            + [f"{self.seconds:.15g}s"] * bool(self.seconds)
-        )
+        limits = [str(self.evaluations)] if self.evaluations else []
+        if self.seconds:
+            limits.append(f"{self.seconds:.15g}s")
+        return ",".join(limits)
 
     @property
     def overrides(self) -> str:
@@ -44,15 +44,18 @@ class Setting(NamedTuple):
             words = [f"budget={names[0]}" if names else f"budget.evaluations={self.evaluations}"]
         else:
             words = ["budget=time"]
-        words += [f"budget.seconds={self.seconds:.15g}"] if self.seconds else []
-        return " ".join(words + ["budget.stop_at_bound=false"] * (not self.stop_at_bound))
+        if self.seconds:
+            words.append(f"budget.seconds={self.seconds:.15g}")
+        if not self.stop_at_bound:
+            words.append("budget.stop_at_bound=false")
+        return " ".join(words)
 
     def __str__(self) -> str:
         return f"{self.budget}, search revision {self.revision}"
 
 
 @dataclass(frozen=True)
-class Selection:
+class ChosenRuns:
     folder: Path
     runs: pd.DataFrame  # the short columns, `setting`, and the whole folder's `best_stored`
     at_any_budget: pd.DataFrame
@@ -60,15 +63,24 @@ class Selection:
 
     def command(self, words: str, setting: Setting | None, seeds: Iterable[int]) -> str:
         """The command that makes these runs in this folder."""
-        seeds = sorted(seeds)
-        parts = ["jssp-exp", words, setting.overrides if setting else ""]
-        if seeds and seeds == list(range(seeds[0], seeds[0] + len(seeds))):
-            parts += [f"seed={seeds[0]}"] * (seeds[0] > 0)
-            parts += [f"repeats={len(seeds)}"] * (len(seeds) > 1)
-        elif seeds:
-            parts += [f"seed={','.join(map(str, seeds))}", "-m"]
-        parts += [shlex.quote(f"runs_dir={self.folder}")] * (self.folder != Path("runs"))
-        return " ".join(filter(None, parts))
+        parts = ["jssp-exp", words]
+        if setting:
+            parts.append(setting.overrides)
+        parts += _seed_overrides(sorted(seeds))
+        if self.folder != Path("runs"):
+            parts.append(shlex.quote(f"runs_dir={self.folder}"))
+        return " ".join(parts)
+
+
+def _seed_overrides(seeds: list[int]) -> list[str]:
+    if not seeds:
+        return []
+    if seeds != list(range(seeds[0], seeds[0] + len(seeds))):
+        return [f"seed={','.join(map(str, seeds))}", "-m"]
+    words = [f"seed={seeds[0]}"] if seeds[0] > 0 else []
+    if len(seeds) > 1:
+        words.append(f"repeats={len(seeds)}")
+    return words
 
 
 def limits_of(budget: str) -> tuple[int, float]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.report.formats.table import counted
-from jssp_exp.report.runs.chosen import Selection, Setting, listed
+from jssp_exp.report.runs.chosen import ChosenRuns, Setting, listed
 from jssp_exp.search import SEARCH_REVISION
 
 _STARTS = 5
@@ -33,7 +33,7 @@ class _Grid(NamedTuple):
     seeds: list[int]
 
 
-def balanced(runs: pd.DataFrame, by: str, preference: Preference) -> pd.DataFrame:
+def keep_comparable(runs: pd.DataFrame, by: str, preference: Preference) -> pd.DataFrame:
     """Runs in which every value of `by` that is kept has the same instances and seeds."""
     runs = runs.drop_duplicates([by, "fingerprint", "seed"])
     names_with: dict[Coverage, list[str]] = {}
@@ -74,7 +74,7 @@ def _grids_within(pairs: Coverage, names: list[str]) -> Iterator[_Grid]:
 
 
 @dataclass(frozen=True)
-class Basis:
+class TableRuns:
     """The runs behind one of the paper's tables: one setting, the same instances and seeds."""
 
     runs: pd.DataFrame
@@ -82,14 +82,15 @@ class Basis:
     candidates: pd.DataFrame  # all runs of the table's configurations on its instances
 
     @classmethod
-    def among(cls, candidates: pd.DataFrame) -> "Basis":
+    def among(cls, candidates: pd.DataFrame) -> "TableRuns":
         """The setting that fills most of the table; then the newest, then the largest."""
-        bases = [
-            cls(balanced(runs, "config_id", fullest_table), Setting(*setting), candidates)
+        choices = [
+            cls(keep_comparable(runs, "config_id", fullest_table), Setting(*setting), candidates)
             for setting, runs in candidates.groupby("setting", sort=False)
         ]
         return max(
-            bases, key=lambda b: (len(b.runs) // len(b.seeds), b.setting.revision, b.setting)
+            choices,
+            key=lambda one: (len(one.runs) // len(one.seeds), one.setting.revision, one.setting),
         )
 
     @property
@@ -102,18 +103,20 @@ class Basis:
         return f"{self.setting}; {instances}; {seeds_in_words(self.seeds)}"
 
     def notes(
-        self, selection: Selection, labels: dict[str, str], names: dict[str, str], words: str
+        self, chosen: ChosenRuns, labels: dict[str, str], names: dict[str, str], words: str
     ) -> list[str]:
         """What else is stored and what is missing, given the wanted configurations' labels,
         the wanted instances' names, and the words of the command that runs them."""
         notes = []
         if 0 < self.setting.evaluations <= options.read("budget", "quick")["evaluations"]:
-            notes.append("This budget gives a first look, and no reproduction.")
+            notes.append(
+                "This budget is enough for a first look, but too small to reproduce the paper."
+            )
         if others := set(self.candidates.setting) - {self.setting}:
             flags = [f"--budget {one.flag} --revision {one.revision}" for one in others]
-            notes.append(f"Also stored: {listed(flags)}.")
+            notes.append(f"Other runs are stored too. To see them, add one of: {listed(flags)}.")
         stored = self.candidates[self.candidates.setting.map(self.setting.__eq__)]
-        seeds = selection.seeds or stored.seed.unique().tolist()
+        seeds = chosen.seeds or stored.seed.unique().tolist()
         missing = len(labels) * len(names) * len(seeds) - len(stored)
         for kind, lacking in (
             ("configurations", _lacking(labels, self.runs.config_id)),
@@ -121,13 +124,18 @@ class Basis:
             ("seeds", set(seeds) - set(self.seeds)),
         ):
             if lacking:
-                notes.append(f"Not in this table, the {kind}: {listed(lacking)}.")
+                notes.append(f"These {kind} are not in this table: {listed(lacking)}.")
         if missing > 0:
             if self.setting.revision != SEARCH_REVISION:
-                notes.append(f"New runs have search revision {SEARCH_REVISION}, and start afresh.")
-            lack = f"{counted(missing, 'run')}, unless a filter hides them"
-            notes.append(f"To bring these in takes {lack}:")
-            notes.append(selection.command(words, self.setting, seeds))
+                notes.append(
+                    f"New runs have search revision {SEARCH_REVISION}, so they will make a table "
+                    "of their own."
+                )
+            notes.append(
+                f"To be complete, the table needs {counted(missing, 'more run')}. If no filter "
+                "hides them, make them with:"
+            )
+            notes.append(chosen.command(words, self.setting, seeds))
         return notes
 
     def is_partial(self, configurations: int, instances: int) -> bool:
@@ -141,4 +149,4 @@ def _lacking(wanted: dict[str, str], present: pd.Series) -> list[str]:
 def seeds_in_words(seeds: Collection[int]) -> str:
     if len(seeds) > 2 and max(seeds) - min(seeds) + 1 == len(seeds):
         return f"seeds {min(seeds)} to {max(seeds)}"
-    return f"seed{'s' * (len(seeds) > 1)} {listed(seeds)}"
+    return f"seeds {listed(seeds)}" if len(seeds) > 1 else f"seed {listed(seeds)}"

@@ -13,7 +13,7 @@ import pandas as pd
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.problem.catalog import bounds, bundled_names
-from jssp_exp.report.runs.chosen import Selection, Setting, limits_of, listed, parameters_of
+from jssp_exp.report.runs.chosen import ChosenRuns, Setting, limits_of, listed, parameters_of
 from jssp_exp.results.loading import load_results, runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 
@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 _SETTING_COLUMNS = ["budget_evaluations", "budget_seconds", "stop_at_bound", "search_revision"]
 
 
-def select(
+def choose_runs(
     runs_dir: str | os.PathLike[str],
     *,
     budget: str | int | None = None,
@@ -29,7 +29,7 @@ def select(
     seeds: str | int | Iterable[int] | None = None,
     instances: str | Iterable[str] | None = None,
     where: Mapping[str, Any] | str | Iterable[str] | None = None,
-) -> Selection:
+) -> ChosenRuns:
     runs = load_results(runs_dir, columns=SCALAR_COLUMNS)
     keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
     settings = [Setting(int(e), float(s), bool(stop), int(r)) for e, s, stop, r in keys]
@@ -51,9 +51,8 @@ def select(
     for column, wanted in _conditions(where or {}):
         values = _values(runs, column)
         each = _each(wanted, values)
-        each = (
-            [options.canonical(column, one) for one in each] if column in options.GROUPS else each
-        )
+        if column in options.GROUPS:
+            each = [options.canonical(column, one) for one in each]
         fits = {one: _matches(values, one) for one in each}
         runs = _kept(runs, _any_of(fits, column), column, wanted, values)
     at_any_budget = runs
@@ -61,7 +60,7 @@ def select(
         limits = limits_of(str(budget))
         stored = {setting.flag for setting in set(runs.setting)}
         runs = _kept(runs, [one[:2] == limits for one in runs.setting], "budget", budget, stored)
-    return Selection(runs_folder(runs_dir), runs, at_any_budget, chosen_seeds)
+    return ChosenRuns(runs_folder(runs_dir), runs, at_any_budget, chosen_seeds)
 
 
 def _seeds(given: str | int | Iterable[int]) -> list[int]:
@@ -95,8 +94,9 @@ def _each(wanted: Any, stored: pd.Series) -> list[Any]:
 
 def _any_of(fits: dict[Any, pd.Series], what: str) -> Any:
     kept = np.any(list(fits.values()), axis=0)
-    for wanted in (wanted for wanted, fit in fits.items() if np.any(kept) and not fit.any()):
-        log.warning(f"no stored run has the {what} {wanted}")
+    for wanted, fit in fits.items():
+        if np.any(kept) and not fit.any():
+            log.warning(f"no stored run has the {what} {wanted}")
     return kept
 
 

@@ -8,8 +8,8 @@ import pandas as pd
 from jssp_exp.configuration.options import GROUPS
 from jssp_exp.report import statistics
 from jssp_exp.report.formats.table import Table, counted, fixed, p_value
-from jssp_exp.report.runs.chosen import Selection, listed, parameters_of
-from jssp_exp.report.runs.comparable import balanced, most_configurations, seeds_in_words
+from jssp_exp.report.runs.chosen import ChosenRuns, listed, parameters_of
+from jssp_exp.report.runs.comparable import keep_comparable, most_configurations, seeds_in_words
 
 NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
 
@@ -17,10 +17,10 @@ NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
 class Comparison:
     """An entry is a configuration under one budget and search revision."""
 
-    def __init__(self, selection: Selection) -> None:
-        runs = _with_deviations(selection.runs.assign(entry=_entry_names(selection.runs)))
-        self.runs = balanced(runs, "entry", most_configurations)
-        self._notes = self._basis_notes(runs)
+    def __init__(self, chosen: ChosenRuns) -> None:
+        runs = _with_deviations(chosen.runs.assign(entry=_entry_names(chosen.runs)))
+        self.runs = keep_comparable(runs, "entry", most_configurations)
+        self._notes = self._notes_on_runs(runs)
         self.runs = self.runs.assign(entry=_entry_names(self.runs))
         # With one instance, its seeds are all that there is to pair by.
         self._block = "instance" if self.runs.fingerprint.nunique() > 1 else "seed"
@@ -34,7 +34,7 @@ class Comparison:
         self.entries: list[str] = list(order.index)
         self._blocks, self._ranks = blocks[self.entries], ranks[self.entries]
 
-    def _basis_notes(self, stored: pd.DataFrame) -> list[str]:
+    def _notes_on_runs(self, stored: pd.DataFrame) -> list[str]:
         runs = self.runs
         settings = set(runs.setting)
         instances = counted(runs.fingerprint.nunique(), "instance")
@@ -43,18 +43,23 @@ class Comparison:
             f"{instances} ({listed(set(runs.instance), 4)}); {seeds_in_words(set(runs.seed))}."
         ]
         if unshared := set(stored.entry) - set(runs.entry):
-            notes.append(f"Left out, sharing no instance and seed with these: {listed(unshared)}.")
+            notes.append(
+                f"These share no instance and seed with the others, and are left out: "
+                f"{listed(unshared)}."
+            )
         if surplus := stored.entry.isin(set(runs.entry)).sum() - len(runs):
             notes.append(
-                f"Left out: {counted(surplus, 'run')} on instances or seeds that not all have. "
-                "--where and --budget choose fewer configurations."
+                f"Not all configurations ran on the same instances and seeds, which leaves out "
+                f"{counted(surplus, 'run')}. To compare on more, choose fewer configurations "
+                "with --where or --budget."
             )
         if unknown := set(runs.instance[runs.best_known.isna()]):
             notes.append(
-                f"With no best known, the best stored makespan stands in: {listed(unknown)}."
+                f"No best known exists for {listed(unknown)}, so the best stored makespan "
+                "stands in."
             )
         if empty := set(runs.entry[runs.makespan.isna()]):
-            notes.append(f"Ranked last where a run found no schedule: {listed(empty)}.")
+            notes.append(f"Some runs of {listed(empty)} found no schedule, and rank last there.")
         return notes
 
     def ranking(self) -> Table:
@@ -87,13 +92,16 @@ class Comparison:
             f"over instances. Ranks and wins go by {self._block}; a tie is a win for each.",
             f"p: Wilcoxon's signed-rank test against the first, paired by {self._block}, "
             "Holm-corrected; --pairs tests all pairs.",
-            f"Friedman's test of any difference: p {'= ' * (friedman >= 0.001)}{p_value(friedman)}."
-            if not np.isnan(friedman)
-            else f"Friedman's test needs 3 configurations and 2 {self._block}s.",
+            self._friedman_note(friedman),
         ]
         frame = frame.join(varying).rename_axis("label").reset_index()
         header = ["Configuration", "Mean %", "Best %", "Mean rank", "Wins", "Seconds", "p"]
         return Table("Configurations by mean rank", header, rows, notes + self._notes, frame=frame)
+
+    def _friedman_note(self, p: float) -> str:
+        if np.isnan(p):
+            return f"Friedman's test needs 3 configurations and 2 {self._block}s."
+        return f"Friedman's test of any difference: p {'' if p < 0.001 else '= '}{p_value(p)}."
 
     def pairs(self) -> Table:
         records = []

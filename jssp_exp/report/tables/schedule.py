@@ -16,7 +16,7 @@ from jssp_exp.problem.catalog import bundled, bundled_names, load_instance
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.table import Table
-from jssp_exp.report.runs.chosen import Selection, listed
+from jssp_exp.report.runs.chosen import ChosenRuns, listed
 from jssp_exp.results.instance_copies import InstanceCopies, marked
 from jssp_exp.results.loading import load_lists
 
@@ -42,33 +42,30 @@ class Schedule:
         return f"Found by {self.run.label}, seed {self.run.seed}, in {self.run.setting.budget}."
 
 
-def best_schedule(selection: Selection, name: str) -> Schedule:
-    instance = _instance_named(selection, name)
-    if (
-        not selection.runs.makespan[selection.runs.fingerprint == instance.fingerprint]
-        .notna()
-        .any()
-    ):
+def best_schedule(chosen: ChosenRuns, name: str) -> Schedule:
+    instance = _instance_named(chosen, name)
+    own = chosen.runs[chosen.runs.fingerprint == instance.fingerprint]
+    if own.makespan.isna().all():
         words = shlex.join(["algorithm=memetic", f"instances={name}", "budget=time"])
-        command = selection.command(words, None, [])
+        command = chosen.command(words, None, [])
         raise JsspError(f"no schedule of {instance.name} is stored; make one with `{command}`")
-    return best_schedules(selection, [instance])[0]
+    return best_schedules(chosen, [instance])[0]
 
 
-def best_schedules(selection: Selection, instances: Iterable[Instance]) -> list[Schedule]:
-    found = selection.runs.dropna(subset="makespan").sort_values("makespan", kind="stable")
+def best_schedules(chosen: ChosenRuns, instances: Iterable[Instance]) -> list[Schedule]:
+    found = chosen.runs.dropna(subset="makespan").sort_values("makespan", kind="stable")
     best = {run.fingerprint: run for run in found.drop_duplicates("fingerprint").itertuples()}
-    chosen = [(one, best[one.fingerprint]) for one in instances if one.fingerprint in best]
-    lists = load_lists(selection.folder, [run.run_id for _, run in chosen], ["start_times"])
-    schedules = [Schedule(one, lists.start_times[run.run_id].tolist(), run) for one, run in chosen]
+    pairs = [(one, best[one.fingerprint]) for one in instances if one.fingerprint in best]
+    lists = load_lists(chosen.folder, [run.run_id for _, run in pairs], ["start_times"])
+    schedules = [Schedule(one, lists.start_times[run.run_id].tolist(), run) for one, run in pairs]
     for schedule in schedules:
         check_schedule(schedule.instance, schedule.start_times, schedule.run.makespan)
     return schedules
 
 
-def _instance_named(selection: Selection, name: str) -> Instance:
+def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
     """By the name in the results, a bundled name, or the path of a file that may have moved."""
-    copies = InstanceCopies(selection.folder)
+    copies = InstanceCopies(chosen.folder)
     if len(names := bundled_names(name)) == 1 and (name == names[0] or not copies.named(name)):
         return bundled(names[0])
     if Path(name).is_file():
@@ -79,7 +76,7 @@ def _instance_named(selection: Selection, name: str) -> Instance:
         mark = candidate[len(plain) + 1 :]
         namesakes = [one for one in copies.namesakes(plain) if one.fingerprint.startswith(mark)]
         if len(namesakes) > 1:
-            last_run = selection.runs.groupby("fingerprint").created_at.max().astype(str).str[:16]
+            last_run = chosen.runs.groupby("fingerprint").created_at.max().astype(str).str[:16]
             choices = [
                 f"{marked(plain, one.fingerprint)} (last run: {last_run.get(one.fingerprint)} UTC)"
                 for one in namesakes
@@ -89,7 +86,7 @@ def _instance_named(selection: Selection, name: str) -> Instance:
             )
         if namesakes:
             return namesakes[0]
-    stored = listed(set(selection.runs.instance))
+    stored = listed(set(chosen.runs.instance))
     raise JsspError(f"no instance '{name}' is stored; there are {stored}")
 
 

@@ -11,8 +11,8 @@ from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import paper, statistics
 from jssp_exp.report.formats.table import Table, fixed, p_value
-from jssp_exp.report.runs.chosen import Selection
-from jssp_exp.report.runs.comparable import Basis
+from jssp_exp.report.runs.chosen import ChosenRuns
+from jssp_exp.report.runs.comparable import TableRuns
 
 EXPERIMENT = "table2"
 
@@ -34,24 +34,24 @@ def cells() -> pd.DataFrame:
     return pd.DataFrame(records, columns=columns)
 
 
-def elements_tables(selection: Selection) -> list[Table]:
+def tables(chosen: ChosenRuns) -> list[Table]:
     frame = cells()
     instances = bundled_names(options.read("experiment", EXPERIMENT)["instances"])
     names = {bounds()[name]["fingerprint"]: name for name in instances}
-    runs = selection.runs
+    runs = chosen.runs
     runs = runs[runs.config_id.isin(frame.config_id) & runs.fingerprint.isin(list(names))]
     words = f"+experiment={EXPERIMENT}"
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
-        command = selection.command(words, None, [])
+        command = chosen.command(words, None, [])
         raise JsspError(f"no run of Table 2 is stored or passes the filters; run `{command}`")
-    basis = Basis.among(runs)
-    frame = _with_winners(_with_figures(frame, basis.runs))
+    used = TableRuns.among(runs)
+    frame = _with_winners(_with_figures(frame, used.runs))
     labels = dict(zip(frame.config_id, frame.label, strict=True))
-    partial = " (partial)" * basis.is_partial(len(labels), len(names))
+    partial = " (partial)" if used.is_partial(len(labels), len(names)) else ""
     notes = [
-        *_explanation(frame, basis),
-        f"From: {basis.description}.",
-        *basis.notes(selection, labels, names, words),
+        *_explanation(frame, used),
+        f"From: {used.description}.",
+        *used.notes(chosen, labels, names, words),
     ]
     title = f"Table 2{partial}: % above the best cell's mean makespan, beside {paper.CITATION}"
     return [_main_table(title, frame, notes), _winners_table(frame)]
@@ -95,17 +95,21 @@ def _correlation(cells: pd.DataFrame) -> float:
     return statistics.rank_correlation(both.deviation, both.paper)
 
 
-def _explanation(frame: pd.DataFrame, basis: Basis) -> list[str]:
+def _explanation(frame: pd.DataFrame, used: TableRuns) -> list[str]:
     best = frame[~frame.further].sort_values("deviation", kind="stable").iloc[0]
     printed = {row["figure"]: row["paper"] for row in paper.printed("text")}
-    return [
+    notes = [
         f"The best cell ({best.label}) lies {fixed(best.above_best_known)}% above the best known "
         f"on average; the paper's, {printed['table2_best_cell_deviation']}%.",
         "The last two rows test claims that the paper makes without figures; they are not "
         "candidates for the best cell.",
-        "+/-: the 95% interval over seeds. " * (len(basis.seeds) > 1)
-        + "p: Wilcoxon's signed-rank test against HGA or HSS, paired by instance, Holm-corrected.",
     ]
+    if len(used.seeds) > 1:
+        notes.append("+/-: the 95% interval over seeds.")
+    notes.append(
+        "p: Wilcoxon's signed-rank test against HGA or HSS, paired by instance, Holm-corrected."
+    )
+    return notes
 
 
 def _main_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:

@@ -14,8 +14,8 @@ from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names, family_of
 from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
-from jssp_exp.report.runs.chosen import Selection, listed
-from jssp_exp.report.runs.comparable import Basis
+from jssp_exp.report.runs.chosen import ChosenRuns, listed
+from jssp_exp.report.runs.comparable import TableRuns
 
 EXPERIMENT = "table4"
 REFERENCES = {"dev_bks": "best_known", "dev_avg": "papers_mean", "dev_best": "papers_best"}
@@ -26,11 +26,11 @@ LITERATURE_NOTE = (
 )
 
 
-def families_table(
-    selection: Selection, added: Sequence[str], best_of_seeds: bool, per_instance: bool
+def table(
+    chosen: ChosenRuns, added: Sequence[str], best_of_seeds: bool, per_instance: bool
 ) -> Table:
     literature = _literature()
-    makespans, notes = _makespans(selection, literature, added, best_of_seeds)
+    makespans, notes = _makespans(chosen, literature, added, best_of_seeds)
     frame = pd.concat(
         literature.assign(algorithm=name, makespan=literature.fingerprint.map(column))
         for name, column in makespans.items()
@@ -40,7 +40,7 @@ def families_table(
         frame[measure] = 100 * (frame.makespan / frame[reference] - 1)
     is_whole = len(makespans) == len(literature) and makespans.notna().all(axis=None)
     over_seeds = "the best" if best_of_seeds else "the mean"
-    title = f"Table 4{' (partial)' * (not is_whole)}: % above the literature"
+    title = f"Table 4{'' if is_whole else ' (partial)'}: % above the literature"
     notes = [f"Each instance counts with {over_seeds} of its seeds.", LITERATURE_NOTE, *notes]
     if per_instance:
         return _instances_table(f"{title}, by instance", frame, notes)
@@ -63,7 +63,7 @@ def _literature() -> pd.DataFrame:
 
 
 class _Columns(NamedTuple):
-    """Configurations that share one basis: HGA and HSS, or one that the user added."""
+    """Configurations that share a budget and seeds: HGA and HSS, or one that the user added."""
 
     labels: dict[str, str]  # by config_id
     runs: pd.DataFrame
@@ -79,12 +79,14 @@ def _papers_columns(runs: pd.DataFrame) -> _Columns:
 def _added_columns(label: str, *choices: pd.DataFrame) -> _Columns:
     """From the first choice of runs that has the label."""
     for runs in choices:
-        for config_id in runs.config_id[runs.label == label].head(1):
-            words = re.sub(r"@[0-9a-f]{6}\b", "", f"algorithm={label} instances=paper").split()
-            words += ["--config-dir=YOUR_FOLDER"] * ("@" in label)
-            return _Columns(
-                {config_id: label}, runs[runs.config_id == config_id], shlex.join(words)
-            )
+        ids = runs.config_id[runs.label == label]
+        if ids.empty:
+            continue
+        words = re.sub(r"@[0-9a-f]{6}\b", "", f"algorithm={label} instances=paper").split()
+        if "@" in label:
+            words.append("--config-dir=YOUR_FOLDER")
+        config_id = ids.iloc[0]
+        return _Columns({config_id: label}, runs[runs.config_id == config_id], shlex.join(words))
     raise JsspError(
         f"no run on the paper's instances has the label '{label}'; there are "
         f"{listed(set(choices[-1].label)) or 'none'}"
@@ -92,19 +94,17 @@ def _added_columns(label: str, *choices: pd.DataFrame) -> _Columns:
 
 
 def _makespans(
-    selection: Selection, literature: pd.DataFrame, added: Sequence[str], best_of_seeds: bool
+    chosen: ChosenRuns, literature: pd.DataFrame, added: Sequence[str], best_of_seeds: bool
 ) -> tuple[pd.DataFrame, list[str]]:
-    """A row for each instance that the first basis has, and a column for each configuration."""
+    """A row for each instance that the first columns have, and a column for each configuration."""
     names = dict(zip(literature.fingerprint, literature.instance, strict=True))
-    choices = [
-        r[r.fingerprint.isin(list(names))] for r in (selection.runs, selection.at_any_budget)
-    ]
+    choices = [r[r.fingerprint.isin(list(names))] for r in (chosen.runs, chosen.at_any_budget)]
     papers = _papers_columns(choices[0])
     order = list(dict.fromkeys([*papers.labels.values(), *added]))
     wanted = [papers, *(_added_columns(label, *choices) for label in order[len(papers.labels) :])]
     notes = []
     if papers.runs.empty:
-        command = selection.command(wanted.pop(0).words, None, [])
+        command = chosen.command(wanted.pop(0).words, None, [])
         if not wanted:
             raise JsspError(
                 f"no run of Table 4 is stored or passes the filters; make them with `{command}`"
@@ -112,13 +112,13 @@ def _makespans(
         notes += ["No run of HGA or HSS is stored. To make them:", command]
     columns = []
     for labels, runs, words in wanted:
-        basis = Basis.among(runs)
-        by_seed = basis.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
+        used = TableRuns.among(runs)
+        by_seed = used.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
         # A run that found no schedule spoils a mean, but not a best.
         makespans = by_seed.min(axis=1) if best_of_seeds else by_seed.mean(axis=1, skipna=False)
         columns.append(makespans.unstack().rename(columns=labels))
         who = " and ".join(paper.NAMES.get(label, label) for label in labels.values())
-        notes += [f"{who}: {basis.description}.", *basis.notes(selection, labels, names, words)]
+        notes += [f"{who}: {used.description}.", *used.notes(chosen, labels, names, words)]
     return pd.concat(columns, axis=1).reindex(index=columns[0].index, columns=order), notes
 
 
@@ -143,7 +143,7 @@ def _summary_table(
     columns = [
         (name, prefix)
         for name in algorithms
-        for prefix in ("", "paper_")[: 1 + (name in paper.NAMES)]
+        for prefix in (("", "paper_") if name in paper.NAMES else ("",))
     ]
     rows = []
     for family, part in frame.groupby("family", sort=False):
