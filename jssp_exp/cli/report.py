@@ -46,10 +46,10 @@ def _table4(arguments: Namespace) -> None:
 
 
 def _compare(arguments: Namespace) -> None:
-    from jssp_exp.report.tables.compare import Comparison
+    from jssp_exp.report.tables import compare
 
-    comparison = Comparison(_chosen_runs(arguments))
-    _emit(arguments, comparison.pairs() if arguments.pairs else comparison.ranking())
+    options = {key: getattr(arguments, key) for key in ("pairs", "baseline")}
+    _emit(arguments, compare.table(_chosen_runs(arguments), **options))
 
 
 def _html(arguments: Namespace) -> None:
@@ -77,6 +77,8 @@ def _gantt(arguments: Namespace) -> None:
     schedule = best_schedule(_chosen_runs(arguments), arguments.instance)
     name = re.sub(r"[^\w@-]+", "_", schedule.instance.name)[:60]
     _save(path or Path(f"{name}_gantt.{kind}"), rendered(partial(gantt_chart, schedule), kind))
+    for note in schedule.notes:
+        notice(note)
 
 
 def _schedule(arguments: Namespace) -> None:

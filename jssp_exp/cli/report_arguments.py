@@ -46,7 +46,10 @@ def parser() -> argparse.ArgumentParser:
     table4.add_argument("--best-of-seeds", action="store_true", help="in place of their mean")
     table4.add_argument("--per-instance", action="store_true", help="in place of families")
     compare = add("compare", "rank the configurations of any sweep", TABLE_FORMATS)
-    compare.add_argument("--pairs", action="store_true", help="test all pairs")
+    compare.add_argument("--pairs", action="store_true", help="show the test of every pair")
+    compare.add_argument(
+        "--baseline", metavar="LABEL", help="test the others against this configuration alone"
+    )
     html = add("html", "one page with all tables and plots (report.html)", {})
     html.add_argument(
         "--target", type=float, metavar="PERCENT", help="above the best known (the median)"
@@ -68,7 +71,7 @@ def parser() -> argparse.ArgumentParser:
 def _add_filters(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("filters")
     group.add_argument(
-        "--budget", help="paper, quick, a count of evaluations, or seconds as in 10s"
+        "--budget", help="paper, quick, a count of evaluations, seconds as in 10s, or none"
     )
     group.add_argument("--revision", type=int, help="the search revision")
     group.add_argument("--seeds", help="as in 0,2 or 0-4")

@@ -44,12 +44,16 @@ def table4(
     )
 
 
-def compare(runs_dir: Folder = "runs", *, pairs: bool = False, **filters: Any) -> pd.DataFrame:
-    """One row for each configuration, best first; with `pairs`, one for each pair's test."""
-    from jssp_exp.report.tables.compare import Comparison
+def compare(
+    runs_dir: Folder = "runs", *, pairs: bool = False, baseline: str | None = None, **filters: Any
+) -> pd.DataFrame:
+    """One row for each configuration, best first; with `pairs`, one for each pair's test.
 
-    comparison = Comparison(_chosen_runs(runs_dir, filters))
-    return _frame(comparison.pairs() if pairs else comparison.ranking())
+    `baseline` is the label of a configuration against which alone the others are tested.
+    """
+    from jssp_exp.report.tables import compare
+
+    return _frame(compare.table(_chosen_runs(runs_dir, filters), pairs=pairs, baseline=baseline))
 
 
 def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:

@@ -1,11 +1,13 @@
 """The tests and intervals of the reports. Where the data cannot say, each returns NaN."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
+LEVEL = 0.05  # a corrected p below this counts as a difference
 _MOST_PAIRS_EXACT = 50
 _NOISE_DIGITS = 9  # so that equal means of makespans tie, whatever their order of summation
 
@@ -20,19 +22,44 @@ def half_interval(values: ArrayLike) -> float:
 
 def signed_rank_p(one: ArrayLike, other: ArrayLike) -> float:
     """Wilcoxon's two-sided test on paired values; pairs that tie are dropped."""
-    differences = np.round(np.subtract(one, other, dtype=float), _NOISE_DIGITS)
-    if len(differences) < 2:
-        return math.nan
-    differences = differences[differences != 0]
-    if len(differences) > _MOST_PAIRS_EXACT:
-        return float(stats.wilcoxon(differences).pvalue)
+    return float(signed_rank_tests([np.subtract(one, other, dtype=float)])[0])
+
+
+def signed_rank_tests(differences: ArrayLike) -> NDArray[np.float64]:
+    """The same for each row of differences. A large sweep has a great many pairs to test."""
+    signed = signed_ranks(differences)
+    if signed.shape[1] < 2:
+        return np.full(len(signed), math.nan)
+    sizes, lead = abs(signed), abs(signed.sum(axis=1))
+    p = 2 * stats.norm.sf(lead / np.sqrt((sizes**2).sum(axis=1)).clip(min=1))
     # SciPy's exact test allows no tied ranks, and the permutations it turns to take seconds.
-    doubled_ranks = np.rint(2 * stats.rankdata(abs(differences))).astype(int)
-    chances = np.ones(1)  # of each sum of ranks, if signs are coins
-    for rank in doubled_ranks:
-        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
-    smaller_sum = min(doubled_ranks[differences < 0].sum(), doubled_ranks[differences > 0].sum())
-    return min(1.0, float(2 * chances[: smaller_sum + 1].sum()))
+    doubled_ranks = np.sort(2 * sizes).astype(int)
+    doubled_smaller_sum = (sizes.sum(axis=1) - lead).astype(int)
+    for row in np.flatnonzero(np.count_nonzero(signed, axis=1) <= _MOST_PAIRS_EXACT):
+        p[row] = 2 * _chances_up_to(tuple(doubled_ranks[row].tolist()))[doubled_smaller_sum[row]]
+    return np.minimum(p, 1)
+
+
+def signed_ranks(differences: ArrayLike) -> NDArray[np.float64]:
+    """Within each row, the rank of each difference's size, with its sign; 0 for a tie."""
+    rounded = np.round(np.asarray(differences, float), _NOISE_DIGITS)
+    ties = np.count_nonzero(rounded == 0, axis=1, keepdims=True)
+    return np.sign(rounded) * (stats.rankdata(abs(rounded), axis=1) - ties)
+
+
+@lru_cache(maxsize=4096)
+def _chances_up_to(ranks: tuple[int, ...]) -> NDArray[np.float64]:
+    """For each sum, the chance that the positive ranks stay within it, if signs are coins."""
+    ways = np.zeros(sum(ranks) + 1)
+    ways[0] = 1
+    for rank in filter(None, ranks):
+        ways[rank:] = ways[rank:] + ways[:-rank]
+    return ways.cumsum() / ways.sum()
+
+
+def can_show_a_difference(pairs: int, tests: int) -> bool:
+    """Whether so many paired values can give a p below the level, once it is corrected."""
+    return tests * 2 * 0.5**pairs < LEVEL
 
 
 def holm(p_values: ArrayLike) -> NDArray[np.float64]:

@@ -3,25 +3,14 @@
 import math
 
 import pytest
-from support import made_up, store
+from made_up_runs import CX, HGA, HSS, NO_TRIPLES, notes, rows
+from support import store
 
 from jssp_exp import JsspError
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import compare, table2, table4
 from jssp_exp.report.tables.table2 import cells
-
-HSS, HGA = Configuration.bundled("ss"), Configuration.bundled("ga")
-CX = Configuration.bundled("ss", crossover="cx")
-NO_TRIPLES = Configuration.bundled("ss", **{"selection.triples": False})
-
-
-def rows(configuration, seed=0, changes=(), **makespans):
-    return [made_up(configuration, name, m, seed, **dict(changes)) for name, m in makespans.items()]
-
-
-def notes(frame):
-    return " ".join(frame.attrs["notes"])
 
 
 def test_the_cells_are_the_papers():

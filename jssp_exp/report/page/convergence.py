@@ -10,7 +10,7 @@ from jssp_exp.report.formats.table import counted
 from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots import convergence
 from jssp_exp.report.plots.style import COLOURS
-from jssp_exp.report.runs.chosen import ChosenRuns
+from jssp_exp.report.runs.chosen import ChosenRuns, without_marks
 from jssp_exp.report.tables.compare import Comparison
 from jssp_exp.results.loading import load_lists
 
@@ -25,24 +25,28 @@ def convergence_section(
     chosen: ChosenRuns, comparison: Comparison, target: float | None
 ) -> Section:
     runs = comparison.runs.dropna(subset="makespan")
-    plain = set(runs.entry[runs.label == runs.algorithm])
-    entries = [entry for entry in comparison.entries if entry in set(runs.entry)]
+    plain = set(runs.entry[runs.label.map(without_marks) == runs.algorithm])
+    entries = [entry for entry in comparison.names if entry in set(runs.entry)]
     favourites = sorted(entries, key=lambda entry: entry not in plain and entry != entries[0])
     featured = [entry for entry in entries if entry in favourites[: len(COLOURS)]]
-    seeds = sorted(set(runs.seed))[:MOST_SEEDS_PLOTTED]
-    runs = runs[runs.entry.isin(featured) & runs.seed.isin(seeds)]
+    seeds = comparison.seeds[:MOST_SEEDS_PLOTTED]
+    runs = runs[runs.entry.isin(featured) & (runs.seed.isin(seeds) | runs.seedless)]
     runs = runs.join(load_lists(chosen.folder, list(runs.run_id), _TRACE_COLUMNS), on="run_id")
     runs["entry"] = pd.Categorical(runs.entry, featured)
     if target is None and len(runs):
-        target = max(0, math.ceil(runs.gap.median()))
-    counting, sampled = runs.dropna(subset="evaluations"), runs[runs.diversity.map(len) > 0]
+        target = max(0, math.ceil(runs.deviation.median()))
+    # Imported schedules have no trace, and solvers such as CP-SAT count no evaluations.
+    traced = _entries_with(runs, runs.trace_makespan.map(_is_filled))
+    timed = _entries_with(traced, traced.seconds.notna())
+    counting = _entries_with(traced, traced.evaluations > 0)
+    sampled = runs[runs.diversity.map(_is_filled).astype(bool)]
     plots = []
 
     def add(name: str, caption: str, draw: Any, own: pd.DataFrame, *arguments: Any) -> None:
         if len(own):
             plots.append(Plot(name, caption, partial(draw, own, *arguments)))
 
-    for over, own in (("evaluations", counting), ("seconds", runs)):
+    for over, own in (("evaluations", counting), ("seconds", timed)):
         add(
             f"convergence_{over}",
             f"Convergence over {over}",
@@ -53,9 +57,18 @@ def convergence_section(
     add("diversity", "Diversity within the population (hamd)", convergence.diversity_plot, sampled)
     hardest = f"on up to the {convergence.MOST_INSTANCES} hardest instances"
     add("spread", f"Spread: each run, {hardest}", convergence.spread_plot, runs)
-    add("target", "The share of runs that reach a target", convergence.target_plot, runs, target)
+    add("target", "The share of runs that reach a target", convergence.target_plot, timed, target)
     intro = (
         f"{len(featured)} of {counted(len(entries), 'configuration')}, on the instances of the "
         f"ranking and {counted(len(seeds), 'seed')}: the plain algorithms and the best ranked."
     )
     return Section("Convergence", plots=plots, intro=intro)
+
+
+def _is_filled(values: Any) -> bool:
+    return values is not None and len(values) > 0
+
+
+def _entries_with(runs: pd.DataFrame, has_it: pd.Series) -> pd.DataFrame:
+    """The entries of which every run has it: a mean over the others would mislead."""
+    return runs[~runs.entry.isin(runs.entry[~has_it.astype(bool)])]

@@ -14,6 +14,7 @@ from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots.agreement import agreement_plot
 from jssp_exp.report.plots.gantt import gantt_chart
 from jssp_exp.report.runs.chosen import ChosenRuns, listed
+from jssp_exp.report.runs.entries import Entries
 from jssp_exp.report.tables import table2, table4
 from jssp_exp.report.tables.compare import Comparison
 from jssp_exp.report.tables.schedule import best_schedules
@@ -24,7 +25,7 @@ MOST_BARS_AS_VECTORS = 600
 
 
 def sections_of(chosen: ChosenRuns, target: float | None) -> list[Section]:
-    comparison = Comparison(chosen)
+    comparison = Comparison(Entries(chosen))
     sections = [
         *_paper_sections(chosen),
         Section("Ranking", [comparison.ranking()]),
@@ -62,7 +63,7 @@ def _schedule_section(chosen: ChosenRuns, comparison: Comparison) -> Section:
     plots = [
         Plot(
             re.sub(r"\W+", "_", f"gantt_{one.instance.name[:40]}_{one.instance.fingerprint[:6]}"),
-            f"{one.title}. {one.origin}",
+            " ".join([f"{one.title}.", *one.notes]),
             partial(gantt_chart, one),
             folded=index > 0,
             embedded_as="svg" if one.instance.operations <= MOST_BARS_AS_VECTORS else "png",

@@ -36,7 +36,7 @@ def _with_legend(figure: Figure) -> Figure:
     return figure
 
 
-def _gaps(run: Any) -> np.ndarray:
+def _deviations(run: Any) -> np.ndarray:
     return 100 * (run.trace_makespan - run.reference) / max(run.reference, 1)
 
 
@@ -45,14 +45,15 @@ def convergence_plot(runs: pd.DataFrame, over: str) -> Figure:
     figure, axes = new_axes(over.capitalize(), f"Mean {ABOVE}")
     finals = []
     for own, style, _ in _entries(runs):
-        traces = [(getattr(run, f"trace_{over}"), _gaps(run)) for run in own.itertuples()]
+        traces = [(getattr(run, f"trace_{over}"), _deviations(run)) for run in own.itertuples()]
         first = max(1e-4, *(times[0] for times, _ in traces))
         grid = np.geomspace(first, max(first, own[over].max()), _POINTS)
         curves = [
-            gaps[np.maximum(np.searchsorted(times, grid, "right") - 1, 0)] for times, gaps in traces
+            deviations[np.maximum(np.searchsorted(times, grid, "right") - 1, 0)]
+            for times, deviations in traces
         ]
         axes.plot(grid, np.mean(curves, axis=0), marker="o", markevery=[-1], markersize=4, **style)
-        finals.append(own.gap.mean())
+        finals.append(own.deviation.mean())
     axes.set_xscale("log")
     _log_scale(axes.xaxis)
     # Random starts lie far off, and would flatten the part that matters.
@@ -80,14 +81,14 @@ def diversity_plot(runs: pd.DataFrame) -> Figure:
 
 def spread_plot(runs: pd.DataFrame) -> Figure:
     """Every run as a dot; of many instances, the hardest."""
-    hardest = runs.groupby("instance").gap.mean().nlargest(MOST_INSTANCES).index
+    hardest = runs.groupby("instance").deviation.mean().nlargest(MOST_INSTANCES).index
     names = sorted(hardest, key=natural_key)
     figure, axes = new_axes(ABOVE, "", (8, 1.8 + 0.3 * len(names)))
     count = len(runs.entry.cat.categories)
     for own, style, index in _entries(runs[runs.instance.isin(names)]):
         rows = own.instance.map(names.index) + 0.6 * (index - (count - 1) / 2) / count
         axes.scatter(
-            own.gap,
+            own.deviation,
             rows,
             18,
             style["color"],
@@ -104,7 +105,7 @@ def spread_plot(runs: pd.DataFrame) -> Figure:
 def target_plot(runs: pd.DataFrame, target: float) -> Figure:
     figure, axes = new_axes("Seconds", f"% of runs within {target:g}% of the best known")
     for own, style, _ in _entries(runs):
-        hits = (run.trace_seconds[_gaps(run) <= target + 1e-9] for run in own.itertuples())
+        hits = (run.trace_seconds[_deviations(run) <= target + 1e-9] for run in own.itertuples())
         reached = np.sort([max(times[0], 1e-4) for times in hits if len(times)])
         end = max(own.seconds.max(), 2e-4)
         times = [min([*reached, end / 100]) / 1.5, *reached, end]

@@ -15,6 +15,8 @@ from jssp_exp.errors import unknown
 from jssp_exp.problem.readers.draft import natural_key
 from jssp_exp.search.budget import Budget
 
+NO_BUDGET = "none"  # as --budget names it
+
 
 class Setting(NamedTuple):
     """What runs must share for their results to be averaged."""
@@ -25,8 +27,10 @@ class Setting(NamedTuple):
     revision: int
 
     @property
-    def budget(self) -> Budget:
-        return Budget(self.evaluations or None, self.seconds or None, self.stop_at_bound)
+    def budget(self) -> str:
+        if not self.evaluations and not self.seconds:
+            return "no budget"
+        return str(Budget(self.evaluations or None, self.seconds or None, self.stop_at_bound))
 
     @property
     def flag(self) -> str:
@@ -34,7 +38,7 @@ class Setting(NamedTuple):
         limits = [str(self.evaluations)] if self.evaluations else []
         if self.seconds:
             limits.append(f"{self.seconds:.15g}s")
-        return ",".join(limits)
+        return ",".join(limits) or NO_BUDGET
 
     @property
     def overrides(self) -> str:
@@ -43,7 +47,7 @@ class Setting(NamedTuple):
             names = [n for n in options.names("budget") if limits_of(n) == (self.evaluations, 0)]
             words = [f"budget={names[0]}" if names else f"budget.evaluations={self.evaluations}"]
         else:
-            words = ["budget=time"]
+            words = ["budget=time"] if self.seconds else []
         if self.seconds:
             words.append(f"budget.seconds={self.seconds:.15g}")
         if not self.stop_at_bound:
@@ -57,14 +61,14 @@ class Setting(NamedTuple):
 @dataclass(frozen=True)
 class ChosenRuns:
     folder: Path
-    runs: pd.DataFrame  # the short columns, `setting`, and the whole folder's `best_stored`
+    runs: pd.DataFrame  # the short columns, `setting`, and what `with_current_bounds` adds
     at_any_budget: pd.DataFrame
     seeds: list[int] | None  # if the user chose them
 
     def command(self, words: str, setting: Setting | None, seeds: Iterable[int]) -> str:
         """The command that makes these runs in this folder."""
         parts = ["jssp-exp", words]
-        if setting:
+        if setting and setting.overrides:
             parts.append(setting.overrides)
         parts += _seed_overrides(sorted(seeds))
         if self.folder != Path("runs"):
@@ -85,13 +89,16 @@ def _seed_overrides(seeds: list[int]) -> list[str]:
 
 def limits_of(budget: str) -> tuple[int, float]:
     """The evaluations and seconds meant by `paper`, `500000`, `10s` or `500000,10s`."""
+    if budget == NO_BUDGET:
+        return 0, 0
     if budget in options.names("budget"):
         preset = options.read("budget", budget)
         return preset["evaluations"] or 0, preset["seconds"] or 0
     number = r"\d+\.?\d*(?:e\d)?"
     found = re.fullmatch(rf"(?:({number})(?:,|$))?(?:({number})s)?", budget)
     if not found or not budget:
-        raise unknown("budget", budget, [*options.names("budget"), "a count", "seconds as in 10s"])
+        choices = [*options.names("budget"), NO_BUDGET, "a count", "seconds as in 10s"]
+        raise unknown("budget", budget, choices)
     return int(float(found[1] or 0)), float(found[2] or 0)
 
 
@@ -99,9 +106,15 @@ def parameters_of(config: str) -> dict[str, Any]:
     return {
         f"{group}.{key}": json.dumps(value) if isinstance(value, list | dict) else value
         for group, node in json.loads(config).items()
+        if isinstance(node, dict)
         for key, value in node.items()
         if not key.startswith("_")
     }
+
+
+def without_marks(label: str) -> str:
+    """`ss@1a2b3c` as `ss`: the label as it is typed, without the marks of edited code."""
+    return re.sub(r"@[0-9a-f]{6}\b", "", label)
 
 
 def listed(items: Iterable[Any], most: int = 8) -> str:

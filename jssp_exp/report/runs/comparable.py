@@ -8,7 +8,7 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.report.formats.table import counted
-from jssp_exp.report.runs.chosen import ChosenRuns, Setting, listed
+from jssp_exp.report.runs.chosen import ChosenRuns, Setting, listed, without_marks
 from jssp_exp.search import SEARCH_REVISION
 
 _STARTS = 5
@@ -126,6 +126,7 @@ class TableRuns:
             if lacking:
                 notes.append(f"These {kind} are not in this table: {listed(lacking)}.")
         if missing > 0:
+            notes += namesake_notes(chosen.runs, labels)
             if self.setting.revision != SEARCH_REVISION:
                 notes.append(
                     f"New runs have search revision {SEARCH_REVISION}, so they will make a table "
@@ -140,6 +141,18 @@ class TableRuns:
 
     def is_partial(self, configurations: int, instances: int) -> bool:
         return len(self.runs) < configurations * instances * len(self.seeds)
+
+
+def namesake_notes(runs: pd.DataFrame, labels: dict[str, str]) -> list[str]:
+    """Says why runs that go by a wanted label, but have another `config_id`, do not count."""
+    by_name = runs[runs.label.map(without_marks).isin(list(labels.values()))]
+    namesakes = by_name[~by_name.config_id.isin(list(labels))]
+    if namesakes.empty:
+        return []
+    return [
+        f"The stored runs of {listed(set(namesakes.label), 3)} were made with other defaults or "
+        "other code than today's, so they do not count here."
+    ]
 
 
 def _lacking(wanted: dict[str, str], present: pd.Series) -> list[str]:

@@ -13,6 +13,7 @@ import pandas as pd
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.problem.catalog import bounds, bundled_names
+from jssp_exp.report.runs.best_known import with_current_bounds
 from jssp_exp.report.runs.chosen import ChosenRuns, Setting, limits_of, listed, parameters_of
 from jssp_exp.results.loading import load_results, runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
@@ -30,11 +31,11 @@ def choose_runs(
     instances: str | Iterable[str] | None = None,
     where: Mapping[str, Any] | str | Iterable[str] | None = None,
 ) -> ChosenRuns:
-    runs = load_results(runs_dir, columns=SCALAR_COLUMNS)
+    folder = runs_folder(runs_dir)
+    runs = with_current_bounds(load_results(folder, columns=SCALAR_COLUMNS), folder)
     keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
     settings = [Setting(int(e), float(s), bool(stop), int(r)) for e, s, stop, r in keys]
     runs["setting"] = pd.Series(settings, dtype=object)
-    runs["best_stored"] = runs.groupby("fingerprint").makespan.transform("min")
     chosen_seeds = None if seeds is None else _seeds(seeds)
     if revision is not None:
         runs = _kept(
@@ -47,6 +48,8 @@ def choose_runs(
         for spec in _each(instances, runs.instance):
             known = [bounds()[name]["fingerprint"] for name in bundled_names(spec)]
             fits[spec] = runs.fingerprint.isin(known) | _matches(runs.instance, spec)
+            if not known:
+                fits[spec] |= runs.family == spec  # one that is not bundled
         runs = _kept(runs, _any_of(fits, "instance"), "instance", instances, runs.instance)
     for column, wanted in _conditions(where or {}):
         values = _values(runs, column)
@@ -60,7 +63,7 @@ def choose_runs(
         limits = limits_of(str(budget))
         stored = {setting.flag for setting in set(runs.setting)}
         runs = _kept(runs, [one[:2] == limits for one in runs.setting], "budget", budget, stored)
-    return ChosenRuns(runs_folder(runs_dir), runs, at_any_budget, chosen_seeds)
+    return ChosenRuns(folder, runs, at_any_budget, chosen_seeds)
 
 
 def _seeds(given: str | int | Iterable[int]) -> list[int]:

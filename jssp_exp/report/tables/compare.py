@@ -1,7 +1,5 @@
 """Ranking whatever configurations a folder holds."""
 
-from itertools import combinations
-
 import numpy as np
 import pandas as pd
 
@@ -9,137 +7,150 @@ from jssp_exp.configuration.options import GROUPS
 from jssp_exp.report import statistics
 from jssp_exp.report.formats.table import Table, counted, fixed, p_value
 from jssp_exp.report.runs.chosen import ChosenRuns, listed, parameters_of
-from jssp_exp.report.runs.comparable import keep_comparable, most_configurations, seeds_in_words
+from jssp_exp.report.runs.entries import Entries
 
 NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
 
 
+def table(chosen: ChosenRuns, *, pairs: bool, baseline: str | None) -> Table:
+    comparison = Comparison(Entries(chosen), baseline)
+    return comparison.pairs() if pairs else comparison.ranking()
+
+
 class Comparison:
-    """An entry is a configuration under one budget and search revision."""
+    """Ranks and tests go by blocks: the instances, or the seeds if there is only one instance."""
 
-    def __init__(self, chosen: ChosenRuns) -> None:
-        runs = _with_deviations(chosen.runs.assign(entry=_entry_names(chosen.runs)))
-        self.runs = keep_comparable(runs, "entry", most_configurations)
-        self._notes = self._notes_on_runs(runs)
-        self.runs = self.runs.assign(entry=_entry_names(self.runs))
-        # With one instance, its seeds are all that there is to pair by.
-        self._block = "instance" if self.runs.fingerprint.nunique() > 1 else "seed"
-        scored = self.runs.assign(gap=self.runs.gap.fillna(NO_SCHEDULE))
-        key = "fingerprint" if self._block == "instance" else "seed"
-        blocks = scored.pivot_table("gap", key, "entry")
-        ranks = pd.DataFrame(statistics.ranks(blocks), columns=blocks.columns)
-        order = pd.DataFrame({"rank": ranks.mean(), "gap": blocks.mean()}).sort_values(
-            ["rank", "gap"]
-        )
-        self.entries: list[str] = list(order.index)
-        self._blocks, self._ranks = blocks[self.entries], ranks[self.entries]
-
-    def _notes_on_runs(self, stored: pd.DataFrame) -> list[str]:
-        runs = self.runs
-        settings = set(runs.setting)
-        instances = counted(runs.fingerprint.nunique(), "instance")
-        notes = [
-            f"From: {listed(settings) if len(settings) == 1 else 'the budgets as named'}; "
-            f"{instances} ({listed(set(runs.instance), 4)}); {seeds_in_words(set(runs.seed))}."
-        ]
-        if unshared := set(stored.entry) - set(runs.entry):
-            notes.append(
-                f"These share no instance and seed with the others, and are left out: "
-                f"{listed(unshared)}."
-            )
-        if surplus := stored.entry.isin(set(runs.entry)).sum() - len(runs):
-            notes.append(
-                f"Not all configurations ran on the same instances and seeds, which leaves out "
-                f"{counted(surplus, 'run')}. To compare on more, choose fewer configurations "
-                "with --where or --budget."
-            )
-        if unknown := set(runs.instance[runs.best_known.isna()]):
-            notes.append(
-                f"No best known exists for {listed(unknown)}, so the best stored makespan "
-                "stands in."
-            )
+    def __init__(self, entries: Entries, baseline: str | None = None) -> None:
+        self.runs = runs = entries.runs
+        self.seeds = entries.seeds
+        self._baseline = None if baseline is None else entries.named(baseline)
+        self._notes = entries.notes(runs)
         if empty := set(runs.entry[runs.makespan.isna()]):
-            notes.append(f"Some runs of {listed(empty)} found no schedule, and rank last there.")
-        return notes
+            self._notes.append(f"Where {listed(empty)} found no schedule, it ranks last.")
+        self._block = "instance" if runs.fingerprint.nunique() > 1 else "seed"
+        scored = runs.assign(deviation=runs.deviation.fillna(NO_SCHEDULE))
+        if self._block == "instance":
+            blocks, self._untested = scored.pivot_table("deviation", "fingerprint", "entry"), set()
+        else:
+            blocks = pd.DataFrame(
+                {name: _by_seed(own, self.seeds) for name, own in scored.groupby("entry")}
+            )
+            # One result, repeated for every seed, would pass for one that never varies.
+            self._untested = set(runs.entry[runs.seedless])
+        ranks = pd.DataFrame(statistics.ranks(blocks), columns=blocks.columns)
+        order = pd.DataFrame({"rank": ranks.mean(), "deviation": blocks.mean()})
+        self.names: list[str] = list(order.sort_values(["rank", "deviation"]).index)
+        self._blocks, self._ranks = blocks[self.names], ranks[self.names]
+        self._tests = self._pair_tests()
+
+    def _pair_tests(self) -> pd.DataFrame:
+        """Of all pairs, or of the baseline with each other entry. The better ranked comes first."""
+        blocks, ranks = self._blocks.to_numpy().T, self._ranks.to_numpy().T
+        ones, others = np.triu_indices(len(self.names), 1)
+        if self._baseline is not None:
+            baseline = self.names.index(self._baseline)
+            kept = (ones == baseline) | (others == baseline)
+            ones, others = ones[kept], others[kept]
+        lead, names = ranks[others] - ranks[ones], np.array(self.names, object)
+        tests = pd.DataFrame(
+            {
+                "label": names[ones],
+                "other": names[others],
+                "wins": (lead > 0).sum(axis=1),
+                "ties": (lead == 0).sum(axis=1),
+                "losses": (lead < 0).sum(axis=1),
+                "p": statistics.signed_rank_tests(blocks[ones] - blocks[others]),
+            }
+        )
+        tests.loc[tests.label.isin(self._untested) | tests.other.isin(self._untested), "p"] = np.nan
+        return tests.assign(p_holm=statistics.holm(tests.p))
 
     def ranking(self) -> Table:
-        runs, best = self.runs, self.entries[0]
+        runs, against = self.runs, self._baseline or self.names[0]
         by_entry = runs.groupby("entry")
-        varying = _what_varies(runs).reindex(self.entries)
-        tests = [self._p_value(entry, best) if entry != best else np.nan for entry in self.entries]
+        best_seeds = runs.groupby(["entry", "fingerprint"]).deviation.min()
         is_first = self._ranks.eq(self._ranks.min(axis=1), axis=0)
         frame = pd.DataFrame(
             {
-                "mean_deviation": by_entry.gap.agg(lambda gaps: gaps.mean(skipna=False)),
-                "best_deviation": runs.pivot_table(
-                    "gap", "fingerprint", "entry", "min", dropna=False
-                ).mean(skipna=False),
+                "mean_deviation": by_entry.deviation.agg(_mean_of_all),
+                "best_deviation": best_seeds.groupby("entry").agg(_mean_of_all),
                 "mean_rank": self._ranks.mean(),
                 "wins": (is_first & (self._blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
-                "seconds": by_entry.seconds.mean(),
+                "seconds": by_entry.seconds.agg(_mean_of_all),
                 "runs": by_entry.size(),
             }
-        ).reindex(self.entries)
-        frame["p_holm"] = statistics.holm(tests)
-        frame["friedman_p"] = friedman = statistics.friedman_p(self._blocks)
+        ).reindex(self.names)
+        tests = self._tests[(self._tests.label == against) | (self._tests.other == against)]
+        rivals = tests.label.where(tests.label != against, tests.other)
+        frame["p_holm"] = pd.Series(tests.p_holm.to_numpy(), rivals)
+        tested = self._blocks.drop(columns=list(self._untested))
+        frame["friedman_p"] = friedman = statistics.friedman_p(tested)
         rows = [
             [name, *map(fixed, row[:3]), str(row.wins), fixed(row.seconds), p_value(row.p_holm)]
-            for name, row in zip(self.entries, frame.itertuples(index=False), strict=True)
+            for name, row in zip(self.names, frame.itertuples(index=False), strict=True)
         ]
+        varying = _what_varies(runs)
         notes = [
             f"What varies: {', '.join(varying.columns) or 'nothing'}.",
             "Mean and best: % above the best known, of the mean and of the best seed, averaged "
             f"over instances. Ranks and wins go by {self._block}; a tie is a win for each.",
-            f"p: Wilcoxon's signed-rank test against the first, paired by {self._block}, "
-            "Holm-corrected; --pairs tests all pairs.",
+            *self._test_notes(" against the first"),
             self._friedman_note(friedman),
         ]
         frame = frame.join(varying).rename_axis("label").reset_index()
         header = ["Configuration", "Mean %", "Best %", "Mean rank", "Wins", "Seconds", "p"]
         return Table("Configurations by mean rank", header, rows, notes + self._notes, frame=frame)
 
+    def pairs(self) -> Table:
+        frame = self._tests
+        rows = [[*map(str, row[:5]), p_value(row.p_holm)] for row in frame.itertuples(index=False)]
+        notes = self._test_notes("") if rows else ["One configuration makes no pair."]
+        header = ["Configuration", "Against", "Wins", "Ties", "Losses", "p"]
+        title = (
+            f"All pairs with {self._baseline}" if self._baseline else "All pairs of configurations"
+        )
+        return Table(title, header, rows, notes + self._notes, text_columns=2, frame=frame)
+
+    def _test_notes(self, against: str) -> list[str]:
+        count, blocks = int(self._tests.p.count()), counted(len(self._blocks), self._block)
+        if not count:
+            return [f"p: a test needs 2 configurations that each ran on 2 {self._block}s."]
+        if self._baseline:
+            against, correction = f" against {self._baseline}", f"{counted(count, 'test')}."
+        elif count == 1:
+            correction = "1 test."
+        else:
+            correction = (
+                f"all {count:,} pairs, since the data decide which is first. If you chose a "
+                "configuration beforehand, --baseline LABEL tests against it alone."
+            )
+        notes = [
+            f"p: Wilcoxon's signed-rank test{against}, paired by {self._block}, Holm-corrected "
+            f"over {correction}"
+        ]
+        if not statistics.can_show_a_difference(len(self._blocks), count):
+            notes.append(
+                f"With only {blocks}, no p here can fall below {statistics.LEVEL}, however large "
+                "a difference is."
+            )
+        if self._untested:
+            notes.append(f"A single result cannot be tested by seed: {listed(self._untested)}.")
+        return notes
+
     def _friedman_note(self, p: float) -> str:
         if np.isnan(p):
             return f"Friedman's test needs 3 configurations and 2 {self._block}s."
         return f"Friedman's test of any difference: p {'' if p < 0.001 else '= '}{p_value(p)}."
 
-    def pairs(self) -> Table:
-        records = []
-        for one, other in combinations(self.entries, 2):
-            lead = self._ranks[other] - self._ranks[one]
-            records.append((one, other, (lead > 0).sum(), (lead == 0).sum(), (lead < 0).sum()))
-        frame = pd.DataFrame(records, columns=["label", "other", "wins", "ties", "losses"])
-        frame["p"] = [self._p_value(one, other) for one, other, *_ in records]
-        frame["p_holm"] = statistics.holm(frame.p)
-        rows = [[*map(str, row[:5]), p_value(row.p_holm)] for row in frame.itertuples(index=False)]
-        note = f"p: Wilcoxon's signed-rank test, paired by {self._block}, Holm-corrected."
-        notes = [note if rows else "One configuration makes no pair.", *self._notes]
-        header = ["Configuration", "Against", "Wins", "Ties", "Losses", "p"]
-        return Table(
-            "All pairs of configurations", header, rows, notes, text_columns=2, frame=frame
-        )
 
-    def _p_value(self, one: str, other: str) -> float:
-        return statistics.signed_rank_p(self._blocks[one], self._blocks[other])
+def _by_seed(runs: pd.DataFrame, seeds: list[int]) -> pd.Series:
+    if runs.seedless.all():
+        return pd.Series(runs.deviation.iloc[0], seeds)
+    return runs.set_index("seed").deviation
 
 
-def _entry_names(runs: pd.DataFrame) -> pd.Series:
-    # One configuration can be reached under several labels: `ga` with all of `ss`'s elements.
-    names = runs.config_id.map(
-        {i: min(set(g), key=len) for i, g in runs.groupby("config_id").label}
-    )
-    settings = set(runs.setting)
-    if len({setting.revision for setting in settings}) > 1:
-        return names + runs.setting.map({one: f" ({one})" for one in settings}.get)
-    if len(settings) > 1:
-        return names + runs.setting.map({one: f" ({one.budget})" for one in settings}.get)
-    return names
-
-
-def _with_deviations(runs: pd.DataFrame) -> pd.DataFrame:
-    reference = runs.groupby("fingerprint").best_known.transform("min").fillna(runs.best_stored)
-    gap = 100 * (runs.makespan - reference) / reference.clip(lower=1)
-    return runs.assign(reference=reference, gap=gap)
+def _mean_of_all(values: pd.Series) -> float:
+    return float(values.mean(skipna=False))
 
 
 def _what_varies(runs: pd.DataFrame) -> pd.DataFrame:

@@ -16,6 +16,7 @@ from jssp_exp.problem.catalog import bundled, bundled_names, load_instance
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.table import Table
+from jssp_exp.report.runs.best_known import best_known_notes
 from jssp_exp.report.runs.chosen import ChosenRuns, listed
 from jssp_exp.results.instance_copies import InstanceCopies, marked
 from jssp_exp.results.loading import load_lists
@@ -32,14 +33,21 @@ class Schedule:
 
     @property
     def title(self) -> str:
-        known = self.instance.best_known
+        known = self.run.best_known
         return f"{self.instance.name}: makespan {self.in_units(self.run.makespan):f}" + (
-            f" (best known {self.in_units(known):f})" if known else ""
+            f" (best known {self.in_units(known):f})" if known > 0 else ""
         )
 
     @property
     def origin(self) -> str:
-        return f"Found by {self.run.label}, seed {self.run.seed}, in {self.run.setting.budget}."
+        run = self.run
+        if not run.setting.evaluations and not run.setting.seconds:
+            return f"From {run.label}, with no budget."
+        return f"Found by {run.label}, seed {run.seed}, in {run.setting.budget}."
+
+    @property
+    def notes(self) -> list[str]:
+        return [self.origin, *best_known_notes(pd.DataFrame([self.run]))]
 
 
 def best_schedule(chosen: ChosenRuns, name: str) -> Schedule:
@@ -103,4 +111,4 @@ def schedule_table(schedule: Schedule) -> Table:
     header = ["job", "operation", "machine", "start", "end"]
     number_type = int if instance.ticks_per_unit == 1 else float
     frame = pd.DataFrame(records, columns=header).astype({"start": number_type, "end": number_type})
-    return Table(schedule.title, header, records, [schedule.origin], text_columns=3, frame=frame)
+    return Table(schedule.title, header, records, schedule.notes, text_columns=3, frame=frame)

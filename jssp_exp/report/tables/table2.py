@@ -11,8 +11,10 @@ from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import paper, statistics
 from jssp_exp.report.formats.table import Table, fixed, p_value
+from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns
-from jssp_exp.report.runs.comparable import TableRuns
+from jssp_exp.report.runs.comparable import TableRuns, namesake_notes
+from jssp_exp.report.tables.table2_winners import winners_table, with_winners
 
 EXPERIMENT = "table2"
 
@@ -41,20 +43,22 @@ def tables(chosen: ChosenRuns) -> list[Table]:
     runs = chosen.runs
     runs = runs[runs.config_id.isin(frame.config_id) & runs.fingerprint.isin(list(names))]
     words = f"+experiment={EXPERIMENT}"
+    labels = dict(zip(frame.config_id, frame.label, strict=True))
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
         command = chosen.command(words, None, [])
-        raise JsspError(f"no run of Table 2 is stored or passes the filters; run `{command}`")
+        fault = f"no run of Table 2 is stored or passes the filters; run `{command}`"
+        raise JsspError(". ".join([fault, *namesake_notes(chosen.runs, labels)]))
     used = TableRuns.among(runs)
-    frame = _with_winners(_with_figures(frame, used.runs))
-    labels = dict(zip(frame.config_id, frame.label, strict=True))
+    frame = with_winners(_with_figures(frame, used.runs), used.runs)
     partial = " (partial)" if used.is_partial(len(labels), len(names)) else ""
     notes = [
         *_explanation(frame, used),
         f"From: {used.description}.",
+        *caveats(used.runs),
         *used.notes(chosen, labels, names, words),
     ]
     title = f"Table 2{partial}: % above the best cell's mean makespan, beside {paper.CITATION}"
-    return [_main_table(title, frame, notes), _winners_table(frame)]
+    return [_main_table(title, frame, notes), winners_table(frame)]
 
 
 def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
@@ -76,23 +80,6 @@ def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     frame["instances"], frame["seeds"] = len(by_instance), len(by_seed)
     first = ["group", "element", "algorithm", "mean_makespan", "deviation", "paper"]
     return frame[[*first, *frame.columns.drop(first)]]
-
-
-def _with_winners(frame: pd.DataFrame) -> pd.DataFrame:
-    frame = frame.assign(paper_winner=None, winner=None, rank_correlation=math.nan)
-    for _, group in frame[~frame.further].groupby(["group", "algorithm"]):
-        distinct = group.drop_duplicates("config_id")
-        frame.loc[group.index, "paper_winner"] = distinct.element[distinct.paper.idxmin()]
-        if distinct.deviation.notna().all():
-            winners = distinct.element[distinct.deviation == distinct.deviation.min()]
-            frame.loc[group.index, "winner"] = " = ".join(winners)
-            frame.loc[group.index, "rank_correlation"] = _correlation(distinct)
-    return frame
-
-
-def _correlation(cells: pd.DataFrame) -> float:
-    both = cells.drop_duplicates("config_id").dropna(subset=["deviation", "paper"])
-    return statistics.rank_correlation(both.deviation, both.paper)
 
 
 def _explanation(frame: pd.DataFrame, used: TableRuns) -> list[str]:
@@ -132,25 +119,3 @@ def _main_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
         ]
         rows.append([group, element, *figures])
     return Table(title, ["Group", "Element", *header], rows, notes, text_columns=2, frame=frame)
-
-
-def _winners_table(frame: pd.DataFrame) -> Table:
-    groups = frame[~frame.further].drop_duplicates(["group", "algorithm"])
-    rows = []
-    for row in groups.itertuples():
-        winners = [] if pd.isna(row.winner) else row.winner.split(" = ")
-        verdict = ("yes" if len(winners) == 1 else "tied") if row.paper_winner in winners else "no"
-        ours = [row.winner, verdict] if winners else ["-", "-"]
-        rows.append(
-            [row.group, row.algorithm.upper(), row.paper_winner, *ours, fixed(row.rank_correlation)]
-        )
-    by_algorithm = ", ".join(
-        f"{name.upper()} {fixed(_correlation(frame[frame.algorithm == name]))}"
-        for name in paper.NAMES
-    )
-    note = (
-        "Spearman's rank correlation with the paper over all distinct configurations: "
-        f"{fixed(_correlation(frame))} ({by_algorithm})."
-    )
-    header = ["Group", "Algorithm", "Paper's winner", "Our winner", "Same", "Rank correlation"]
-    return Table("Does the paper's winner win here too?", header, rows, [note], text_columns=5)

@@ -14,8 +14,9 @@ from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names, family_of
 from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
-from jssp_exp.report.runs.chosen import ChosenRuns, listed
-from jssp_exp.report.runs.comparable import TableRuns
+from jssp_exp.report.runs.caveats import caveats
+from jssp_exp.report.runs.chosen import ChosenRuns, listed, without_marks
+from jssp_exp.report.runs.comparable import TableRuns, namesake_notes
 
 EXPERIMENT = "table4"
 REFERENCES = {"dev_bks": "best_known", "dev_avg": "papers_mean", "dev_best": "papers_best"}
@@ -82,15 +83,21 @@ def _added_columns(label: str, *choices: pd.DataFrame) -> _Columns:
         ids = runs.config_id[runs.label == label]
         if ids.empty:
             continue
-        words = re.sub(r"@[0-9a-f]{6}\b", "", f"algorithm={label} instances=paper").split()
-        if "@" in label:
-            words.append("--config-dir=YOUR_FOLDER")
         config_id = ids.iloc[0]
+        words = f"algorithm={without_marks(label)} instances=paper".split()
+        if _needs_users_files(runs.loc[ids.index[0]]):
+            words.append("--config-dir=YOUR_FOLDER")
         return _Columns({config_id: label}, runs[runs.config_id == config_id], shlex.join(words))
     raise JsspError(
         f"no run on the paper's instances has the label '{label}'; there are "
         f"{listed(set(choices[-1].label)) or 'none'}"
     )
+
+
+def _needs_users_files(run: pd.Series) -> bool:
+    targets = re.findall(r'"_target_": "(.*?)"', run.config)
+    is_own_code = not all(target.startswith("jssp_exp.") for target in targets)
+    return is_own_code or run.algorithm not in options.names("algorithm")
 
 
 def _makespans(
@@ -105,20 +112,22 @@ def _makespans(
     notes = []
     if papers.runs.empty:
         command = chosen.command(wanted.pop(0).words, None, [])
+        namesakes = namesake_notes(choices[0], papers.labels)
         if not wanted:
-            raise JsspError(
-                f"no run of Table 4 is stored or passes the filters; make them with `{command}`"
-            )
-        notes += ["No run of HGA or HSS is stored. To make them:", command]
-    columns = []
+            fault = f"no run of Table 4 is stored or passes the filters; make them with `{command}`"
+            raise JsspError(". ".join([fault, *namesakes]))
+        notes += [*namesakes, "No run of HGA or HSS is stored. To make them:", command]
+    columns, all_used = [], []
     for labels, runs, words in wanted:
         used = TableRuns.among(runs)
+        all_used.append(used.runs)
         by_seed = used.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
         # A run that found no schedule spoils a mean, but not a best.
         makespans = by_seed.min(axis=1) if best_of_seeds else by_seed.mean(axis=1, skipna=False)
         columns.append(makespans.unstack().rename(columns=labels))
         who = " and ".join(paper.NAMES.get(label, label) for label in labels.values())
         notes += [f"{who}: {used.description}.", *used.notes(chosen, labels, names, words)]
+    notes += caveats(pd.concat(all_used))
     return pd.concat(columns, axis=1).reindex(index=columns[0].index, columns=order), notes
 
 

@@ -1,0 +1,97 @@
+"""Reports find no more differences than their level allows, and still find true ones."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from made_up_runs import CX, HSS, notes, rows
+from support import store
+
+from jssp_exp import JsspError
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.problem.catalog import bundled_names
+from jssp_exp.report import compare, statistics, table2
+from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.runs.filters import choose_runs
+from jssp_exp.report.tables.compare import Comparison
+
+HARD = bundled_names("hard")
+
+
+def test_equally_good_configurations_rarely_seem_to_differ(tmp_path, studies=300):
+    """Correcting only the tests against the winner, as if it had been named, gives some 20%."""
+    made = [row for label in range(20) for row in rows(f"c{label}", **dict.fromkeys(HARD, 5000))]
+    entries = Entries(choose_runs(store(tmp_path, made)))
+    draw = np.random.default_rng(0)
+    alarms = []
+    for _ in range(studies):
+        entries.runs["deviation"] = draw.normal(5, 1, len(made))
+        comparison = Comparison(entries)
+        pairs = comparison.pairs().frame
+        with_first = pairs[pairs.label == comparison.names[0]]
+        with_named = pairs[(pairs.label == "c0") | (pairs.other == "c0")]
+        least = {
+            "reported": with_first.p_holm.min(),
+            "any pair": pairs.p_holm.min(),
+            "baseline": statistics.holm(with_named.p).min(),
+            "as if named": statistics.holm(with_first.p).min(),
+        }
+        alarms.append({key: p < 0.05 for key, p in least.items()})
+    rates = pd.DataFrame(alarms).mean()
+    two_standard_errors = 2 * (0.05 * 0.95 / studies) ** 0.5
+    assert rates.drop("as if named").max() < 0.05 + two_standard_errors
+    assert rates["as if named"] > 0.12
+
+
+@pytest.fixture
+def three(tmp_path):
+    """On each of 8 instances, a beats b, and b beats c."""
+    made = [
+        row
+        for place, label in enumerate("abc")
+        for row in rows(label, **dict.fromkeys(HARD[:8], 5000 + place))
+    ]
+    return store(tmp_path, made)
+
+
+def test_the_ranking_corrects_over_all_pairs(three):
+    frame = compare(three)
+    assert frame.p_holm.tolist() == pytest.approx([np.nan, 3 / 2**7, 3 / 2**7], nan_ok=True)
+    assert "all 3 pairs" in notes(frame) and "no p here" not in notes(frame)
+    assert "With only 2 instances, no p here" in notes(compare(three, instances=HARD[:2]))
+
+
+def test_a_baseline_is_tested_against_each_of_the_others(three):
+    frame = compare(three, baseline="b")
+    assert frame.p_holm.tolist() == pytest.approx([2 / 2**7, np.nan, 2 / 2**7], nan_ok=True)
+    assert "against b" in notes(frame)
+    pairs = compare(three, baseline="c", pairs=True)
+    assert (pairs.label + pairs.other).tolist() == ["ac", "bc"]
+    with pytest.raises(JsspError, match=r"label 'd'.*there are a, b, c"):
+        compare(three, baseline="d")
+
+
+def test_a_baseline_with_several_budgets_must_be_named_in_full(tmp_path):
+    made = rows(HSS, ft10=940) + rows(HSS, changes={"budget_evaluations": 10}, ft10=1860)
+    store(tmp_path, made + rows(CX, ft10=950) + rows("apart", la01=700))
+    assert len(compare(tmp_path, baseline=CX.label, pairs=True)) == 2
+    assert len(compare(tmp_path, baseline="ss (10 evaluations)", pairs=True)) == 2
+    with pytest.raises(JsspError, match="several budgets"):
+        compare(tmp_path, baseline="ss")
+    with pytest.raises(JsspError, match="shares no instance"):
+        compare(tmp_path, baseline="apart")
+
+
+@pytest.mark.parametrize(
+    ("leads", "winner", "verdict"),
+    [
+        ([10] * 19, "hamd", "contradicted"),
+        ([-10] * 19, "std", "confirmed"),
+        ([30, -10] * 9 + [-10], "hamd", "not shown"),
+    ],
+)
+def test_table_2_tells_a_least_mean_from_a_shown_lead(leads, winner, verdict, tmp_path):
+    made = rows(HSS, **dict.fromkeys(HARD, 5000))
+    hamd = {name: 5000 - lead for name, lead in zip(HARD, leads, strict=True)}
+    made += rows(Configuration.bundled("ss", distance="hamd"), **hamd)
+    cells = table2(store(tmp_path, made)).query("group == 'distance'")
+    assert set(zip(cells.winner, cells.verdict, strict=True)) == {(winner, verdict)}
