@@ -88,12 +88,12 @@ def _schedule(arguments: Namespace) -> None:
 
 
 def _verify(arguments: Namespace) -> None:
-    from jssp_exp.report.tables.verify import verification_table
+    from jssp_exp.report.tables.verify import verify
     from jssp_exp.results.loading import runs_folder
 
-    table = verification_table(runs_folder(arguments.runs))
-    _emit(arguments, table)
-    if table.rows:
+    verification = verify(runs_folder(arguments.runs), arguments.instances)
+    _emit(arguments, *verification.tables())
+    if not verification.passed:
         sys.exit(1)
 
 

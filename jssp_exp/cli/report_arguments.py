@@ -60,7 +60,15 @@ def parser() -> argparse.ArgumentParser:
     add("schedule", "an instance's best schedule as a table", TABLE_FORMATS).add_argument(
         "instance"
     )
-    add("verify", "check every stored schedule again", TABLE_FORMATS, filters=False)
+    verify = add("verify", "check every stored schedule again", TABLE_FORMATS, filters=False)
+    verify.add_argument(
+        "--instances",
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="PATH",
+        help="files, folders or globs with the instances of which the runs folder has no copy",
+    )
     listing = add("instances", "list instances with sizes and bounds", TABLE_FORMATS, filters=False)
     listing.add_argument("which", nargs="*", help="sets, names or files (all bundled ones)")
     for key in ("layout", "decimal", "encoding"):

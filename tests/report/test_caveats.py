@@ -69,9 +69,8 @@ def test_or_tools_versions_matter_to_cp_sat_alone(tmp_path):
 
 def test_imported_schedules_have_no_budget_and_cost_the_others_no_seed(tmp_path):
     plan = one_job_at_a_time(FT10)
-    made = [made_up("imported", "ft10", **plan, **IMPORTED)] + rows(
-        "imported", 0, IMPORTED, la19=9999
-    )
+    made = [made_up("imported", "ft10", **plan, **IMPORTED)]
+    made += rows("imported", 0, IMPORTED, la19=9999)
     made += [row for seed in (1, 2, 3) for row in rows(HSS, seed, ft10=6000, la19=9000)]
     frame = compare(store(tmp_path, made)).set_index("label")
     assert frame.runs.to_dict() == {"imported (no budget)": 2, "ss (10,000,000 evaluations)": 6}

@@ -1,26 +1,117 @@
-"""What jssp-report verify finds."""
+"""What jssp-report verify finds, and how reports do without copies of the instances."""
 
-import pyarrow.parquet as pq
+import io
+
+import pandas as pd
 import pytest
-from support import store
+from made_up_runs import one_job_at_a_time
+from support import made_up, store
 
+from jssp_exp import JsspError, load_instance
 from jssp_exp.cli.report import main
+from jssp_exp.problem.catalog import bundled
+from jssp_exp.report import compare, schedule
+from jssp_exp.report.runs import instances
+
+
+@pytest.fixture
+def verify(capsys):
+    def call(runs, *arguments):
+        """The exit code and the output."""
+        try:
+            main(["verify", "--runs", str(runs), "--format", "markdown", *map(str, arguments)])
+        except SystemExit as stop:
+            return stop.code, "".join(capsys.readouterr())
+        return 0, capsys.readouterr().out
+
+    return call
 
 
 @pytest.mark.parametrize(
-    ("change", "finding"),
+    ("change", "fault"),
     [
         (lambda row: {"makespan": row["makespan"] - 1}, "not at its makespan"),
         (lambda row: {"start_times": [0] * len(row["start_times"])}, "starts before"),
+        (lambda row: {"start_times": None}, "0 start times"),
         (lambda row: {"lower_bound": row["makespan"] + 1}, "below the lower bound"),
-        (lambda row: {"best_known": row["makespan"] + 1}, "below the best known"),
         (lambda row: {"deviation": 0.0}, "the deviation is 0.0"),
     ],
 )
-def test_verify_flags_what_is_wrong(change, finding, small_table2, tmp_path, capsys):
-    good, bad = pq.read_table(small_table2 / "results").slice(0, 2).to_pylist()
-    store(tmp_path, [good, bad | change(bad)])
-    with pytest.raises(SystemExit) as stop:
-        main(["verify", "--runs", str(tmp_path), "--format", "markdown"])
-    shown = capsys.readouterr().out
-    assert stop.value.code == 1 and "2 runs: 1 finding" in shown and finding in shown
+def test_verify_flags_what_is_wrong(change, fault, verify, tmp_path):
+    good, bad = (made_up(label, "ft06", **one_job_at_a_time(bundled("ft06"))) for label in "ab")
+    code, shown = verify(store(tmp_path, [good, bad | change(bad)]))
+    assert code == 1 and "2 runs: 1 fault" in shown and fault in shown
+
+
+def test_a_damaged_file_is_a_fault_even_if_it_is_the_only_one(verify, tmp_path):
+    (tmp_path / "results").mkdir()
+    (tmp_path / "results/part-1.parquet").write_bytes(b"PAR1")
+    code, shown = verify(tmp_path)
+    assert code == 1 and "part-1.parquet | the file is damaged" in shown
+
+
+def write_shop(path, first_duration):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"2 3\n0 {first_duration} 1 20 2 10\n2 30 1 10 0 20\n")
+    return path
+
+
+@pytest.fixture
+def records(tmp_path):
+    """Runs without copies, whose makespan of 100 is 20% below the best known; and a download."""
+    shop = load_instance(write_shop(tmp_path / "download/deep/shop.txt", 10))
+    row = made_up("mine", "shop", **one_job_at_a_time(shop), fingerprint=shop.fingerprint)
+    return store(tmp_path / "records", [row | {"best_known": 125, "deviation": -20.0}])
+
+
+@pytest.mark.parametrize("path", ["download", "download/deep/shop.txt", "down*/*/*.txt", "*d"])
+def test_a_result_below_the_best_known_is_good_news(path, records, verify, tmp_path):
+    code, shown = verify(records, "--instances", tmp_path / path)
+    assert code == 0 and "all is in order" in shown and "Good news: 1 feasible" in shown
+    assert "100 is 20% below the best known 125" in shown
+    _, csv = verify(records, "--instances", tmp_path / path, "--format", "csv")
+    assert pd.read_csv(io.StringIO(csv)).kind.tolist() == ["below best known"]
+
+
+def test_what_could_not_be_checked_never_passes(records, verify, tmp_path):
+    code, shown = verify(records)
+    assert code == 1 and "Checked 0 of 1 run" in shown and "Good news" not in shown
+    assert "no copy of these instances: shop" in shown and "Add --instances" in shown
+    write_shop(tmp_path / "other/shop.txt", 11)
+    (tmp_path / "other/notes.txt").write_text("no instance")
+    code, shown = verify(records, "--instances", tmp_path / "other")
+    assert code == 1 and "Nor were they found" in shown and "notes.txt" in shown
+    code, shown = verify(records, "--instances", tmp_path / "typo")
+    assert code == 1 and "typo names no file" in shown
+
+
+def test_no_file_is_read_needlessly(records, verify, tmp_path, monkeypatch):
+    read, read_file = [], instances.read_file
+    monkeypatch.setattr(
+        instances, "read_file", lambda path, how: read.append(path.name) or read_file(path, how)
+    )
+    download = tmp_path / "download"
+    write_shop(download / "a.txt", 1)
+    write_shop(download / "ta01.txt", 2)
+    assert verify(records, "--instances", download)[0] == 0 and read == ["shop.txt"]
+    (download / "deep/shop.txt").rename(download / "renamed.txt")
+    assert verify(records, "--instances", download)[0] == 0
+    assert read[1:] == ["a.txt", "renamed.txt"]
+    (download / "renamed.txt").rename(download / "ta02.txt")
+    assert verify(records, "--instances", download)[0] == 1
+    assert verify(records, "--instances", download / "ta02.txt")[0] == 0
+
+
+def test_other_reports_need_no_copies(records, tmp_path):
+    file = tmp_path / "download/deep/shop.txt"
+    assert compare(records).mean_deviation.item() == -20
+    main(["html", "--runs", str(records), "--output", str(tmp_path / "page.html")])
+    assert "It needs the file of shop" in (tmp_path / "page.html").read_text()
+    assert schedule(str(file), records).end.max() == 100
+    main(["gantt", str(file), "--runs", str(records), "--output", str(tmp_path / "chart.svg")])
+    assert "shop: makespan 100 (best known 125)" in (tmp_path / "chart.svg").read_text()
+    with pytest.raises(JsspError, match="no copy of shop; give its file"):
+        schedule("shop", records)
+    file.write_text("")
+    with pytest.raises(JsspError, match="the file is empty"):
+        schedule(str(file), records)

@@ -15,6 +15,7 @@ from jssp_exp.report.plots.agreement import agreement_plot
 from jssp_exp.report.plots.gantt import gantt_chart
 from jssp_exp.report.runs.chosen import ChosenRuns, listed
 from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.runs.instances import at_hand
 from jssp_exp.report.tables import table2, table4
 from jssp_exp.report.tables.compare import Comparison
 from jssp_exp.report.tables.schedule import best_schedules
@@ -33,7 +34,7 @@ def sections_of(chosen: ChosenRuns, target: float | None) -> list[Section]:
         _schedule_section(chosen, comparison),
         Section("Provenance", [_provenance(chosen.runs)]),
     ]
-    return [section for section in sections if section.tables or section.plots]
+    return [section for section in sections if section.tables or section.plots or section.intro]
 
 
 def _paper_sections(chosen: ChosenRuns) -> Iterator[Section]:
@@ -57,9 +58,9 @@ def _schedule_section(chosen: ChosenRuns, comparison: Comparison) -> Section:
     copies = InstanceCopies(chosen.folder)
     runs = pd.concat([comparison.runs.sort_values("instance"), chosen.runs])
     shown = runs.dropna(subset="makespan").drop_duplicates("fingerprint")
-    instances = [
-        copies.find(run.fingerprint, run.instance) for run in shown[:MOST_GANTT_CHARTS].itertuples()
-    ]
+    has_instance = shown.fingerprint.isin(at_hand(chosen.folder))
+    drawn = shown[has_instance][:MOST_GANTT_CHARTS]
+    instances = [copies.find(run.fingerprint, run.instance) for run in drawn.itertuples()]
     plots = [
         Plot(
             re.sub(r"\W+", "_", f"gantt_{one.instance.name[:40]}_{one.instance.fingerprint[:6]}"),
@@ -71,6 +72,8 @@ def _schedule_section(chosen: ChosenRuns, comparison: Comparison) -> Section:
         for index, one in enumerate(best_schedules(chosen, instances))
     ]
     intro = f"{len(plots)} of {counted(len(shown), 'instance')}; jssp-report gantt draws any."
+    if lacking := set(shown.instance[~has_instance]):
+        intro += f" It needs the file of {listed(lacking)}, as the runs folder has no copy."
     return Section("Best schedules", plots=plots, intro=intro)
 
 

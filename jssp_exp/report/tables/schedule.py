@@ -3,7 +3,6 @@
 import re
 import shlex
 from collections.abc import Iterable
-from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -18,6 +17,8 @@ from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.best_known import best_known_notes
 from jssp_exp.report.runs.chosen import ChosenRuns, listed
+from jssp_exp.report.runs.instances import at_hand
+from jssp_exp.resources import user_path
 from jssp_exp.results.instance_copies import InstanceCopies, marked
 from jssp_exp.results.loading import load_lists
 
@@ -76,9 +77,12 @@ def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
     copies = InstanceCopies(chosen.folder)
     if len(names := bundled_names(name)) == 1 and (name == names[0] or not copies.named(name)):
         return bundled(names[0])
-    if Path(name).is_file():
-        with suppress(JsspError):  # it may need a key under `read`; then its copy serves
+    unreadable = None
+    if user_path(name).is_file() or user_path(name.rpartition(":")[0]).is_file():
+        try:
             return load_instance(Path(name))
+        except JsspError as error:
+            unreadable = error  # it may need a key under `read`; then its copy serves
     for candidate in (name, name.rpartition(":")[2], Path(name).stem):
         plain = re.sub(r"@[0-9a-f]{6}$", "", candidate)
         mark = candidate[len(plain) + 1 :]
@@ -94,8 +98,17 @@ def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
             )
         if namesakes:
             return namesakes[0]
-    stored = listed(set(chosen.runs.instance))
-    raise JsspError(f"no instance '{name}' is stored; there are {stored}")
+    if unreadable:
+        raise unreadable
+    own = chosen.runs[chosen.runs.instance.str.casefold() == name.casefold()]
+    if own.empty:
+        stored = listed(set(chosen.runs.instance))
+        raise JsspError(f"no instance '{name}' is stored; there are {stored}")
+    if own.fingerprint.iloc[0] not in at_hand(chosen.folder):
+        raise JsspError(
+            f"{chosen.folder} has no copy of {name}; give its file in place of its name"
+        )
+    return copies.find(own.fingerprint.iloc[0], name)
 
 
 def schedule_table(schedule: Schedule) -> Table:

@@ -1,62 +1,137 @@
 """Checking every stored schedule again."""
 
 import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.table import Table, counted
+from jssp_exp.report.runs.best_known import best_known_notes, with_current_bounds
+from jssp_exp.report.runs.chosen import listed
+from jssp_exp.report.runs.instances import at_hand, find_in_files
 from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.results.loading import no_runs
 from jssp_exp.results.parts import read_parts
 
+FAULT, RECORD, UNCHECKED = "fault", "below best known", "not checked"
 _COLUMNS = [
-    *("run_id", "label", "instance", "fingerprint", "seed"),
-    *("makespan", "lower_bound", "best_known", "deviation", "start_times"),
+    *("run_id", "label", "instance", "family", "fingerprint", "seed"),
+    *("makespan", "lower_bound", "best_known", "deviation"),
 ]
 
 
-def verification_table(runs_dir: Path) -> Table:
-    """One row for each finding; none if all is well."""
-    find = cache(InstanceCopies(runs_dir).find)
-    findings: list[list[str]] = []
-    checked = set()
+@dataclass(frozen=True)
+class Verification:
+    runs: pd.DataFrame  # all stored rows, with the current bounds
+    findings: pd.DataFrame  # run, finding and kind
+    unchecked: pd.DataFrame  # the rows whose instance is not at hand
+    had_files: bool
 
-    def note_damage(path: Path) -> None:
-        findings.append([path.name, "the file is damaged; the next sweep redoes its runs"])
+    @property
+    def passed(self) -> bool:
+        return bool((self.findings.kind == RECORD).all())
 
-    for part in read_parts(runs_dir, _COLUMNS, note_damage):
-        for row in part.to_pylist():
-            checked.add(row["run_id"])
-            try:
-                _check(row, find(row["fingerprint"], row["instance"]))
-            except JsspError as error:
-                run = f"{row['label']} on {row['instance']}, seed {row['seed']} ({row['run_id']})"
-                findings.append([run, str(error)])
-    if not checked and not findings:
+    def tables(self) -> list[Table]:
+        """The faults; then, if there are any, the results below a best known."""
+        faults, records = (
+            self.findings[self.findings.kind == kind][["run", "finding"]].to_numpy().tolist()
+            for kind in (FAULT, RECORD)
+        )
+        title = self._title(len(faults))
+        notes = [*self._unchecked_notes(), *best_known_notes(self.runs)]
+        tables = [Table(title, ["Run", "Fault"], faults, notes, 2, self.findings)]
+        if records:
+            title = f"Good news: {counted(len(records), 'feasible schedule')} below the best known."
+            tables.append(Table(title, ["Run", "Result"], records, text_columns=2))
+        return tables
+
+    def _title(self, faults: int) -> str:
+        stored, unchecked = self.runs.run_id.nunique(), self.unchecked.run_id.nunique()
+        if not unchecked:
+            verdict = counted(faults, "fault") if faults else "all is in order"
+            return f"Checked {counted(stored, 'run')}: {verdict}."
+        title = f"Checked {stored - unchecked:,} of {counted(stored, 'run')}"
+        return f"{title}: {counted(faults, 'fault')}." if faults else f"{title}."
+
+    def _unchecked_notes(self) -> list[str]:
+        if self.unchecked.empty:
+            return []
+        notes = [
+            f"{counted(self.unchecked.run_id.nunique(), 'run')} could not be checked, because the "
+            f"runs folder has no copy of these instances: {listed(set(self.unchecked.instance))}."
+        ]
+        if self.had_files:
+            notes.append(
+                "Nor were they found under --instances, where the content of a file must match "
+                "exactly. If a file has the name of another published instance, name it directly."
+            )
+        else:
+            notes.append("Add --instances with their files, or with the folder that holds them.")
+        return notes
+
+
+def verify(runs_dir: Path, instance_paths: Sequence[str] = ()) -> Verification:
+    parts = list(read_parts(runs_dir, _COLUMNS, on_damage=lambda path: None))
+    stored = pa.concat_tables(parts).to_pandas() if parts else pd.DataFrame(columns=_COLUMNS)
+    runs = with_current_bounds(stored, runs_dir)
+    lacking = runs[~runs.fingerprint.isin(at_hand(runs_dir))]
+    names = dict(zip(lacking.fingerprint, lacking.instance, strict=True))
+    given = find_in_files(instance_paths, names)
+    unchecked = lacking[~lacking.fingerprint.isin(list(given))]
+    findings = list(_findings(runs_dir, runs, given, set(unchecked.fingerprint)))
+    if runs.empty and not findings:
         raise no_runs(runs_dir)
-    verdict = counted(len(findings), "finding") if findings else "all is in order"
-    title = f"Checked {counted(len(checked), 'run')}: {verdict}."
-    frame = pd.DataFrame(findings, columns=["run", "finding"])
-    return Table(title, ["Run", "Finding"], findings, text_columns=2, frame=frame)
+    frame = pd.DataFrame(findings, columns=["run", "finding", "kind"])
+    return Verification(runs, frame, unchecked, bool(instance_paths))
 
 
-def _check(row: dict[str, Any], instance: Instance) -> None:
+def _findings(
+    runs_dir: Path, runs: pd.DataFrame, given: dict[str, Instance], lacking: set[str]
+) -> Iterator[tuple[str, str, str]]:
+    find = cache(InstanceCopies(runs_dir).find)
+    current = {run.fingerprint: run for run in runs.drop_duplicates("fingerprint").itertuples()}
+    known_runs = set(runs.run_id)  # a sweep may be adding others meanwhile
+    damaged: list[Path] = []
+    for part in read_parts(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
+        for row, starts in zip(part.select(_COLUMNS).to_pylist(), part["start_times"], strict=True):
+            if row["run_id"] not in known_runs:
+                continue
+            run = f"{row['label']} on {row['instance']}, seed {row['seed']} ({row['run_id']})"
+            key, makespan = row["fingerprint"], row["makespan"]
+            if key in lacking:
+                yield run, "its instance is not at hand", UNCHECKED
+                continue
+            start_times = starts.values.to_numpy(zero_copy_only=False) if starts.is_valid else []
+            try:
+                instance = given.get(key) or find(key, row["instance"])
+                _check(row, start_times, instance, current[key].published_bound)
+            except JsspError as error:
+                yield run, str(error), FAULT
+                continue
+            if makespan is not None and makespan < (known := current[key].best_known):
+                lead = 100 * (1 - makespan / known)
+                yield run, f"{makespan} is {lead:.3g}% below the best known {known:.0f}", RECORD
+    for path in damaged:
+        yield path.name, "the file is damaged; the next sweep redoes its runs", FAULT
+
+
+def _check(row: dict[str, Any], start_times: Any, instance: Instance, published: float) -> None:
     makespan = row["makespan"]
-    if makespan is None and not row["start_times"]:
+    if makespan is None and not len(start_times):
         return
-    check_schedule(instance, row["start_times"] or [], makespan)
-    for column in ("lower_bound", "best_known"):
-        limit = max(getattr(instance, column) or 0, row[column] or 0)
-        if makespan < limit:
-            what = column.replace("_", " ")
+    check_schedule(instance, start_times, makespan)
+    for bound in (instance.lower_bound, row["lower_bound"] or 0, published):
+        if makespan < bound:
             raise JsspError(
-                f"the schedule is feasible, and its {makespan} is below the {what} {limit}"
+                f"the schedule is feasible, but its {makespan} is below the lower bound {bound:.0f}"
             )
     if row["best_known"]:
         expected = 100 * (makespan / row["best_known"] - 1)
