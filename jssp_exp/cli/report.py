@@ -48,7 +48,9 @@ def _table4(arguments: Namespace) -> None:
 def _compare(arguments: Namespace) -> None:
     from jssp_exp.report.tables import compare
 
-    options = {key: getattr(arguments, key) for key in ("pairs", "baseline")}
+    options = {
+        key: getattr(arguments, key) for key in ("pairs", "baseline", "per_instance", "published")
+    }
     _emit(arguments, compare.table(_chosen_runs(arguments), **options))
 
 

@@ -50,6 +50,16 @@ def parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--baseline", metavar="LABEL", help="test the others against this configuration alone"
     )
+    compare.add_argument(
+        "--per-instance", action="store_true", help="makespans by instance, the best in bold"
+    )
+    compare.add_argument(
+        "--published",
+        action="append",
+        default=[],
+        metavar="SOURCES",
+        help="optalcp, cp_optimizer, cp_sat or a CSV of instance and makespan, with commas between",
+    )
     html = add("html", "one page with all tables and plots (report.html)", {})
     html.add_argument(
         "--target", type=float, metavar="PERCENT", help="above the best known (the median)"

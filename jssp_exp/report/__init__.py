@@ -45,15 +45,30 @@ def table4(
 
 
 def compare(
-    runs_dir: Folder = "runs", *, pairs: bool = False, baseline: str | None = None, **filters: Any
+    runs_dir: Folder = "runs",
+    *,
+    pairs: bool = False,
+    baseline: str | None = None,
+    per_instance: bool = False,
+    published: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
+    **filters: Any,
 ) -> pd.DataFrame:
-    """One row for each configuration, best first; with `pairs`, one for each pair's test.
+    """One row for each configuration, best first; with `pairs`, one for each pair's test; with
+    `per_instance`, one for each instance and configuration.
 
     `baseline` is the label of a configuration against which alone the others are tested.
+    `published` names engines or CSV files, whose results are set beside the runs.
     """
     from jssp_exp.report.tables import compare
 
-    return _frame(compare.table(_chosen_runs(runs_dir, filters), pairs=pairs, baseline=baseline))
+    table = compare.table(
+        _chosen_runs(runs_dir, filters),
+        pairs=pairs,
+        baseline=baseline,
+        per_instance=per_instance,
+        published=published or (),
+    )
+    return _frame(table)
 
 
 def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:

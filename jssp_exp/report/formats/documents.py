@@ -1,4 +1,4 @@
-"""Tables as Markdown, LaTeX, CSV and workbooks. A name from a file stays text in each."""
+"""Tables as Markdown, CSV and workbooks. A name from a file stays text in each."""
 
 import io
 import re
@@ -6,21 +6,9 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from jssp_exp.console import printable
+from jssp_exp.report.formats.latex import as_latex
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.formats.terminal import as_text
-
-_LATEX = {character: rf"\{character}" for character in "&%$#_{}"} | {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    # After the \\ that ends a row, these would be taken for its arguments.
-    "[": "{[}",
-    "*": "{*}",
-}
-_ROWS_ON_A_PAGE = 45
 
 
 def as_markdown(table: Table) -> str:
@@ -31,42 +19,11 @@ def as_markdown(table: Table) -> str:
         return f"| {' | '.join(cells)} |"
 
     rule = ["---" if index < table.text_columns else "---:" for index in range(len(table.header))]
-    header, *rows = ([escaped(cell) for cell in row] for row in (table.header, *table.rows))
+    header, *rows = ([escaped(cell) for cell in row] for row in (table.flat_header, *table.rows))
+    for row, column in table.bold:
+        rows[row][column] = f"**{rows[row][column]}**"
     grid = "\n".join(map(line, [header, rule, *rows]))
     return "\n\n".join([f"**{escaped(table.title)}**", grid, *map(escaped, table.notes)]) + "\n"
-
-
-def as_latex(table: Table) -> str:
-    """Needs booktabs, and longtable for more rows than fit a page."""
-
-    def escaped(text: str) -> str:
-        plain = "".join(_LATEX.get(character, character) for character in printable(text))
-        return re.sub("-(?=-)", "-{}", plain)  # two hyphens are no dash
-
-    def cell(text: str) -> str:
-        return f"$-${text[1:]}" if re.fullmatch(r"-\d+\.\d+", text) else escaped(text)
-
-    def heading(text: str) -> str:
-        return r"\shortstack{" + r"\\".join(map(escaped, text.split("\n"))) + "}"
-
-    columns = "l" * table.text_columns + "r" * (len(table.header) - table.text_columns)
-    top = [r"\toprule", " & ".join(map(heading, table.header)) + r" \\", r"\midrule"]
-    body = [*(" & ".join(map(cell, row)) + r" \\" for row in table.rows), r"\bottomrule"]
-    # LaTeX numbers tables itself.
-    title = re.sub(r"^Table \d( \(partial\))?: (.*)", r"\2\1", table.title)
-    caption = rf"\caption{{{escaped(title)}}}"
-    notes = [
-        r"\par\smallskip",
-        *(rf"{{\footnotesize\raggedright {escaped(n)}\par}}" for n in table.notes),
-    ]
-    if len(table.rows) > _ROWS_ON_A_PAGE:
-        lines = [rf"\begin{{longtable}}{{{columns}}}", caption + r" \\", *top, r"\endfirsthead"]
-        lines += [*top, r"\endhead", *body, r"\end{longtable}", *notes]
-    else:
-        lines = [r"\begin{table}[htbp]", r"\centering\footnotesize", caption]
-        lines += [rf"\begin{{tabular}}{{{columns}}}", *top, *body, r"\end{tabular}"]
-        lines += [*notes, r"\end{table}"]
-    return "\n".join(lines) + "\n"
 
 
 def as_csv(table: Table) -> str:
@@ -82,24 +39,38 @@ def as_csv(table: Table) -> str:
 
 
 def as_workbook(table: Table) -> bytes:
+    """The figures on the first sheet, and the title and notes on a second."""
+    import pandas as pd
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
 
     assert table.frame is not None
     book = Workbook(write_only=True)
-    sheet = book.create_sheet()
+    sheet, notes = book.create_sheet(), book.create_sheet("Notes")
     sheet.freeze_panes = "A2"
 
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
+    def cell(value: Any, is_bold: bool = False) -> Any:
+        if not isinstance(value, str) and not is_bold:
             return value
-        text = WriteOnlyCell(sheet, printable(value))
-        text.data_type = "s"  # or openpyxl makes a formula of =1+1
-        return text
+        made = WriteOnlyCell(sheet, printable(value) if isinstance(value, str) else value)
+        if isinstance(value, str):
+            made.data_type = "s"  # or openpyxl makes a formula of =1+1
+        if is_bold:
+            made.font = Font(name="Calibri", size=11, bold=True)
+        return made
 
-    values = table.frame.astype(object).where(table.frame.notna(), None)
-    for row in (list(values.columns), *values.itertuples(index=False)):
-        sheet.append([cell(value) for value in row])
+    figures = table.frame
+    if table.unrounded is not None:
+        figures = pd.DataFrame(table.unrounded, columns=table.flat_header)
+    sheet.append([cell(heading) for heading in figures.columns])
+    values = figures.astype(object).where(figures.notna(), None)
+    for index, row in enumerate(values.itertuples(index=False)):
+        sheet.append(
+            [cell(value, (index, column) in table.bold) for column, value in enumerate(row)]
+        )
+    for note in (table.title, *table.notes):
+        notes.append([cell(note)])
     book.save(content := io.BytesIO())
     return content.getvalue()
 

@@ -4,10 +4,17 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+class Span(NamedTuple):
+    """A heading over several columns, which stay together when a table is too wide."""
+
+    heading: str
+    columns: int
 
 
 @dataclass
@@ -20,6 +27,31 @@ class Table:
     notes: list[str] = field(default_factory=list)
     text_columns: int = 1  # how many columns hold names; numbers follow
     frame: pd.DataFrame | None = None  # the unrounded figures, for CSV and Python
+    spans: list[Span] = field(default_factory=list)  # over the last columns
+    bold: set[tuple[int, int]] = field(default_factory=set)  # of (row, column)
+    unrounded: list[list[Any]] | None = None  # `rows` as values, if a workbook should look alike
+
+    @property
+    def plain_columns(self) -> range:
+        """The first columns, which lie under no span."""
+        return range(len(self.header) - sum(span.columns for span in self.spans))
+
+    @property
+    def spanned_columns(self) -> list[tuple[str, range]]:
+        found, start = [], len(self.plain_columns)
+        for heading, count in self.spans:
+            found.append((heading, range(start, start + count)))
+            start += count
+        return found
+
+    @property
+    def flat_header(self) -> list[str]:
+        """For formats without spans: each heading with that of its span."""
+        header = list(self.header)
+        for heading, columns in self.spanned_columns:
+            for column in columns:
+                header[column] = f"{heading}: {header[column]}"
+        return header
 
 
 def fixed(value: float | None, digits: int = 2) -> str:

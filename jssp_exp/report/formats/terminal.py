@@ -3,6 +3,7 @@
 import io
 import shlex
 import textwrap
+from dataclasses import replace
 from typing import Any
 
 from rich import box
@@ -16,13 +17,42 @@ from jssp_exp.report.formats.table import Table
 
 WIDTH = 100
 _LEAST_NAME_WIDTH = 16
+_SPAN_HEADING_WIDTH = 24
 _RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
 
 
 def as_text(table: Table) -> str:
+    table = _with_spans_joined(_with_stars(table))
     grids = [_grid(table, columns) for columns in _column_groups(table)] if table.rows else []
     blocks = [_wrapped(table.title), *grids, "\n".join(map(_wrapped, table.notes))]
     return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _with_stars(table: Table) -> Table:
+    """Plain text has no bold."""
+    if not table.bold:
+        return table
+    rows = [list(row) for row in table.rows]
+    for row, column in table.bold:
+        rows[row][column] = f"*{rows[row][column]}"
+    return replace(table, rows=rows, notes=["* marks the best of its row.", *table.notes])
+
+
+def _with_spans_joined(table: Table) -> Table:
+    """With the columns of each span as one, so that they share a heading and stay together."""
+    plain = len(table.plain_columns)
+    header, rows = table.header[:plain], [row[:plain] for row in table.rows]
+    for heading, columns in table.spanned_columns:
+        widths = {column: _width(table, column) for column in columns}
+        below, *cells = (
+            "".join(row[column].rjust(width) for column, width in widths.items())
+            for row in (table.header, *table.rows)
+        )
+        above = textwrap.wrap(heading, max(len(below), _SPAN_HEADING_WIDTH), break_on_hyphens=False)
+        header.append("\n".join([*above, below]))
+        for row, cell in zip(rows, cells, strict=True):
+            row.append(cell)
+    return replace(table, header=header, rows=rows, spans=[])
 
 
 def _width(table: Table, column: int) -> int:

@@ -1,6 +1,8 @@
 """The runs that `compare` sets side by side. An entry is a configuration under one budget and
 search revision."""
 
+from collections.abc import Collection
+
 import pandas as pd
 
 from jssp_exp.errors import JsspError, suggestion
@@ -23,8 +25,11 @@ class Entries:
         self._stored = stored
         self.runs = runs.assign(entry=_entry_names(runs))
 
-    def notes(self, runs: pd.DataFrame) -> list[str]:
-        """What a table of these runs rests on. They may be a part of `self.runs`."""
+    def notes(self, fingerprints: Collection[str] | None = None) -> list[str]:
+        """What a table rests on that has all of the instances, or these."""
+        runs = self.runs
+        if fingerprints is not None:
+            runs = runs[runs.fingerprint.isin(fingerprints)]
         settings = set(runs.setting)
         budgets = listed(settings) if len(settings) == 1 else "the budgets as named"
         instances = counted(runs.fingerprint.nunique(), "instance")

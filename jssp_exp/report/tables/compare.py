@@ -1,34 +1,70 @@
 """Ranking whatever configurations a folder holds."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 import pandas as pd
 
 from jssp_exp.configuration.options import GROUPS
+from jssp_exp.errors import JsspError
 from jssp_exp.report import statistics
 from jssp_exp.report.formats.table import Table, counted, fixed, p_value
+from jssp_exp.report.published.results import (
+    Published,
+    Spec,
+    hardware_in_words,
+    published_beside,
+    with_published,
+)
 from jssp_exp.report.runs.chosen import ChosenRuns, listed, parameters_of
 from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.tables import per_instance as instance_table
 
 NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
 
 
-def table(chosen: ChosenRuns, *, pairs: bool, baseline: str | None) -> Table:
-    comparison = Comparison(Entries(chosen), baseline)
+def table(
+    chosen: ChosenRuns,
+    *,
+    pairs: bool,
+    baseline: str | None,
+    per_instance: bool,
+    published: Spec | Iterable[Spec],
+) -> Table:
+    if per_instance and (pairs or baseline is not None):
+        raise JsspError("--per-instance has no tests, so it takes neither --pairs nor --baseline")
+    entries = Entries(chosen)
+    beside = published_beside(entries.runs, published)
+    if per_instance:
+        return instance_table.table(entries, beside)
+    comparison = Comparison(entries, beside, baseline)
     return comparison.pairs() if pairs else comparison.ranking()
 
 
 class Comparison:
     """Ranks and tests go by blocks: the instances, or the seeds if there is only one instance."""
 
-    def __init__(self, entries: Entries, baseline: str | None = None) -> None:
-        self.runs = runs = entries.runs
+    def __init__(
+        self, entries: Entries, published: Sequence[Published] = (), baseline: str | None = None
+    ) -> None:
+        shared = _shared_instances(entries.runs, published)
+        self.runs = entries.runs[entries.runs.fingerprint.isin(shared)]
         self.seeds = entries.seeds
-        self._baseline = None if baseline is None else entries.named(baseline)
-        self._notes = entries.notes(runs)
-        if empty := set(runs.entry[runs.makespan.isna()]):
+        self._results = results = with_published(self.runs, published).query(
+            "fingerprint in @shared"
+        )
+        self._baseline = None if baseline is None else _named(baseline, entries, published)
+        self._notes = [note for one in published for note in one.notes]
+        if lost := entries.runs.fingerprint.nunique() - len(shared):
+            self._notes.append(
+                f"This leaves out {counted(lost, 'instance')} without a published result; "
+                "--per-instance shows all."
+            )
+        self._notes += entries.notes(shared)
+        if empty := set(results.entry[results.makespan.isna()]):
             self._notes.append(f"Where {listed(empty)} found no schedule, it ranks last.")
-        self._block = "instance" if runs.fingerprint.nunique() > 1 else "seed"
-        scored = runs.assign(deviation=runs.deviation.fillna(NO_SCHEDULE))
+        self._block = "instance" if len(shared) > 1 else "seed"
+        scored = results.assign(deviation=results.deviation.fillna(NO_SCHEDULE))
         if self._block == "instance":
             blocks, self._untested = scored.pivot_table("deviation", "fingerprint", "entry"), set()
         else:
@@ -36,7 +72,7 @@ class Comparison:
                 {name: _by_seed(own, self.seeds) for name, own in scored.groupby("entry")}
             )
             # One result, repeated for every seed, would pass for one that never varies.
-            self._untested = set(runs.entry[runs.seedless])
+            self._untested = set(results.entry[results.seedless])
         ranks = pd.DataFrame(statistics.ranks(blocks), columns=blocks.columns)
         order = pd.DataFrame({"rank": ranks.mean(), "deviation": blocks.mean()})
         self.names: list[str] = list(order.sort_values(["rank", "deviation"]).index)
@@ -66,9 +102,9 @@ class Comparison:
         return tests.assign(p_holm=statistics.holm(tests.p))
 
     def ranking(self) -> Table:
-        runs, against = self.runs, self._baseline or self.names[0]
-        by_entry = runs.groupby("entry")
-        best_seeds = runs.groupby(["entry", "fingerprint"]).deviation.min()
+        results, against = self._results, self._baseline or self.names[0]
+        by_entry = results.groupby("entry")
+        best_seeds = results.groupby(["entry", "fingerprint"]).deviation.min()
         is_first = self._ranks.eq(self._ranks.min(axis=1), axis=0)
         frame = pd.DataFrame(
             {
@@ -77,7 +113,7 @@ class Comparison:
                 "mean_rank": self._ranks.mean(),
                 "wins": (is_first & (self._blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
                 "seconds": by_entry.seconds.agg(_mean_of_all),
-                "runs": by_entry.size(),
+                "runs": by_entry.size() - by_entry.published.sum(),
             }
         ).reindex(self.names)
         tests = self._tests[(self._tests.label == against) | (self._tests.other == against)]
@@ -89,7 +125,7 @@ class Comparison:
             [name, *map(fixed, row[:3]), str(row.wins), fixed(row.seconds), p_value(row.p_holm)]
             for name, row in zip(self.names, frame.itertuples(index=False), strict=True)
         ]
-        varying = _what_varies(runs)
+        varying = _what_varies(self.runs)
         notes = [
             f"What varies: {', '.join(varying.columns) or 'nothing'}.",
             "Mean and best: % above the best known, of the mean and of the best seed, averaged "
@@ -97,7 +133,11 @@ class Comparison:
             *self._test_notes(" against the first"),
             self._friedman_note(friedman),
         ]
-        frame = frame.join(varying).rename_axis("label").reset_index()
+        frame = frame.join(varying).assign(
+            published=by_entry.published.first(),
+            hardware=by_entry.hardware.agg(hardware_in_words),
+        )
+        frame = frame.rename_axis("label").reset_index()
         header = ["Configuration", "Mean %", "Best %", "Mean rank", "Wins", "Seconds", "p"]
         return Table("Configurations by mean rank", header, rows, notes + self._notes, frame=frame)
 
@@ -141,6 +181,23 @@ class Comparison:
         if np.isnan(p):
             return f"Friedman's test needs 3 configurations and 2 {self._block}s."
         return f"Friedman's test of any difference: p {'' if p < 0.001 else '= '}{p_value(p)}."
+
+
+def _shared_instances(runs: pd.DataFrame, published: Sequence[Published]) -> list[str]:
+    shared = set(runs.fingerprint).intersection(*(one.results.fingerprint for one in published))
+    if not shared:
+        raise JsspError(
+            f"{listed(one.name for one in published)} share no instance of these runs; compare "
+            "with one at a time, or add --per-instance"
+        )
+    return sorted(shared)
+
+
+def _named(label: str, entries: Entries, published: Sequence[Published]) -> str:
+    for one in published:
+        if label == one.entry or (label == one.name and label not in set(entries.runs.label)):
+            return one.entry
+    return entries.named(label)
 
 
 def _by_seed(runs: pd.DataFrame, seeds: list[int]) -> pd.Series:

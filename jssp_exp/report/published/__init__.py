@@ -1,0 +1,1 @@
+"""Results that others have published, to set beside stored runs."""
