@@ -8,12 +8,12 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: help install table2 table4 test lint bench
+.PHONY: help install table2 table4 test lint bench snapshot
 
 help:
 	@echo "make table2 [BUDGET=paper|quick] [REPEATS=1] [RUNS=runs]   sweep, and print Table 2"
 	@echo "make table4 [the same]                                     sweep, and print Table 4"
-	@echo "make install | test | lint | bench"
+	@echo "make install | test | lint | bench | snapshot"
 
 install: .venv/installed
 
@@ -31,6 +31,9 @@ lint: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks speed moptipy cpsat size
+
+snapshot: .venv/installed
+	$(BIN)/python -m jssp_exp.cli.snapshotting
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed: make PYTHON=/its/path" >&2; exit 1; }

@@ -1,4 +1,5 @@
 defaults:
+  - hydra_setup
   - _self_
   - budget: paper
   # The algorithm chooses these six anew, and the command line wins over both.
@@ -9,30 +10,20 @@ defaults:
   - neighborhood: ri
   - update: refset
   - algorithm: ss
-  - override hydra/launcher: pooled
-  - override hydra/sweeper: planned
-  - override hydra/help: jssp_exp
-  - override hydra/job_logging: none
 
 instances: hard  # a set, family, name, glob, file or folder, or a list of these
 seed: 0
 repeats: 1  # seeds from seed to seed + repeats - 1
 runs_dir: runs
 workers: null  # null: the cores that the process may use
+redo: false  # true: make stored runs again, and move the old rows to replaced/
+
+# The paper's loop over the six elements. Other algorithms put their own solver here.
+solver:
+  _target_: jssp_exp.solvers.evolution.Evolution
 
 # Needed only where a user's file can be read in two ways; the error then names the key.
 read:
   layout: null
   decimal: null
   encoding: null
-
-hydra:
-  output_subdir: null
-  hydra_logging: {handlers: {console: {stream: "ext://sys.stderr"}}}
-  job:
-    name: jssp-exp
-  run:
-    dir: .
-  sweep:
-    dir: ${runs_dir}/logs/${now:%Y-%m-%d_%H-%M-%S}
-    subdir: .

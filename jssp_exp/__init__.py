@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any
 from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
-    from jssp_exp.api import solve
+    from jssp_exp.api import check_element, solve
     from jssp_exp.problem.catalog import load_instance
     from jssp_exp.results.loading import load_results
-    from jssp_exp.runner.contracts import check_element
     from jssp_exp.search.population import Population
 
 __all__ = ["JsspError", "Population", "check_element", "load_instance", "load_results", "solve"]
@@ -20,7 +19,7 @@ __all__ = ["JsspError", "Population", "check_element", "load_instance", "load_re
 # Imported on first use: numba and pandas would slow every command's start.
 _HOMES = {
     "Population": "search.population",
-    "check_element": "runner.contracts",
+    "check_element": "api",
     "load_instance": "problem.catalog",
     "load_results": "results.loading",
     "solve": "api",

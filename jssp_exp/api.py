@@ -1,4 +1,4 @@
-"""One search from Python, without Hydra and without storing anything."""
+"""The Python interface: one search, and the check of a user's own part."""
 
 import os
 from collections.abc import Mapping
@@ -6,11 +6,11 @@ from typing import Any
 
 from jssp_exp import checks
 from jssp_exp.configuration import options
-from jssp_exp.configuration.building import build, check_fit, check_methods
-from jssp_exp.configuration.configuration import SOLVER, compose_bundled
-from jssp_exp.errors import JsspError
+from jssp_exp.configuration.building import fitted_budget
+from jssp_exp.configuration.recipe import Recipe, as_plain
 from jssp_exp.problem.catalog import load_instance
 from jssp_exp.problem.instance import Instance
+from jssp_exp.runner.contracts import check_contract
 from jssp_exp.runner.run import checked_outcome
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
@@ -18,7 +18,7 @@ from jssp_exp.search.outcome import Outcome
 
 def solve(
     instance: Instance | str | os.PathLike[str],
-    algorithm: str = "ss",
+    algorithm: Any = "ss",
     *,
     seed: int = 0,
     evaluations: int | None = None,
@@ -28,36 +28,30 @@ def solve(
 ) -> Outcome:
     """Search once, and return what `jssp-exp` would store for the same settings.
 
-    Without `evaluations` or `seconds` the budget is the paper's. `overrides` takes the command
-    line's groups and their parameters, such as `{"crossover": "cx", "crossover.rate": 0.8}`;
-    a group also takes an element of your own.
+    `algorithm` is a name, or a solver of your own. Without `evaluations` or `seconds` the budget
+    is the paper's. `overrides` takes the command line's groups and their parameters, such as
+    `{"crossover": "cx", "crossover.rate": 0.8}`; a group also takes an element of your own.
     """
     checks.whole("seed", seed, 0)
-    if evaluations is None and seconds is None:
-        evaluations = options.read("budget", "paper")["evaluations"]
-    budget = Budget(evaluations, seconds, stop_at_bound)
-    parts = build_parts(algorithm, overrides or {})
-    if SOLVER in parts:
-        parts[SOLVER].check_budget(budget)
+    budget = _budget(evaluations, seconds, stop_at_bound)
+    parts = Recipe.composed(algorithm, {} if overrides is None else overrides).parts()
+    budget = fitted_budget(parts[options.SOLVER], budget)
     if not isinstance(instance, Instance):
         instance = load_instance(instance)
-    return checked_outcome(parts, instance, budget, seed)
+    return checked_outcome(parts, instance, budget, int(seed))
 
 
-def build_parts(algorithm: str, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    if not isinstance(overrides, Mapping):
-        raise JsspError("overrides must be a dict, such as {'crossover': 'cx'}")
-    own = {k: v for k, v in overrides.items() if k in options.GROUPS and not isinstance(v, str)}
-    named = {key: value for key, value in overrides.items() if key not in own}
-    for key in named:
-        if key.partition(".")[0] in own:
-            raise JsspError(f"{key} cannot be set on an element that is already built")
-    choices, nodes = compose_bundled(algorithm, named)
-    if SOLVER in nodes:
-        return {SOLVER: build(SOLVER, nodes[SOLVER])}
-    for group, element in own.items():
-        check_methods(group, element)
-        choices[group] = type(element).__name__
-    parts = {group: build(group, node) for group, node in nodes.items()} | own
-    check_fit(parts, choices)
-    return parts
+def check_element(group: str, element: Any) -> None:
+    """Raise a JsspError that says how an element or a "solver" breaks its contract, if it does.
+
+    It takes part in short searches on small, awkward instances. Its chromosomes and schedules
+    must be valid, a seed must decide the result, a neighborhood must never return a worse
+    solution, and a distance must be symmetric, and 0 from a solution to itself.
+    """
+    check_contract(group, element)
+
+
+def _budget(evaluations: Any, seconds: Any, stop_at_bound: Any) -> Budget:
+    if evaluations is None and seconds is None:
+        evaluations = options.read("budget", "paper")["evaluations"]
+    return Budget(*as_plain([evaluations, seconds, stop_at_bound]))

@@ -44,12 +44,24 @@ class _Notices(logging.Handler):
 
 
 @contextmanager
-def interruptible() -> Iterator[None]:
+def notes_on_stderr() -> Iterator[None]:
+    log = logging.getLogger("jssp_exp")
+    before = log.handlers, log.propagate
+    if not any(isinstance(handler, _Notices) for handler in log.handlers):
+        log.handlers, log.propagate = [_Notices()], False
+    try:
+        yield
+    finally:
+        log.handlers, log.propagate = before
+
+
+def interrupt(number: int, frame: Any) -> None:
+    raise Interrupted(number)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
     """Turn Ctrl-C and SIGTERM into an exception, so that finished work is stored first."""
-
-    def interrupt(number: int, frame: Any) -> None:
-        raise Interrupted(number)
-
     numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else ()
     previous = {number: signal.signal(number, interrupt) for number in numbers}
     try:
@@ -64,10 +76,8 @@ def command(interrupted: str) -> Iterator[None]:
     """End with one line and an exit code where a traceback would tell the user nothing."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # names may be beyond the locale
-    log = logging.getLogger("jssp_exp")
-    log.handlers, log.propagate = [_Notices()], False
     try:
-        with interruptible():
+        with notes_on_stderr(), _interruptible():
             yield
     except Interrupted as interruption:
         notice(interrupted)
@@ -78,5 +88,3 @@ def command(interrupted: str) -> Iterator[None]:
     except (JsspError, OSError) as error:
         notice(f"error: {error}")
         sys.exit(1)
-    finally:
-        log.handlers, log.propagate = [], True

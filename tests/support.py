@@ -11,15 +11,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from jssp_exp.api import build_parts
 from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.problem.catalog import bundled
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.schema import FORMAT_VERSION
 from jssp_exp.results.writer import PartWriter
+from jssp_exp.runner import run as running
 from jssp_exp.search.budget import Budget
-from jssp_exp.search.context import Search
-from jssp_exp.search.protocols import Elements
 
 ROOT = Path(__file__).parent.parent
 ENV = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
@@ -70,8 +69,8 @@ def plain_decode(routings, chromosome):
 
 def new_search(instance, algorithm="ss", seed=0, evaluations=10**9, **overrides):
     """Write a dotted key with two underscores: crossover__rate."""
-    parts = build_parts(algorithm, {k.replace("__", "."): v for k, v in overrides.items()})
-    return Search(instance, Elements(**parts), Budget(evaluations, stop_at_bound=False), seed)
+    parts = Recipe.composed(algorithm, {k.replace("__", "."): v for k, v in overrides.items()})
+    return running.new_search(parts.parts(), instance, Budget(evaluations, None, False), seed)
 
 
 def random_solutions(search, count):

@@ -1,5 +1,5 @@
 # @package _global_
 # OR-Tools' CP-SAT on the no-overlap model. It ignores the element groups.
 solver:
-  _target_: jssp_exp.search.cpsat.CpSat
+  _target_: jssp_exp.solvers.cpsat.CpSat
   threads: 1

@@ -1,11 +1,9 @@
 """A launcher that sees all jobs at once: one check, one pool of workers, one progress bar."""
 
-import math
 from collections.abc import Sequence
-from functools import partial
-from pathlib import Path
 
-from hydra.core.utils import JobReturn, JobStatus, setup_globals
+from hydra._internal.core_plugins import basic_launcher
+from hydra.core.utils import JobReturn
 from hydra.plugins.launcher import Launcher
 from hydra.types import HydraContext, TaskFunction
 from omegaconf import DictConfig
@@ -15,33 +13,21 @@ class PooledLauncher(Launcher):
     def setup(
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
     ) -> None:
+        from jssp_exp.configuration.composing import Composer
+
         self._config = config
-        self._compose = partial(hydra_context.config_loader.load_sweep_config, config)
+        self._composer = Composer(hydra_context.config_loader, config)
+        self._one_by_one = basic_launcher.BasicLauncher()
+        self._one_by_one.setup(
+            hydra_context=hydra_context, task_function=task_function, config=config
+        )
 
     def launch(
         self, job_overrides: Sequence[Sequence[str]], initial_job_idx: int
     ) -> Sequence[JobReturn]:
-        """Each job returns its mean deviation; a skipped one, infinity."""
-        from jssp_exp.cli.summary import print_summary
-        from jssp_exp.runner.plan import plan_sweep
-        from jssp_exp.runner.sweep import mean_deviation, run_jobs
+        from jssp_exp.cli.launching import plan_sweep, run_on_pool
 
-        setup_globals()
-        # An optimizer's batch may be all skipped; it then goes on to the next.
-        is_whole = self._config.hydra.runtime.choices["hydra/sweeper"] in ("planned", "basic")
-        planned = plan_sweep(self._compose, job_overrides, self._config.workers, is_whole)
-        if not is_whole:  # it will write its own results there
-            Path(self._config.hydra.sweep.dir).mkdir(parents=True, exist_ok=True)
-        jobs = [job for job in planned if job]
-        results = run_jobs(jobs) if jobs else []
-        if jobs:
-            print_summary(jobs, results)
-        deviations = map(mean_deviation, results)
-        return [
-            JobReturn(
-                overrides=list(overrides),
-                status=JobStatus.COMPLETED,
-                _return_value=next(deviations) if job else math.inf,
-            )
-            for overrides, job in zip(job_overrides, planned, strict=True)
-        ]
+        plan = plan_sweep(self._composer, self._config, job_overrides, initial_job_idx)
+        if plan.needs_hydras_jobs:
+            return self._one_by_one.launch(job_overrides, initial_job_idx)
+        return run_on_pool(plan, self._config, job_overrides)

@@ -1,23 +1,19 @@
 """Hydra's grid sweep, crossed with an experiment's cells and checked before any job starts."""
 
-from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
-from hydra._internal.core_plugins import basic_sweeper
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
 from hydra.plugins.sweeper import Sweeper
 from hydra.types import HydraContext, TaskFunction
 from omegaconf import DictConfig
 
+from hydra_plugins.jssp_exp_plugins import launcher
+
 
 class PlannedSweeper(Sweeper):
-    def __init__(
-        self, params: Mapping[str, Any] | None, cells: Sequence[Mapping[str, Any]] | None
-    ) -> None:
-        self._params = [f"{key}={values}" for key, values in (params or {}).items()]
-        self._cells = cells or [{}]
+    def __init__(self, params: Any, cells: Any, max_batch_size: int | None = None) -> None:
+        """`params` and `cells` are read for each swept experiment, from its own config."""
+        self._max_batch_size = max_batch_size
 
     def setup(
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
@@ -29,17 +25,17 @@ class PlannedSweeper(Sweeper):
         )
 
     def sweep(self, arguments: list[str]) -> Any:
-        from jssp_exp.configuration.configuration import as_typed
+        from jssp_exp import checks
+        from jssp_exp.cli.expanding import expand
+        from jssp_exp.cli.launching import plan_sweep, submit
+        from jssp_exp.configuration.composing import Composer
 
-        parser = OverridesParser.create(config_loader=self._loader)
-        sweep = []
-        for cell in self._cells:
-            words = [f"{key}={as_typed(value)}" for key, value in cell.items()]
-            overrides = parser.parse_overrides([*words, *self._params, *arguments])
-            sweep += basic_sweeper.BasicSweeper.split_arguments(overrides, None)[0]
-        if self._config.hydra.runtime.choices["hydra/launcher"] != "pooled":
-            from jssp_exp.runner.submitting import submit
-
-            compose = partial(self._loader.load_sweep_config, self._config)
-            return submit(self._launcher, self._config, compose, sweep)
-        return [self._launcher.launch(sweep, initial_job_idx=0)]
+        checks.optional_whole("hydra.sweeper.max_batch_size", self._max_batch_size, 1)
+        sweep = expand(self._loader, self._config, arguments)
+        if isinstance(self._launcher, launcher.PooledLauncher):
+            returns = self._launcher.launch(sweep, initial_job_idx=0)
+            for one in returns:
+                _ = one.return_value  # raises a failed job's error
+            return [returns]
+        plan = plan_sweep(Composer(self._loader, self._config), self._config, sweep)
+        return submit(self._launcher, plan, self._config, sweep, self._max_batch_size)

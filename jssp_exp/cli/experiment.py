@@ -2,10 +2,7 @@
 
 import sys
 
-import yaml
-
-from jssp_exp.configuration import options
-from jssp_exp.resources import CONF
+from jssp_exp import snapshot
 
 
 def main() -> None:
@@ -25,16 +22,8 @@ def tune() -> None:
 
 
 def _answers_help() -> bool:
-    """Hydra takes a second for the same page, so it does only that of a changed config."""
-    if sys.argv[1:] not in (["--help"], ["-h"]):
+    """With the page that Hydra wrote at release, and would take a second to write again."""
+    if sys.argv[1:] not in (["--help"], ["-h"]) or not snapshot.is_conf_as_released():
         return False
-    groups = (*options.ALL_GROUPS, "experiment")
-    listing = "".join(f"{group}: {', '.join(options.names(group))}\n" for group in groups)
-    keys = yaml.safe_load((CONF / "config.yaml").read_text())
-    del keys["defaults"], keys["hydra"]
-    keys["budget"] = options.read("budget", "paper")
-    for group, name in options.choices_of("ss").items():
-        keys[group] = options.parameters(group, name)
-    page = options.read("hydra/help", "jssp_exp")["template"].replace("$APP_CONFIG_GROUPS", listing)
-    print(page.replace("$CONFIG", yaml.safe_dump(keys, sort_keys=False)), end="")
+    print("\n".join(snapshot.released()["help"]))
     return True

@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import math
 import os
 import sys
 from collections.abc import Callable
@@ -9,12 +10,14 @@ from typing import Any
 
 import hydra
 from hydra.core.hydra_config import HydraConfig
+from hydra.errors import ConfigCompositionException
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from jssp_exp.cli.hydra_arguments import for_hydra
-from jssp_exp.cli.hydra_errors import shortened
-from jssp_exp.console import command
+from jssp_exp.cli.hydra_arguments import for_hydra, with_parameters_for_jobs_only
+from jssp_exp.configuration.hydra_errors import shortened
+from jssp_exp.console import command, notes_on_stderr, notice
+from jssp_exp.errors import UnfitError
 from jssp_exp.resources import CONF
 
 _INTERRUPTED = "Interrupted. Finished runs are stored, and the same command goes on from them."
@@ -22,14 +25,30 @@ _INTERRUPTED = "Interrupted. Finished runs are stored, and the same command goes
 
 def run_job(config: DictConfig) -> float:
     """One job on its own: a single run, or a sweep's job under another launcher than ours."""
+    from jssp_exp.cli.launching import BEGAN
+    from jssp_exp.cli.progress import Progress
     from jssp_exp.cli.summary import print_summary
-    from jssp_exp.runner.plan import Settings, plan_job
+    from jssp_exp.configuration.settings import Settings, Surroundings
+    from jssp_exp.runner.plan import plan_job
     from jssp_exp.runner.sweep import mean_deviation, run_jobs
 
-    jobs = [plan_job(Settings.of(config, HydraConfig.get()))]
-    results = run_jobs(jobs)
+    own = HydraConfig.get()
+    try:
+        jobs = [plan_job(Settings.of(config, Surroundings.of(own), own.overrides.task))]
+    except UnfitError as error:
+        if own.mode == RunMode.RUN:
+            raise
+        notice(f"Skipping this job: {error}")
+        return math.inf
+    results = run_jobs(jobs, Progress(), BEGAN)
     print_summary(jobs, results)
     return mean_deviation(results[0])
+
+
+def run_tuning(config: DictConfig) -> None:
+    from jssp_exp.cli.tune import tune
+
+    tune(config)
 
 
 def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None:
@@ -43,17 +62,24 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
 
     def reporting_task(config: DictConfig) -> Any:
         if HydraConfig.get().mode != RunMode.RUN:
-            return task(config)  # the sweeper lists the failures of all jobs
+            # The sweeper lists the failures of all jobs, and the launcher owns the signals.
+            with notes_on_stderr(), shortened():
+                return task(config)
         # Hydra would put a line of its own before the error.
         with command(_INTERRUPTED), shortened():
             return task(config)
 
-    with command(_INTERRUPTED), shortened():
-        sys.argv[1:] = for_hydra(sys.argv[1:])
+    def start(arguments: list[str]) -> None:
+        sys.argv[1:] = arguments
         hydra.main(str(CONF), config_name, version_base="1.3")(reporting_task)()
 
-
-def run_tuning(config: DictConfig) -> None:
-    from jssp_exp.runner.tuning import tune
-
-    tune(config)
+    with command(_INTERRUPTED), shortened():
+        arguments = for_hydra(sys.argv[1:], config_name)
+        try:
+            start(arguments)
+        except ConfigCompositionException as error:
+            # Hydra checks a fixed parameter against the default option, even if no job has that.
+            second_try = with_parameters_for_jobs_only(arguments, str(error), config_name)
+            if second_try is None:
+                raise
+            start(second_try)

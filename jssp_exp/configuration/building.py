@@ -1,54 +1,85 @@
-"""Building elements from `_target_` and parameters, with errors that name the key."""
+"""Building a solver and its elements from `_target_` and parameters."""
 
 import inspect
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import deepcopy
 from pkgutil import resolve_name
 from typing import Any
 
 from jssp_exp import checks
+from jssp_exp.configuration.options import GROUPS, SOLVER
 from jssp_exp.errors import JsspError, UnfitError, unknown
-from jssp_exp.search.protocols import PROTOCOLS
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.protocols import PROTOCOLS, is_built_in
+
+# A target is part of a stored id, so a class that has moved goes on under its first path there.
+FIRST_PATHS = {"jssp_exp.solvers.cpsat.CpSat": "jssp_exp.search.cpsat.CpSat"}
+_USED_BY_DEFAULT = ("init", "distance", "neighborhood")
+
+Parts = dict[str, Any]  # the solver, and the element of each group that it uses
+
+
+def present_path(target: Any) -> Any:
+    return next((now for now, first in FIRST_PATHS.items() if first == target), target)
 
 
 def build(group: str, node: Mapping[str, Any]) -> Any:
-    target = node.get("_target_")
+    target = present_path(node.get("_target_"))
     if not isinstance(target, str):
         raise JsspError(f"the chosen {group} needs a `_target_: module.Class` in its YAML file")
     try:
-        element_class = resolve_name(target)
+        make = resolve_name(target)
     except Exception as error:
         raise JsspError(f"cannot import the {group} {target}: {_told(error)}") from error
     arguments = {key: deepcopy(value) for key, value in node.items() if key != "_target_"}
     try:
-        element = element_class(**arguments)
+        part = make(**arguments)
     except JsspError:
         raise
     except Exception as error:
-        if isinstance(error, TypeError) and callable(element_class):
-            accepted = inspect.signature(element_class).parameters
-            for key in arguments.keys() - accepted.keys():
-                raise unknown(f"{group} parameter", key, list(accepted) or ["none"]) from error
+        if isinstance(error, TypeError) and callable(make):
+            accepted = list(inspect.signature(make).parameters)
+            if strangers := [key for key in arguments if key not in accepted]:
+                raise unknown(f"{group} parameter", strangers[0], accepted or ["none"]) from error
         raise JsspError(f"cannot build the {group} {target}: {_told(error)}") from error
-    check_methods(group, element)
-    return element
+    return checked(group, part)
 
 
 def _told(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
-def check_methods(group: str, element: object) -> None:
-    if isinstance(element, type):
-        raise JsspError(f"the {group} {element.__name__} is a class; pass {element.__name__}(...)")
-    for method in vars(PROTOCOLS.get(group, object)):
-        if not method.startswith("_") and not callable(getattr(element, method, None)):
-            raise JsspError(f"the {group} {type(element).__name__} has no method {method}")
+def checked(group: str, part: Any) -> Any:
+    """The part, if it has the methods of its group."""
+    if isinstance(part, type):
+        raise JsspError(f"the {group} {part.__name__} is a class; pass {part.__name__}(...)")
+    for method in vars(PROTOCOLS[group]):
+        if not method.startswith("_") and not callable(getattr(part, method, None)):
+            raise JsspError(f"the {group} {type(part).__name__} has no method {method}")
     if group == "crossover":
-        checks.between("crossover.rate", getattr(element, "rate", 1), 0, 1)
+        checks.between("crossover.rate", getattr(part, "rate", 1), 0, 1)
+    return part
 
 
-def check_fit(elements: Mapping[str, Any], names: Mapping[str, str]) -> None:
+def assemble(part_of: Callable[[str], Any], names: Mapping[str, str]) -> Parts:
+    """Ask for the solver, and then for just the elements that it uses."""
+    solver = part_of(SOLVER)
+    uses = getattr(solver, "uses", _USED_BY_DEFAULT)
+    if not isinstance(uses, tuple | list | set) or not set(uses) <= set(GROUPS):
+        raise JsspError(f"a solver's `uses` lists groups from {', '.join(GROUPS)}, not {uses!r}")
+    elements = {group: part_of(group) for group in GROUPS if group in uses}
+    if "distance" not in elements and any(map(_uses_distance, elements.values())):
+        elements["distance"] = part_of("distance")
+    if {"selection", "update"} <= elements.keys():
+        _check_fit(elements, names)
+    return {SOLVER: solver} | {group: elements[group] for group in GROUPS if group in elements}
+
+
+def _uses_distance(element: object) -> bool:
+    return getattr(element, "uses_distance", not is_built_in(element))
+
+
+def _check_fit(elements: Parts, names: Mapping[str, str]) -> None:
     needs_two = getattr(elements["selection"], "dual", False)
     if needs_two != getattr(elements["update"], "dual", False):
         advice = (
@@ -62,3 +93,12 @@ def check_fit(elements: Mapping[str, Any], names: Mapping[str, str]) -> None:
             f"selection={names['selection']} does not fit update={names['update']}; "
             f"it needs {advice}"
         )
+
+
+def fitted_budget(solver: Any, budget: Budget) -> Budget:
+    """The limits that this solver honours, which are the ones to store."""
+    if hasattr(solver, "fit_budget"):
+        return solver.fit_budget(budget)
+    if not budget.is_limited:
+        raise JsspError("a budget needs budget.evaluations or budget.seconds")
+    return budget

@@ -1,133 +1,130 @@
-"""An algorithm with its elements and all their parameters."""
+"""A solver with its elements and all their parameters, and its identity."""
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from copy import deepcopy
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
+from jssp_exp import snapshot
 from jssp_exp.configuration import options
-from jssp_exp.configuration.building import build, check_fit
-from jssp_exp.configuration.options import GROUPS
-from jssp_exp.configuration.sources import source_digest
-from jssp_exp.errors import unknown
+from jssp_exp.configuration.building import FIRST_PATHS, Parts, assemble, build
+from jssp_exp.configuration.labels import label_of, plain
+from jssp_exp.configuration.marks import Mark, edited_code, inputs_of, mark_of, own_code
+from jssp_exp.configuration.objects import live_identity, node_of
+from jssp_exp.configuration.options import DEFAULT_ALGORITHM, SOLVER, Node
+from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.configuration.sources import changed_modules
+from jssp_exp.kernels.compiling import users_cache
 from jssp_exp.search.protocols import is_built_in
-
-SOLVER = "solver"
-Nodes = dict[str, dict[str, Any]]
 
 
 @dataclass(frozen=True)
 class Configuration:
     algorithm: str
     choices: dict[str, str]  # the option of each group in use
-    nodes: Nodes  # `_target_` and parameters of each of these, or of the solver alone
-    sources: dict[str, str]  # a digest of the code of each user's element
+    nodes: dict[str, Node]  # of the solver, and of each of these groups
+    marks: dict[str, Mark] = field(default_factory=dict)
+    # The parts as they were built for checking. Those in `copied` cannot be built again alike.
+    parts: Parts = field(default_factory=dict, compare=False, repr=False)
+    copied: frozenset[str] = frozenset()
+    suffix: str = ""  # for a label that another configuration has
 
     @classmethod
-    def checked(cls, algorithm: str, choices: Mapping[str, str], nodes: Nodes) -> "Configuration":
-        """Build everything once to check it, and leave out what the algorithm ignores."""
-        groups = [SOLVER] if SOLVER in nodes else list(GROUPS)
-        for group in groups:
-            if not isinstance(nodes.get(group), dict):
-                raise unknown(group, nodes.get(group), options.names(group))
-        elements = {group: build(group, nodes[group]) for group in groups}
-        if SOLVER not in nodes:
-            check_fit(elements, choices)
-            if not any(_uses_distance(elements[group]) for group in GROUPS if group != "distance"):
-                del elements["distance"]
-        return cls(
-            algorithm,
-            {g: options.canonical(g, choices[g]) for g in elements if g != SOLVER},
-            {group: nodes[group] for group in elements},
-            {
-                g: source_digest(type(one).__module__)
-                for g, one in elements.items()
-                if not is_built_in(one)
-            },
-        )
+    def of(
+        cls, recipe: Recipe, runs_dir: Path | None = None, environment: Mapping[str, str] = {}
+    ) -> "Configuration":
+        """Build everything once to check it, and leave out what the solver does not use."""
+        parts = recipe.parts()
+        nodes = {
+            group: node_of(part) if group in recipe.objects else recipe.nodes[group]
+            for group, part in parts.items()
+        }
+        marks = {}
+        for group, part in parts.items():
+            state, modules = live_identity(part) if group in recipe.objects else ([], [])
+            code = own_code(nodes[group], part, modules)
+            if group == SOLVER:
+                code |= edited_code(nodes, parts)
+            inputs = [*inputs_of(nodes[group], part, runs_dir), *state]
+            if environment and (inputs or not is_built_in(part)):
+                inputs.append(json.dumps(dict(environment), sort_keys=True).encode())
+            if mark := mark_of(code, inputs):
+                marks[group] = mark
+        choices = {g: options.canonical(g, recipe.choices[g]) for g in parts if g != SOLVER}
+        holding = {g for g, part in parts.items() if is_built_in(part) and hasattr(part, "inputs")}
+        copied = frozenset(holding | (recipe.objects.keys() & parts.keys()))
+        return cls(recipe.algorithm, choices, nodes, marks, parts, copied)
 
     @classmethod
-    def bundled(cls, algorithm: str = "ss", **overrides: Any) -> "Configuration":
+    def bundled(cls, algorithm: str = DEFAULT_ALGORITHM, **overrides: Any) -> "Configuration":
         """What the command line makes of these keys, as long as all options are bundled."""
-        return cls.checked(algorithm, *compose_bundled(algorithm, overrides))
+        if snapshot.is_conf_as_released() and not changed_modules():
+            return cls.released(algorithm, **overrides)
+        return cls.of(Recipe.composed(algorithm, overrides))
+
+    @classmethod
+    def released(cls, algorithm: str = DEFAULT_ALGORITHM, **overrides: Any) -> "Configuration":
+        """The same in an unedited checkout. Reports name dozens, too many to ask Hydra for."""
+        recipe = Recipe.released(algorithm, overrides)
+        parts = assemble(lambda group: build(group, recipe.nodes[group]), recipe.choices)
+        choices = {g: options.canonical(g, recipe.choices[g]) for g in parts if g != SOLVER}
+        return cls(algorithm, choices, {group: recipe.nodes[group] for group in parts}, {}, parts)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"parts": {group: self.parts[group] for group in self.copied}}
+
+    @contextmanager
+    def fresh_parts(self) -> Iterator[Parts]:
+        """For one run, so that a part that keeps state cannot carry it into another."""
+        with users_cache("".join(mark.meaning for mark in self.marks.values())):
+            yield {group: self._fresh(group) for group in self.nodes}
+
+    def _fresh(self, group: str) -> Any:
+        if group not in self.copied:
+            return build(group, self.nodes[group])
+        part = self.parts[group]
+        return part if is_built_in(part) else deepcopy(part)
+
+    def with_mark_texts(self, texts: Mapping[str, str]) -> "Configuration":
+        """With the texts that these meanings already have in a runs folder."""
+        marks = {g: replace(m, text=texts.get(m.meaning, m.text)) for g, m in self.marks.items()}
+        return self if marks == self.marks else replace(self, marks=marks)
 
     @cached_property
     def json(self) -> str:
-        described = {
-            group: {**node, "_source_": self.sources[group]} if group in self.sources else node
-            for group, node in self.nodes.items()
-        }
+        described = {}
+        for group, node in self.nodes.items():
+            target = node["_target_"]
+            described[group] = node | {"_target_": FIRST_PATHS.get(target, target)}
+            if group in self.marks:
+                described[group]["_source_"] = self.marks[group].text
+        # Like a null parameter, the default solver goes without saying.
+        if described[SOLVER] == options.released(SOLVER)[DEFAULT_ALGORITHM]:
+            del described[SOLVER]
         return json.dumps(described, sort_keys=True)
 
     @cached_property
     def id(self) -> str:
         nodes = json.loads(self.json)
         # A built-in parameter that is null is left out, so that adding one changes no id.
-        for group in nodes.keys() - self.sources.keys():
+        for group in nodes.keys() - self.marks.keys():
             nodes[group] = {key: value for key, value in nodes[group].items() if value is not None}
         return digest(nodes)
 
     @cached_property
     def label(self) -> str:
-        """The algorithm and whatever differs from it, in the words of the command line."""
-        is_bundled = self.algorithm in options.names("algorithm")
-        usual_choices = options.choices_of(self.algorithm) if is_bundled else {}
-        words = [self.algorithm]
-        for group, node in self.nodes.items():
-            name = self.choices.get(group, SOLVER)
-            if group in self.sources:
-                words.append(f"{group}={name}@{self.sources[group][:6]}")
-            elif name != usual_choices.get(group, SOLVER):
-                words.append(f"{group}={name}")
-            usual = options.parameters(group, name) if name in options.names(group) else {}
-            if group == SOLVER and is_bundled:
-                usual = options.read("algorithm", self.algorithm).get(SOLVER, {})
-            for key, value in node.items():
-                # A user's option is known by its name, and shows all its parameters.
-                is_usual = usual[key] == value if key in usual else key == "_target_"
-                if not is_usual:
-                    words.append(f"{group}.{key}={as_typed(value)}")
-        return " ".join(words)
+        texts = {group: mark.text for group, mark in self.marks.items()}
+        return label_of(self.algorithm, self.choices, self.nodes, texts) + self.suffix
 
     @property
     def threads(self) -> int:
-        return self.nodes.get(SOLVER, {}).get("threads", 1)
-
-
-def compose_bundled(algorithm: str, overrides: Mapping[str, Any]) -> tuple[dict[str, str], Nodes]:
-    chosen = {key: name for key, name in overrides.items() if key in GROUPS}
-    choices = options.choices_of(algorithm) | chosen
-    nodes = {group: options.parameters(group, name) for group, name in choices.items()}
-    if SOLVER in options.read("algorithm", algorithm):
-        nodes[SOLVER] = dict(options.read("algorithm", algorithm)[SOLVER])
-    keys = [f"{group}.{key}" for group in nodes for key in nodes[group] if key != "_target_"]
-    for key in overrides.keys() - chosen.keys():
-        if key not in keys:
-            raise unknown("key", key, [*GROUPS, *keys])
-        group, parameter = key.split(".")
-        nodes[group][parameter] = overrides[key]
-    return choices, nodes
-
-
-def _uses_distance(element: object) -> bool:
-    return getattr(element, "uses_distance", not is_built_in(element))
-
-
-def as_typed(value: Any) -> str:
-    """A value as it is typed on the command line."""
-    return value if isinstance(value, str) else json.dumps(_plain(value), separators=(",", ":"))
+        return getattr(self.parts[SOLVER], "threads", 1)
 
 
 def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(_plain(value), sort_keys=True).encode()).hexdigest()[:16]
-
-
-def _plain(value: Any) -> Any:
-    """With 1.0 as 1."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_plain(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:16]

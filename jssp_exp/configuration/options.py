@@ -1,15 +1,22 @@
-"""The bundled options under conf/, read without Hydra."""
+"""The bundled options: their names under conf/, and their values as released."""
 
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import yaml
 
-from jssp_exp.errors import unknown
+from jssp_exp import snapshot
+from jssp_exp.errors import JsspError, unknown
 from jssp_exp.resources import CONF
 
+SOLVER = "solver"
 GROUPS = ("init", "distance", "selection", "crossover", "neighborhood", "update")
+PARTS = (SOLVER, *GROUPS)
 ALL_GROUPS = ("algorithm", "budget", *GROUPS)
+DEFAULT_ALGORITHM = "ss"  # whose elements config.yaml names
+
+Node = dict[str, Any]  # a `_target_` and its parameters
 
 
 @cache
@@ -19,6 +26,7 @@ def names(group: str) -> list[str]:
 
 @cache
 def read(group: str, name: str) -> dict[str, Any]:
+    """One file as it stands, with nothing composed."""
     if name not in names(group):
         raise unknown(group, name, names(group))
     return yaml.safe_load((CONF / group / f"{name}.yaml").read_text())
@@ -31,15 +39,40 @@ def canonical(group: str, name: str) -> str:
     return name
 
 
-def parameters(group: str, name: str) -> dict[str, Any]:
-    return dict(read(group, canonical(group, name)))
-
-
-def choices_of(algorithm: str) -> dict[str, str]:
-    """The option that a bundled algorithm takes from each group."""
-    entries = read("algorithm", algorithm).get("defaults", [])
-    return {key.removeprefix("override /"): name for one in entries for key, name in one.items()}
+def replaced_by(folder: Path) -> list[Path]:
+    """A user's files that have the name of a bundled option, and so take its place."""
+    if folder.resolve() == CONF:
+        return []
+    twins = (folder / path.relative_to(CONF) for path in sorted(CONF.glob("*/**/*.yaml")))
+    files = list(filter(Path.is_file, twins))
+    if files and (folder / "config.yaml").is_file():
+        raise JsspError(
+            f"{files[0]} takes the place of a built-in option, and {folder}/config.yaml would "
+            "take that of the main config; rename one, or give the folder as --config-path"
+        )
+    return files
 
 
 def cells_of(experiment: str) -> list[dict[str, Any]]:
     return read("experiment", experiment)["hydra"]["sweeper"]["cells"]
+
+
+def released(group: str) -> dict[str, Node]:
+    """What Hydra composed for each option of a group at release; for an algorithm, its solver."""
+    return snapshot.released()["options"]["algorithm" if group == SOLVER else group]
+
+
+def parameters(group: str, name: str) -> Node:
+    if name not in released(group):
+        raise unknown(group, name, released(group))
+    return dict(released(group)[name])
+
+
+def choices_of(algorithm: str) -> dict[str, str]:
+    """The option that a released algorithm takes from each group."""
+    return dict(snapshot.released()["choices"][algorithm])
+
+
+def keys_of(nodes: dict[str, Node]) -> list[str]:
+    parameters = (f"{group}.{key}" for group in nodes for key in nodes[group] if key != "_target_")
+    return [*GROUPS, *parameters]

@@ -1,61 +1,117 @@
-"""A digest of the code behind a user's element, so that editing it makes new runs."""
+"""The source files behind a solver or an element, found without importing them."""
 
-import ast
-import hashlib
 import sys
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
 from importlib.machinery import ModuleSpec, PathFinder
-from importlib.util import resolve_name
+from importlib.util import find_spec
 from pathlib import Path
+from typing import NamedTuple
 
+from jssp_exp import snapshot
+from jssp_exp.configuration.code import code_digest, imported_names
 from jssp_exp.resources import PACKAGE
 
-_LIBRARIES = [
-    PACKAGE,
-    *(Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")),
-]
+_LIBRARIES = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
+Sources = dict[str, bytes]  # by module
 
 
-@cache  # a process goes on with the code that it first imported, whatever is edited meanwhile
-def source_digest(module_name: str) -> str:
-    """Covers a module, and all the user's other modules that it names in an import."""
-    sources: dict[str, bytes] = {}
-    waiting = [sys.modules[module_name].__spec__]
-    while waiting:
-        spec = waiting.pop()
-        if spec and spec.origin and spec.has_location and spec.name not in sources:
-            sources[spec.name] = Path(spec.origin).read_bytes().replace(b"\r\n", b"\n")
-            names = [spec.name, *_imported_names(sources[spec.name], spec.parent)]
-            waiting += [one for name in names for one in _specs_along(name) if _is_users(one)]
-    return hashlib.sha256(b"\0".join(text for _, text in sorted(sources.items()))).hexdigest()[:12]
+class _Module(NamedTuple):
+    source: bytes
+    imports: list[str]
 
 
-def _imported_names(source: bytes, package: str | None) -> Iterator[str]:
-    with suppress(SyntaxError, ValueError, ImportError):  # a compiled or broken module
-        for node in ast.walk(ast.parse(source)):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                base = resolve_name("." * node.level + (node.module or ""), package)
-                yield from (f"{base}.{alias.name}" for alias in node.names)
+def sources_behind(names: Iterable[str], with_package: bool = False) -> Sources:
+    """The modules that these dotted names lie in, and all that they import but libraries.
+
+    This package counts as a library unless `with_package`. The installed package that a name
+    itself lies in does not.
+    """
+    names = list(names)
+    installed = {name.partition(".")[0] for name in names} - {"jssp_exp"}
+    found: Sources = {}
+    while names:
+        for spec in _specs_for(names.pop(), installed, with_package):
+            if spec.name not in found and spec.origin and spec.has_location:
+                found[spec.name], imports = _read(spec.origin, spec.parent)
+                names += imports
+    return dict(sorted(found.items()))
+
+
+def is_users_module(name: str) -> bool:
+    return any(map(_is_users, _specs_along(name)))
+
+
+def forget_sources() -> None:
+    """A command goes on with the code that it first read. A notebook has to look again."""
+    _read.cache_clear()
+    changed_modules.cache_clear()
+
+
+@cache
+def _read(path: str, package: str | None) -> _Module:
+    source = snapshot.content_of(Path(path))
+    return _Module(source, list(imported_names(source, package)))
+
+
+def _specs_for(name: str, installed: set[str], with_package: bool) -> list[ModuleSpec]:
+    top, _, rest = name.partition(".")
+    if top != "jssp_exp":
+        is_wanted = top in installed and top not in sys.stdlib_module_names
+        return [spec for spec in _specs_along(name) if is_wanted or _is_users(spec)]
+    layer = rest.partition(".")[0]
+    is_foreign = layer in snapshot.SEARCH_LAYERS or layer not in snapshot.released()["layers"]
+    # Our packages import all their modules, which would make each depend on its siblings.
+    return list(_specs_along(name))[1:][-1:] if with_package and is_foreign else []
 
 
 def _specs_along(name: str) -> Iterator[ModuleSpec]:
-    """Of `a`, `a.b` and `a.b.c`, as far as they are modules. Nothing is imported."""
-    parts, folders = name.split("."), sys.path
-    for depth in range(1, len(parts) + 1):
-        spec = None
-        with suppress(KeyError):  # a folder without __init__.py, inside a package not yet imported
-            spec = PathFinder.find_spec(".".join(parts[:depth]), folders)
+    """Of `a`, `a.b` and `a.b.c`, as far as they are modules."""
+    parts = name.split(".")
+    spec = None
+    with suppress(ValueError, ImportError):  # a module made at run time, such as __main__
+        spec = find_spec(parts[0])
+    for depth in range(2, len(parts) + 2):
         if spec is None:
             return
         yield spec
-        folders = list(spec.submodule_search_locations or [])
+        folders, spec = list(spec.submodule_search_locations or []), None
+        with suppress(KeyError):  # a folder without __init__.py, inside a package not yet imported
+            if depth <= len(parts):
+                spec = PathFinder.find_spec(".".join(parts[:depth]), folders)
 
 
 def _is_users(spec: ModuleSpec) -> bool:
-    path = Path(spec.origin or PACKAGE).resolve()
-    return "site-packages" not in path.parts and not any(map(path.is_relative_to, _LIBRARIES))
+    if not (spec.origin and spec.has_location):
+        return False
+    path = Path(spec.origin).resolve()
+    is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return not is_installed and not any(map(path.is_relative_to, [PACKAGE, *_LIBRARIES]))
+
+
+@cache
+def changed_modules() -> set[str]:
+    """The package's search modules that are not as released, if only by a comment."""
+    released = snapshot.released()["modules"]
+    return {
+        name
+        for name, path in snapshot.search_modules().items()
+        if snapshot.short_digest(snapshot.content_of(path)) != released.get(name, {}).get("text")
+    }
+
+
+def is_edited(name: str, source: bytes) -> bool:
+    """Whether a released module's own code has changed. Adding a class to it changes nothing."""
+    released = snapshot.released()["modules"].get(name)
+    if released is None or name not in changed_modules():
+        return False
+    return code_digest(source, only=released["names"].split()) != released["code"]
+
+
+def is_as_released(name: str, source: bytes) -> bool:
+    released = snapshot.released()["modules"].get(name)
+    if released is None:
+        return False
+    return name not in changed_modules() or code_digest(source) == released["whole_code"]

@@ -4,7 +4,8 @@ import hashlib
 import os
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -23,10 +24,25 @@ def kernel(function: Callable[..., Any]) -> Any:
     to numba's cache at once, its index can point to the wrong one.
     """
     folder = _cache_folder()
-    users_setting = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
+    with _caching_in(folder):
         return numba.njit(cache=folder is not None, error_model="numpy")(function)
+
+
+@contextmanager
+def users_cache(code_digest: str) -> Iterator[None]:
+    """Give the user's own `cache=True` functions a folder for this version of their code."""
+    folder = _cache_folder() if code_digest else None
+    with _caching_in(folder and folder / "users" / code_digest):
+        yield
+
+
+@contextmanager
+def _caching_in(folder: Path | None) -> Iterator[None]:
+    """Numba reads the setting as a function is decorated."""
+    users_setting = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder or users_setting)
+    try:
+        yield
     finally:
         numba.config.CACHE_DIR = users_setting
 
@@ -54,7 +70,7 @@ def _cache_folder() -> Path | None:
     """
     digest = hashlib.sha256(llvmlite.binding.get_host_cpu_features().flatten().encode())
     digest.update(f"{llvmlite.binding.get_host_cpu_name()} {numba.__version__}".encode())
-    for layer in ("kernels", "elements"):
+    for layer in ("kernels", "elements", "solvers"):
         for source in sorted((PACKAGE / layer).rglob("*.py")):
             digest.update(source.read_bytes())
     home_cache = os.environ.get("XDG_CACHE_HOME") or user_path("~/.cache")
@@ -74,17 +90,17 @@ class _CompileTimer(event.Listener):
 
     def __init__(self) -> None:
         self.seconds = 0.0
-        self._depth = 0
+        self.depth = 0
         self._began = 0.0
 
     def on_start(self, _: Any) -> None:
-        if self._depth == 0:
+        if self.depth == 0:
             self._began = time.perf_counter()
-        self._depth += 1
+        self.depth += 1
 
     def on_end(self, _: Any) -> None:
-        self._depth -= 1
-        if self._depth == 0:
+        self.depth -= 1
+        if self.depth == 0:
             self.seconds += time.perf_counter() - self._began
 
 
@@ -92,6 +108,20 @@ _compile_timer = _CompileTimer()
 event.register("numba:compiler_lock", _compile_timer)
 
 
+def is_compiling() -> bool:
+    return _compile_timer.depth > 0
+
+
 def clock() -> float:
     """Wall-clock seconds, less all compiling, a user's own kernels included."""
     return time.perf_counter() - _compile_timer.seconds
+
+
+@contextmanager
+def off_the_clock() -> Iterator[None]:
+    """For loading a library, which like compiling falls on a process's first run alone."""
+    _compile_timer.on_start(None)
+    try:
+        yield
+    finally:
+        _compile_timer.on_end(None)

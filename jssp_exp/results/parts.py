@@ -1,6 +1,8 @@
 """Reading the part files of a results folder."""
 
+import errno
 import logging
+import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from uuid import uuid4
@@ -37,13 +39,17 @@ def read_parts(
     columns: Sequence[str] = SCHEMA.names,
     on_damage: Callable[[Path], None] = warn_of_damage,
 ) -> Iterator[pa.Table]:
-    folder = results_folder(runs_dir)
+    return (table for _, table in parts_in(results_folder(runs_dir), columns, on_damage))
+
+
+def parts_in(
+    folder: Path, columns: Sequence[str], on_damage: Callable[[Path], None]
+) -> Iterator[tuple[Path, pa.Table]]:
     for path in sorted(folder.rglob("*.parquet")):
-        hidden = any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
-        if hidden or not path.is_file():
+        if any(part.startswith((".", "_")) for part in path.relative_to(folder).parts):
             continue
         try:
-            table = _read_part(path, columns)
+            table = _read_again_if_stale(path, columns)
         except (pa.ArrowException, OSError, UnicodeError) as error:
             # Arrow reports bad content as an OSError too, but without an error number.
             if isinstance(error, FileNotFoundError):
@@ -53,11 +59,25 @@ def read_parts(
             on_damage(path)
         else:
             if table is not None:
-                yield table
+                yield path, table
+
+
+def _read_again_if_stale(path: Path, columns: Sequence[str], tries: int = 8) -> pa.Table | None:
+    """On NFS, a file that another host replaces goes stale under its readers."""
+    try:
+        return _read_part(path, columns) if path.is_file() else None
+    except OSError as error:
+        if error.errno != errno.ESTALE or tries == 1:
+            raise
+    time.sleep(1 / tries**2)
+    return _read_again_if_stale(path, columns, tries - 1)
 
 
 def _read_part(path: Path, columns: Sequence[str]) -> pa.Table | None:
-    with pq.ParquetFile(path, page_checksum_verification=True) as file:
+    # Read by Python, so that an error of the disk keeps its number and never passes for damage.
+    with pq.ParquetFile(
+        pa.BufferReader(path.read_bytes()), page_checksum_verification=True
+    ) as file:
         present = set(file.schema_arrow.names)
         if "format_version" in present:
             wanted = [name for name in {"format_version", *columns} if name in present]

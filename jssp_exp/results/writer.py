@@ -36,10 +36,9 @@ class PartWriter:
     def add(self, row: dict[str, Any]) -> None:
         self._state[2].append(row)
 
-    def flush_if_due(self) -> None:
+    def is_due(self) -> bool:
         _load_arrow()
-        if time.monotonic() >= self._rested_at or len(self._state[2]) >= MOST_ROWS:
-            self.flush()
+        return time.monotonic() >= self._rested_at or len(self._state[2]) >= MOST_ROWS
 
     def flush(self) -> None:
         path, stored, waiting = self._state

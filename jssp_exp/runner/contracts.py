@@ -1,4 +1,4 @@
-"""The contract check that every built-in element passes, for users' own elements too."""
+"""The contract check that every built-in solver and element passes, for users' own too."""
 
 import math
 import random
@@ -7,17 +7,18 @@ from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
-from jssp_exp.api import build_parts
-from jssp_exp.configuration.options import GROUPS
+from jssp_exp.configuration.building import Parts, fitted_budget
+from jssp_exp.configuration.options import PARTS, SOLVER
+from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.problem.instance import Instance
-from jssp_exp.runner.run import checked_outcome
+from jssp_exp.runner.run import checked_outcome, new_search
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.context import BudgetSpent, Search
-from jssp_exp.search.protocols import Elements
 from jssp_exp.search.solution import Solution
 
 EVALUATIONS = 1500
+SECONDS = 2
 _SMALL_SEARCH: dict[str, dict[str, Any]] = {
     "ga": {"update": "sm", "update.population_size": 6, "neighborhood.patience": 5},
     "ss": {
@@ -30,41 +31,39 @@ _SMALL_SEARCH: dict[str, dict[str, Any]] = {
 }
 
 
-def check_element(group: str, element: Any) -> None:
-    """Raise a JsspError that says how an element breaks its group's contract, if it does.
-
-    The element takes part in short searches on small, awkward instances. Its chromosomes must be
-    valid, a seed must decide the result, a neighborhood must never return a worse solution, and
-    a distance must be symmetric, and 0 from a solution to itself.
-    """
-    if group not in GROUPS:
-        raise unknown("group", group, GROUPS)
-    algorithm = (
-        "ss" if group in ("distance", "crossover") or getattr(element, "dual", False) else "ga"
-    )
+def check_contract(group: str, part: Any) -> None:
+    if group not in PARTS:
+        raise unknown("group", group, PARTS)
+    is_dual = group in (SOLVER, "distance", "crossover") or getattr(part, "dual", False)
+    algorithm = "ss" if is_dual else "ga"
     others = {k: v for k, v in _SMALL_SEARCH[algorithm].items() if not k.startswith(group)}
-    parts = build_parts(algorithm, others | {group: element})
-    budget = Budget(EVALUATIONS, stop_at_bound=False)
+    parts = Recipe.composed(algorithm, others | {group: part}).parts()
     for instance in awkward_instances():
         try:
             if group in _DIRECT_CHECKS:
-                search = Search(instance, Elements(**parts), Budget(10**9, stop_at_bound=False), 0)
+                search = new_search(parts, instance, Budget(10**9, stop_at_bound=False), 0)
                 solutions = [search.evaluate(search.create(index)) for index in range(6)]
                 _DIRECT_CHECKS[group](search, solutions)
-            first, again = (
-                checked_outcome(deepcopy(parts), instance, budget, seed=0) for _ in range(2)
-            )
-            if (first.start_times, first.trace_evaluations) != (
-                again.start_times,
-                again.trace_evaluations,
-            ):
-                raise JsspError(
-                    "one seed gave two results; draw all random numbers from search.rng"
-                )
+            _check_runs(parts, instance, may_be_timed=group == SOLVER)
         except Exception as error:
             cause = error if isinstance(error, JsspError) else f"{type(error).__name__}: {error}"
-            name = type(element).__name__
+            name = type(part).__name__
             raise JsspError(f"{name} fails on an instance with {instance.name}: {cause}") from error
+
+
+def _check_runs(parts: Parts, instance: Instance, may_be_timed: bool) -> None:
+    """A solver that goes by the clock gets a time limit too, and need not repeat itself."""
+    budget = Budget(EVALUATIONS, SECONDS if may_be_timed else None, stop_at_bound=False)
+    budget = fitted_budget(parts[SOLVER], budget)
+    first = checked_outcome(deepcopy(parts), instance, budget, seed=0)
+    if may_be_timed and first.seconds > SECONDS / 2:
+        return
+    again = checked_outcome(deepcopy(parts), instance, budget, seed=0)
+    is_same = first.start_times == again.start_times
+    if again.stop_reason != "seconds" and not (
+        is_same and first.trace_evaluations == again.trace_evaluations
+    ):
+        raise JsspError("one seed gave two results; draw all random numbers from search.rng")
 
 
 def _check_distance(search: Search, solutions: list[Solution]) -> None:

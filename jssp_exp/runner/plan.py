@@ -1,56 +1,36 @@
 """From composed configs to checked jobs, before anything runs."""
 
+import logging
 import os
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, TypeVar
 
-from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
+from hydra.core.utils import env_override
 
 from jssp_exp import checks
-from jssp_exp.cli.hydra_errors import shortened
-from jssp_exp.configuration.building import build
-from jssp_exp.configuration.configuration import SOLVER, Configuration
-from jssp_exp.configuration.options import GROUPS
-from jssp_exp.console import notice
-from jssp_exp.errors import JsspError, UnfitError, unknown
+from jssp_exp.configuration.building import fitted_budget
+from jssp_exp.configuration.composing import Composer
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.configuration.options import GROUPS, PARTS, SOLVER
+from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.configuration.settings import Settings
+from jssp_exp.errors import JsspError, suggestion, unknown
 from jssp_exp.problem.catalog import load_instances
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.readers import ReadOptions
 from jssp_exp.resources import user_path
+from jssp_exp.results.store import mark_texts
 from jssp_exp.runner.pool import FORKS, Failure, run_in_pool, usable_cores
 from jssp_exp.search.budget import Budget
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Settings:
-    """What Hydra composed for one job, as plain data."""
-
-    values: dict[str, Any]
-    choices: dict[str, str]
-    folders: list[str]  # where the user's own modules may lie
-    granted_cores: int | None  # by the submitit launcher
-
-    @classmethod
-    def of(cls, config: DictConfig, hydra: Any) -> "Settings":
-        values = {
-            str(key): OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
-            if OmegaConf.is_config(value := config[key])
-            else value
-            for key in config
-            if key != "hydra"
-        }
-        sources = hydra.runtime.config_sources
-        folders = [one.path for one in sources if one.schema == "file" and one.provider != "main"]
-        is_submitted = hydra.mode != RunMode.RUN and "submitit_folder" in hydra.launcher
-        granted = (hydra.launcher.cpus_per_task or 1) if is_submitted else None
-        return cls(values, dict(hydra.runtime.choices), [*folders, hydra.runtime.cwd], granted)
+_NEEDED_KEYS = ("budget", "instances", "read", "repeats", "runs_dir", "seed", "workers")
+_KEYS = (*_NEEDED_KEYS, *PARTS, "redo", "tuning")
 
 
 @dataclass(frozen=True)
@@ -63,88 +43,103 @@ class Job:
     seeds: range
     runs_dir: Path
     cores: int
+    redo: bool = False
+    environment: dict[str, str] = field(default_factory=dict)
 
 
-def plan_job(settings: Settings) -> Job:
-    values = settings.values
-    sys.path += [folder for folder in settings.folders if folder not in sys.path]
-    for key in ("budget", "instances", "read", "repeats", "runs_dir", "seed", "workers"):
-        if key not in values:
-            raise JsspError(f"{key} cannot be removed from the config")
-    checks.whole("seed", values["seed"], 0)
-    checks.whole("repeats", values["repeats"], 1, 10**6)
-    checks.optional_whole("workers", values["workers"], 1)
-    if not isinstance(values["runs_dir"], str | int) or values["runs_dir"] == "":
-        raise JsspError(f"runs_dir must be a folder, not {values['runs_dir']!r}")
+def plan_job(settings: Settings, runs_elsewhere: bool = False) -> Job:
+    """`runs_elsewhere` on a cluster's login node, whose own cores say nothing."""
+    values, surroundings = settings.values, settings.surroundings
+    sys.path += [folder for folder in surroundings.folders if folder not in sys.path]
+    if lacking := [key for key in _NEEDED_KEYS if key not in values]:
+        raise JsspError(f"{lacking[0]} cannot be removed from the config")
     budget = _from_keys(Budget, "budget", values["budget"])
     specs = values["instances"] if isinstance(values["instances"], list) else [values["instances"]]
     instances = load_instances(map(str, specs), _from_keys(ReadOptions, "read", values["read"]))
-    nodes = {key: values[key] for key in (*GROUPS, SOLVER) if key in values}
-    algorithm = settings.choices.get("algorithm") or "ss"  # whose elements config.yaml names
-    configuration = Configuration.checked(algorithm, settings.choices, nodes)
-    cores = values["workers"] or _own_cores(settings)
-    if SOLVER in nodes:
-        build(SOLVER, nodes[SOLVER]).check_budget(budget)
-        budget = replace(budget, evaluations=None)  # which a solver ignores
-        if configuration.threads > cores:
-            raise JsspError(f"solver.threads must be at most the {cores} cores in use (workers)")
-    seeds = range(values["seed"], values["seed"] + values["repeats"])
+    cores = surroundings.granted_cores if runs_elsewhere else own_cores(surroundings.granted_cores)
+    with env_override(surroundings.environment):
+        recipe = Recipe.of(values, surroundings.choices)
+        job = checked_job(recipe, instances, budget, values, cores or 1, surroundings.environment)
+    _warn_of_idle_keys(settings, job.configuration)
+    return job
+
+
+def checked_job(
+    recipe: Recipe,
+    instances: Sequence[Instance],
+    budget: Budget,
+    values: dict[str, Any],
+    cores: int,
+    environment: dict[str, str] | None = None,
+) -> Job:
+    """`values` has the keys seed, repeats, runs_dir and workers, and maybe redo."""
+    checks.whole("seed", values["seed"], 0)
+    checks.whole("repeats", values["repeats"], 1, 10**6)
+    checks.optional_whole("workers", values["workers"], 1)
+    checks.flag("redo", redo := values.get("redo", False))
+    if not isinstance(values["runs_dir"], str | int) or values["runs_dir"] == "":
+        raise JsspError(f"runs_dir must be a folder, not {values['runs_dir']!r}")
     runs_dir = user_path(str(values["runs_dir"]))
-    return Job(configuration, tuple(instances), budget, seeds, runs_dir, cores)
+    configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir, environment or {}))
+    cores = values["workers"] or cores
+    if configuration.threads > cores:
+        raise JsspError(
+            f"solver.threads must be at most the {cores} cores in use (workers, or on a cluster "
+            "hydra.launcher.cpus_per_task)"
+        )
+    budget = fitted_budget(configuration.parts[SOLVER], budget)
+    seeds = range(values["seed"], values["seed"] + values["repeats"])
+    return Job(
+        configuration, tuple(instances), budget, seeds, runs_dir, cores, redo, environment or {}
+    )
+
+
+def as_stored_in(runs_dir: Path, configuration: Configuration) -> Configuration:
+    meanings = [mark.meaning for mark in configuration.marks.values()]
+    return configuration.with_mark_texts(mark_texts(runs_dir, meanings))
 
 
 def _from_keys(kind: Callable[..., T], name: str, values: Any) -> T:
     keys = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     if not isinstance(values, dict):
         raise JsspError(f"{name} takes the keys {', '.join(f'{name}.{key}' for key in keys)}")
-    for key in values.keys() - set(keys):
-        raise unknown(f"{name} key", key, keys)
+    if strangers := [key for key in values if key not in keys]:
+        raise unknown(f"{name} key", strangers[0], keys)
     return kind(**values)
 
 
-def _own_cores(settings: Settings) -> int:
+def own_cores(granted: int | None = None) -> int:
     # Without cgroups a cluster job sees all cores of its node, and not only those it was given.
-    granted = settings.granted_cores or os.environ.get("SLURM_CPUS_PER_TASK")
-    return min(int(granted), usable_cores()) if granted else usable_cores()
+    limit = granted or os.environ.get("SLURM_CPUS_PER_TASK")
+    return min(int(limit), usable_cores()) if limit else usable_cores()
 
 
-def plan_sweep(
-    compose: Callable[[list[str]], DictConfig],
-    sweep: Sequence[Sequence[str]],
-    workers: Any,
-    is_whole: bool = True,
-) -> list[Job | None]:
-    """Plan every job; one whose options do not fit together is None, after a notice."""
+def _warn_of_idle_keys(settings: Settings, configuration: Configuration) -> None:
+    for key in settings.values:
+        if key not in _KEYS and not settings.refers_to(key):
+            log.warning(f"nothing uses the key {key}{suggestion(key, _KEYS)}")
+    for word in settings.typed:
+        group = word.lstrip("+").replace("=", ".").partition(".")[0]
+        if group in GROUPS and group not in configuration.nodes and not settings.refers_to(group):
+            log.warning(f"{word} has no effect on {configuration.algorithm}, which uses no {group}")
 
-    def settings_for(overrides: Sequence[str]) -> Settings:
-        with shortened():
-            config = compose(list(overrides))
-            return Settings.of(config, config.hydra)
+
+def compose_jobs(
+    composer: Composer, sweep: Sequence[Sequence[str]], first_number: int, workers: Any
+) -> Generator[tuple[int, Settings | JsspError], None, None]:
+    """The place in the sweep and the settings of each job, as they become known."""
+
+    def compose(place: int) -> Settings | JsspError:
+        try:
+            return composer.settings(sweep[place], first_number + place)
+        except JsspError as error:
+            return error
 
     checks.optional_whole("workers", workers, 1)
-    jobs: list[Job | None] = []
-    for overrides, settings in zip(sweep, _map(settings_for, sweep, workers), strict=True):
-        try:
-            jobs.append(plan_job(settings))
-        except UnfitError as error:
-            if is_whole and len(sweep) == 1:
-                raise
-            varying = [word for word in overrides if not all(word in other for other in sweep)]
-            notice(f"Skipping {' '.join(varying or overrides)}: {error}")
-            jobs.append(None)
-    if is_whole and not any(jobs):
-        raise UnfitError("no job of this sweep has options that fit together")
-    return jobs
-
-
-def _map(work: Callable[[Any], T], tasks: Sequence[Any], workers: int | None) -> list[T]:
-    """Composing takes Hydra a tenth of a second, which is as long as a small job."""
-    if not FORKS or len(tasks) < 3:
-        return [work(task) for task in tasks]
-    results = {}
-    with closing(run_in_pool(work, tasks, min(workers or 8, usable_cores()))) as arrivals:
-        for index, result in (arrival for batch in arrivals for arrival in batch):
-            if isinstance(result, Failure):
-                raise JsspError(result.summary)
-            results[index] = result
-    return [results[index] for index in range(len(tasks))]
+    places = range(len(sweep))
+    if not FORKS or len(sweep) < 3:
+        yield from zip(places, map(compose, places), strict=True)
+        return
+    with closing(run_in_pool(compose, places, min(workers or 8, usable_cores()))) as arrivals:
+        for place, result in (arrival for batch in arrivals for arrival in batch):
+            yield place, JsspError(result.summary) if isinstance(result, Failure) else result

@@ -19,12 +19,13 @@ from dataclasses import dataclass
 from multiprocessing.connection import Connection, wait
 from typing import Any
 
-from jssp_exp.console import STOP_SIGNALS
+from jssp_exp.console import STOP_SIGNALS, interrupt
 from jssp_exp.errors import JsspError
 
 # A forked worker starts at once, with its tasks and imports; elsewhere fork is unsafe.
 FORKS = sys.platform == "linux"
 HEARTBEAT = 0.1
+WATCH_INTERVAL = 0.5
 # After tasks this short, a worker is handed several, so that it never waits for its parent.
 SHORT_TASK, QUEUE_DEPTH = 0.1, 8
 
@@ -33,6 +34,13 @@ SHORT_TASK, QUEUE_DEPTH = 0.1, 8
 class Failure:
     summary: str
     traceback: str
+
+
+@dataclass(frozen=True)
+class Interim:
+    """What a task that is still going on has to tell."""
+
+    news: Any
 
 
 def usable_cores() -> int:
@@ -59,6 +67,13 @@ class _Worker:
             with suppress(OSError):  # a death shows when its answer is read
                 self.connection.send(self.queue[-1])
 
+    def receive(self) -> tuple[int, Any]:
+        result, seconds = self.connection.recv()
+        if isinstance(result, Interim):
+            return self.queue[0], result
+        self.depth = min(self.depth + 1, QUEUE_DEPTH) if seconds < SHORT_TASK else 1
+        return self.queue.popleft(), result
+
     def end(self) -> None:
         self.process.kill()
         self.process.join()
@@ -68,7 +83,10 @@ class _Worker:
 def run_in_pool(
     work: Callable[[Any], Any], tasks: Sequence[Any], size: int
 ) -> Generator[list[tuple[int, Any]], None, None]:
-    """Yield the (index, result or Failure) that came in, at least every HEARTBEAT seconds."""
+    """Yield the (index, result or Failure) that came in, at least every HEARTBEAT seconds.
+
+    If `work` has a method `news`, a thread asks it now and then, and passes it on as an Interim.
+    """
     waiting = deque(range(len(tasks)))
     workers: list[_Worker] = []
     try:
@@ -76,22 +94,19 @@ def run_in_pool(
             for worker in workers:
                 worker.feed(waiting, size)
             while waiting and len(workers) < size:
-                with _stop_signals_held():
+                with _signals_held():
                     workers.append(_Worker(work, tasks))
                 workers[-1].feed(waiting, size)
             busy = [worker for worker in workers if worker.queue]
             ready = wait([worker.connection for worker in busy], HEARTBEAT)
             finished = []
             for worker in (worker for worker in busy if worker.connection in ready):
-                index = worker.queue.popleft()
                 try:
-                    result, seconds = worker.connection.recv()
-                    worker.depth = min(worker.depth + 1, QUEUE_DEPTH) if seconds < SHORT_TASK else 1
+                    finished.append(worker.receive())
                 except (EOFError, OSError):
-                    result = _death_of(worker)
+                    finished.append((worker.queue.popleft(), _death_of(worker)))
                     workers.remove(worker)
                     waiting.extendleft(worker.queue)
-                finished.append((index, result))
             yield finished
     finally:
         for worker in workers:
@@ -106,48 +121,66 @@ def _death_of(worker: _Worker) -> Failure:
     return Failure(f"the worker died ({cause})", "")
 
 
+def _handled_signals() -> list[int]:
+    """Ours, and those of a launcher: submitit requeues a task on SIGUSR2, and ignores SIGTERM."""
+    handled = (number for number in signal.valid_signals() if callable(signal.getsignal(number)))
+    return [*{*STOP_SIGNALS, *handled} - {getattr(signal, "SIGCHLD", None)}]
+
+
 @contextmanager
-def _stop_signals_held() -> Iterator[None]:
+def _signals_held() -> Iterator[None]:
     """Until a new worker is on the list of those to end, and has handlers of its own."""
-    if FORKS:
-        signal.pthread_sigmask(signal.SIG_BLOCK, STOP_SIGNALS)
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _handled_signals()) if FORKS else None
     try:
         yield
     finally:
-        if FORKS:
-            signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
+        if before is not None:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _leave_signals_to_parent() -> None:
+    """A terminal and SLURM signal every process, and the parent alone should answer."""
+    numbers = _handled_signals()
+    may_be_ended = signal.getsignal(signal.SIGTERM) in (signal.SIG_DFL, interrupt)
+    for number in numbers:
+        is_fatal = number == signal.SIGTERM and may_be_ended
+        signal.signal(number, signal.SIG_DFL if is_fatal else signal.SIG_IGN)
+    if FORKS:
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, numbers)
 
 
 def _serve(
     connection: Connection, work: Callable[[Any], Any], tasks: Sequence[Any], parent: int
 ) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    _leave_signals_to_parent()
     if FORKS:
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, STOP_SIGNALS)
-    _die_with(parent)
+        # Linux ends us with the parent even while a user's kernel keeps `watch` from running.
+        set_parent_death_signal = 1
+        ctypes.CDLL(None).prctl(set_parent_death_signal, int(signal.SIGKILL))
+    sending = threading.Lock()  # so that no news of a task follow its result
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(WATCH_INTERVAL)
+            with sending, suppress(OSError):
+                if hasattr(work, "news") and (news := work.news()) is not None:
+                    connection.send((Interim(news), 0))
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
     with suppress(EOFError, ConnectionError):
         while True:
             task = tasks[connection.recv()]
             began = time.monotonic()
-            try:
-                result = work(task)
-            except Exception as error:
-                kind = "" if isinstance(error, JsspError) else f"{type(error).__name__}: "
-                result = Failure(f"{kind}{error}", traceback.format_exc())
+            result = _attempt(work, task)
             sys.stdout.flush()
-            connection.send((result, time.monotonic() - began))
+            with sending:
+                connection.send((result, time.monotonic() - began))
 
 
-def _die_with(parent: int) -> None:
-    if FORKS:
-        # Linux does it even while a user's kernel keeps the watching thread from running.
-        set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, int(signal.SIGKILL))
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _attempt(work: Callable[[Any], Any], task: Any) -> Any:
+    try:
+        return work(task)
+    except Exception as error:
+        kind = "" if isinstance(error, JsspError) else f"{type(error).__name__}: "
+        return Failure(f"{kind}{error}", traceback.format_exc())

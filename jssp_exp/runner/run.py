@@ -1,23 +1,24 @@
 """One run: its identity, and its way from a configuration to a checked row."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
 from jssp_exp.configuration import options
-from jssp_exp.configuration.building import build
-from jssp_exp.configuration.configuration import SOLVER, Configuration, digest
+from jssp_exp.configuration.building import Parts
+from jssp_exp.configuration.configuration import Configuration, digest
+from jssp_exp.configuration.options import SOLVER
 from jssp_exp.problem.instance import Instance
-from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.results.schema import FORMAT_VERSION
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.context import Search
 from jssp_exp.search.outcome import Outcome
 from jssp_exp.search.protocols import Elements
-from jssp_exp.solvers.evolution import run_search
+from jssp_exp.search.running import run_solver
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Run:
     instance: Instance
     budget: Budget
     seed: int
+    environment: Mapping[str, str] = field(default_factory=dict)  # from hydra.job.env_set
 
     @cached_property
     def id(self) -> str:
@@ -40,12 +42,8 @@ class Run:
     def __str__(self) -> str:
         return f"{self.configuration.label} on {self.instance.name}, seed {self.seed}"
 
-    def row(self) -> dict[str, Any]:
-        """Do the run."""
+    def row(self, outcome: Outcome) -> dict[str, Any]:
         configuration, instance = self.configuration, self.instance
-        # Built anew, so that an element that keeps state cannot carry it into another run.
-        parts = {group: build(group, node) for group, node in configuration.nodes.items()}
-        outcome = checked_outcome(parts, instance, self.budget, self.seed)
         best_known, makespan = instance.best_known, outcome.makespan
         return {
             "run_id": self.id,
@@ -74,15 +72,10 @@ class Run:
         }
 
 
-def checked_outcome(
-    parts: Mapping[str, Any], instance: Instance, budget: Budget, seed: int
-) -> Outcome:
-    """Search with built elements or a solver, and pass the schedule through the checker."""
-    if SOLVER in parts:
-        outcome = parts[SOLVER].solve(instance, budget, seed)
-    else:
-        elements: dict[str, Any] = {"distance": None, **parts}
-        outcome = run_search(instance, Elements(**elements), budget, seed)
-    if outcome.makespan is not None:
-        check_schedule(instance, outcome.start_times, outcome.makespan)
-    return outcome
+def new_search(parts: Parts, instance: Instance, budget: Budget, seed: int) -> Search:
+    elements = {group: part for group, part in parts.items() if group != SOLVER}
+    return Search(instance, Elements(**elements), budget, seed)
+
+
+def checked_outcome(parts: Parts, instance: Instance, budget: Budget, seed: int) -> Outcome:
+    return run_solver(parts[SOLVER], new_search(parts, instance, budget, seed))

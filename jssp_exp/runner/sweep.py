@@ -1,50 +1,45 @@
 """Doing the runs of some jobs that the store does not yet have."""
 
+import logging
 import math
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import ExitStack, closing
-from functools import partial
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple
+from typing import Protocol
 from uuid import uuid4
 
-from jssp_exp.cli.progress import Progress
-from jssp_exp.console import interruptible, notice
+from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
 from jssp_exp.results.files import check_writable, write_atomically
-from jssp_exp.results.instance_copies import InstanceCopies
-from jssp_exp.results.parts import read_parts, results_folder, set_aside
-from jssp_exp.results.writer import PartWriter
+from jssp_exp.results.parts import results_folder
+from jssp_exp.results.store import Score, Store, keep_mark_text
 from jssp_exp.runner.plan import Job
-from jssp_exp.runner.pool import Failure, run_in_pool
+from jssp_exp.runner.pool import Failure, Interim, run_in_pool
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.runner.run import Run
+from jssp_exp.runner.working import News, Work
 
-
-class Score(NamedTuple):
-    makespan: int | None
-    deviation: float | None
-    seconds: float
-
-
-class Store:
-    """A runs folder during a sweep."""
-
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.scores: dict[str, Score] = {}
-        self.copies = InstanceCopies(self.folder)
-        self.writer = PartWriter(self.folder)
-        # All columns are read, so that damage anywhere in a file is found now.
-        for part in read_parts(self.folder, on_damage=partial(set_aside, self.folder)):
-            columns = (part[name].to_pylist() for name in ("run_id", *Score._fields))
-            for run_id, *score in zip(*columns, strict=True):
-                self.scores.setdefault(run_id, Score(*score))
-
-
+log = logging.getLogger(__name__)
 Scored = list[tuple[Run, Score]]
+
+
+class Display(Protocol):
+    """Where a sweep tells how it is going."""
+
+    def say(self, message: str) -> None: ...
+    def begin_runs(self, runs: Sequence[Run]) -> None: ...
+    def hear(self, run: Run, news: News) -> None: ...
+    def count(self, run: Run) -> None: ...
+    def show(self) -> None: ...
+    def close(self) -> None: ...
+
+
+class FailedRuns(JsspError):
+    """All other runs are stored."""
 
 
 class Sweep:
@@ -52,101 +47,143 @@ class Sweep:
 
     def __init__(self, jobs: Sequence[Job]) -> None:
         self._jobs = jobs
-        stores = {folder: Store(folder) for folder in dict.fromkeys(job.runs_dir for job in jobs)}
-        self._stores = [stores[job.runs_dir] for job in jobs]
-        self._runs = _runs_of(jobs, stores)
+        self._stores = {folder: Store(folder) for folder in {job.runs_dir for job in jobs}}
+        self._runs = self._runs_of_jobs()
         # Jobs may overlap. Each run belongs to the first job that has it.
         self._planned: dict[tuple[Path, str], tuple[int, Run]] = {}
         for index, runs in enumerate(self._runs):
             for run in runs:
                 self._planned.setdefault((jobs[index].runs_dir, run.id), (index, run))
-        self.missing = [
-            (index, run)
-            for index, run in self._planned.values()
-            if run.id not in self._stores[index].scores
+
+    def _runs_of_jobs(self) -> list[list[Run]]:
+        named = {}
+        pairs = dict.fromkeys((job.runs_dir, one) for job in self._jobs for one in job.instances)
+        for folder, instance in pairs:
+            named[folder, instance] = self._stores[folder].copies.named_apart(instance)
+            self._stores[folder].copies.save(named[folder, instance])
+        runs = []
+        for job in self._jobs:
+            configuration = _entered(job.configuration, self._stores[job.runs_dir])
+            runs.append(
+                [
+                    Run(configuration, named[job.runs_dir, one], job.budget, seed, job.environment)
+                    for one in job.instances
+                    for seed in job.seeds
+                ]
+            )
+        return runs
+
+    def retire_runs_to_redo(self, stored_before: datetime) -> None:
+        for folder, store in self._stores.items():
+            jobs = zip(self._jobs, self._runs, strict=True)
+            ids = {
+                run.id for job, runs in jobs if job.redo and job.runs_dir == folder for run in runs
+            }
+            if ids and (count := store.retire(ids, stored_before)):
+                log.warning(f"redo: {count} of the stored runs went to {folder / 'replaced'}")
+
+    @property
+    def missing(self) -> list[tuple[int, Run]]:
+        """Each with the place of its job."""
+        return [
+            planned
+            for (folder, run_id), planned in self._planned.items()
+            if run_id not in self._stores[folder].scores
         ]
 
-    def unfinished_jobs(self) -> list[int]:
-        return sorted({index for index, _ in self.missing})
-
-    def finish(self) -> None:
+    def finish(self, display: Display) -> None:
         """Do the missing runs. If some fail, all others are done before the error."""
-        jobs, missing = self._jobs, len(self.missing)
-        cores = min(job.cores for job in jobs)
-        workers = min(missing, max(1, cores // max(job.configuration.threads for job in jobs)))
-        notice(
-            f"Runs: {len(self._planned)} planned, {len(self._planned) - missing} already stored"
-            + (f", {missing} to do. Workers: {workers}." if missing else ".")
+        jobs = self._jobs
+        tasks = [(self._stores[jobs[index].runs_dir], run) for index, run in self.missing]
+        cores, threads = min(j.cores for j in jobs), max(j.configuration.threads for j in jobs)
+        workers = min(len(tasks), max(1, cores // threads))
+        display.say(
+            f"Runs: {len(self._planned)} planned, {len(self._planned) - len(tasks)} already stored"
+            + (f", {len(tasks)} to do. Workers: {workers}." if tasks else ".")
         )
-        tasks = [(self._stores[index], run) for index, run in self.missing]
         # Seed by seed, so that an unfinished sweep already makes a whole table; large runs
         # first, so that no core is left alone with one in the end.
         tasks.sort(key=lambda task: (task[1].seed, -task[1].instance.operations))
-        if tasks and (failures := _work_off(tasks, workers)):
-            _report(failures, jobs[0].runs_dir)
+        failures = _work_off(tasks, workers, display) if tasks else []
+        self._warn_of_changed_files()
+        if failures:
+            raise _logged(failures, jobs[0].runs_dir)
 
-    def results(self) -> list[Scored]:
-        return [
-            [(run, store.scores[run.id]) for run in runs]
-            for store, runs in zip(self._stores, self._runs, strict=True)
-        ]
+    def _warn_of_changed_files(self) -> None:
+        marks = {mark for job in self._jobs for mark in job.configuration.marks.values()}
+        for path in sorted({path for mark in marks for path in mark.changed_files()}):
+            log.warning(
+                f"{path} changed during the sweep, so runs may have read different versions; if "
+                "an element writes it, list that parameter in the element's `writes`"
+            )
+
+    def results(self) -> list[Scored | None]:
+        """For each job; None if some of its runs are not stored."""
+        results: list[Scored | None] = []
+        for job, runs in zip(self._jobs, self._runs, strict=True):
+            scores = self._stores[job.runs_dir].scores
+            is_whole = all(run.id in scores for run in runs)
+            results.append([(run, scores[run.id]) for run in runs] if is_whole else None)
+        return results
 
 
-def run_jobs(jobs: Sequence[Job]) -> list[Scored]:
-    """Each job's runs with their scores, stored before or made now."""
+def run_jobs(jobs: Sequence[Job], display: Display, began: datetime | None = None) -> list[Scored]:
+    """Each job's runs with their scores. `redo` spares the runs made since `began`."""
     sweep = Sweep(jobs)
-    sweep.finish()
-    return sweep.results()
+    sweep.retire_runs_to_redo(began or datetime.now(UTC))
+    sweep.finish(display)
+    return [scored for scored in sweep.results() if scored]
 
 
-def _runs_of(jobs: Sequence[Job], stores: dict[Path, Store]) -> list[list[Run]]:
-    named = {}
-    for folder, instance in dict.fromkeys((j.runs_dir, one) for j in jobs for one in j.instances):
-        named[folder, instance] = stores[folder].copies.named_apart(instance)
-        stores[folder].copies.save(named[folder, instance])
-    return [
-        [
-            Run(job.configuration, named[job.runs_dir, instance], job.budget, seed)
-            for instance in job.instances
-            for seed in job.seeds
-        ]
-        for job in jobs
-    ]
+def _entered(configuration: Configuration, store: Store) -> Configuration:
+    """With its marks on record, and under a label that no other configuration has."""
+    for mark in configuration.marks.values():
+        keep_mark_text(store.folder, mark.meaning, mark.text)
+    if store.claims_label(configuration.label, configuration.id):
+        return configuration
+    apart = replace(configuration, suffix=f"@{configuration.id[:6]}")
+    log.warning(f"another configuration is labelled {configuration.label}; this is {apart.label}")
+    return apart
 
 
-def _work_off(tasks: list[tuple[Store, Run]], workers: int) -> list[tuple[Run, Failure]]:
+def _work_off(
+    tasks: list[tuple[Store, Run]], workers: int, display: Display
+) -> list[tuple[Run, Failure]]:
     runs = [run for _, run in tasks]
-    stores = {store.folder: store for store, _ in tasks}.values()
+    stores = {store for store, _ in tasks}
     failures = []
     provenance()  # once, for all forked workers
-    with interruptible(), ExitStack() as cleanup:
+    with ExitStack() as cleanup:
         for store in stores:
             check_writable(results_folder(store.folder))
-            cleanup.callback(store.writer.flush)
-        progress = cleanup.enter_context(closing(Progress(runs)))
-        for arrivals in cleanup.enter_context(closing(run_in_pool(Run.row, runs, workers))):
+            cleanup.callback(store.flush)
+        cleanup.enter_context(closing(display)).begin_runs(runs)
+        for arrivals in cleanup.enter_context(closing(run_in_pool(Work(), runs, workers))):
             for index, result in arrivals:
                 store, run = tasks[index]
+                if isinstance(result, Interim):
+                    if result.news.row:
+                        store.unfinished.keep_if_better(result.news.row)
+                    display.hear(run, result.news)
+                    continue
                 if isinstance(result, Failure):
                     failures.append((run, result))
+                    display.say(f"Failed: {run}: {result.summary}")
                 else:
-                    store.writer.add(result)
-                    store.scores[run.id] = Score(*(result[name] for name in Score._fields))
-                progress.count(run)
+                    store.add(result)
+                display.count(run)
             for store in stores:
-                store.writer.flush_if_due()
-            progress.show()
+                store.flush_if_due()
+            display.show()
     return failures
 
 
-def _report(failures: list[tuple[Run, Failure]], runs_dir: Path) -> None:
-    for run, failure in failures:
-        notice(f"Failed: {run}: {failure.summary}")
-    log = runs_dir / "logs" / f"failures-{time.strftime('%Y%m%d-%H%M%S')}-{uuid4().hex[:6]}.log"
+def _logged(failures: list[tuple[Run, Failure]], runs_dir: Path) -> FailedRuns:
+    path = runs_dir / "logs" / f"failures-{time.strftime('%Y%m%d-%H%M%S')}-{uuid4().hex[:6]}.log"
     entries = (f"{run}: {failure.summary}\n{failure.traceback}" for run, failure in failures)
-    write_atomically(log, "\n".join(entries).encode(errors="replace"))
-    raise JsspError(
-        f"{len(failures)} of the runs failed, with tracebacks in {log}. All others are stored, "
+    write_atomically(path, "\n".join(entries).encode(errors="replace"))
+    return FailedRuns(
+        f"{len(failures)} of the runs failed, with tracebacks in {path}. All others are stored, "
         "and the same command retries these"
     )
 

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 from jssp_exp import checks
-from jssp_exp.errors import JsspError
 
 
 @dataclass(frozen=True)
 class Budget:
-    """A run ends at whichever limit it meets first."""
+    """A run ends at whichever limit it meets first. Only imported schedules have none."""
 
     evaluations: int | None = None
     seconds: float | None = None
@@ -21,10 +20,14 @@ class Budget:
         checks.flag("budget.stop_at_bound", self.stop_at_bound)
         if self.seconds is not None:
             checks.positive("budget.seconds", self.seconds)
-        elif self.evaluations is None:
-            raise JsspError("a budget needs budget.evaluations or budget.seconds")
+
+    @property
+    def is_limited(self) -> bool:
+        return self.evaluations is not None or self.seconds is not None
 
     def __str__(self) -> str:
         limits = [f"{self.evaluations:,} evaluations"] if self.evaluations else []
         limits += [f"{self.seconds:g} s"] if self.seconds else []
+        if not limits:
+            return "no budget"
         return " or ".join(limits) + ("" if self.stop_at_bound else ", not stopping at a bound")

@@ -1,6 +1,7 @@
-"""One run as its elements see it: the instance, random numbers, evaluation and the budget."""
+"""One run as its solver and elements see it: instance, random numbers, evaluation, budget."""
 
 import hashlib
+import math
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -14,9 +15,11 @@ from jssp_exp.kernels.compiling import bind, clock
 from jssp_exp.kernels.decoding import INVALID, Ints, decode, shop_of
 from jssp_exp.kernels.stream import draw_permutation, draw_uniform
 from jssp_exp.problem.instance import Instance
+from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
 from jssp_exp.search.protocols import Elements, is_built_in
+from jssp_exp.search.schedules import as_start_times, genes_of_schedule
 from jssp_exp.search.solution import Solution
 
 T = TypeVar("T")
@@ -45,14 +48,15 @@ class Search:
         self.instance = instance
         self.elements = elements
         self.budget = budget
+        self.seed = seed
         self.shop = shop_of(instance)
         digest = hashlib.sha256(f"{seed} {instance.fingerprint}".encode()).digest()
         self._entropy = int.from_bytes(digest[:8], "little")
         self.stream = np.array([self._entropy], np.uint64)
         self.target = instance.lower_bound if budget.stop_at_bound else -1
         self.evaluations = 0
-        self.best: Solution | None = None
         self.best_makespan = UNLIMITED
+        self.best_start_times: Ints | None = None
         self.outcome = Outcome(instance.lower_bound)
         self._workspaces: dict[Hashable, Any] = {}
         self._decode = bind(decode, self.shop, like=(instance.job, self.shop.duration))
@@ -77,6 +81,11 @@ class Search:
         return clock() - self._began
 
     @property
+    def seconds_left(self) -> float:
+        """Infinite without a time budget."""
+        return max(0.0, self.budget.seconds - self.seconds) if self.budget.seconds else math.inf
+
+    @property
     def evaluations_left(self) -> int:
         return (self.budget.evaluations or UNLIMITED) - self.evaluations
 
@@ -90,7 +99,7 @@ class Search:
 
     @property
     def stop_reason(self) -> str | None:
-        if self.best is None:
+        if self.best_start_times is None:
             return None
         if self.best_makespan <= self.target:
             return "bound"
@@ -122,10 +131,34 @@ class Search:
         """The solution for a chromosome whose evaluation is already counted."""
         solution = self.decode(genes)
         if solution.makespan < self.best_makespan:
-            self.best, self.best_makespan = solution, solution.makespan
-            found_at = self.evaluations - evaluations_ago
-            self.outcome.record_gain(found_at, self.seconds, solution.makespan)
+            self._keep(solution.start_times, solution.makespan, evaluations_ago)
         return solution
+
+    def submit(self, start_times: ArrayLike) -> Solution:
+        """Check and record a schedule made by other means, for one evaluation.
+
+        It is recorded before the budget is looked at, so an engine may use all its time.
+        Returns the solution that has the same order on every machine.
+        """
+        if self.evaluations_left == 0:
+            raise BudgetSpent
+        self.evaluations += 1
+        checked = self.record(start_times)
+        self.stop_if_spent()
+        return self.decode(genes_of_schedule(self.instance, checked))
+
+    def record(self, start_times: ArrayLike) -> Ints:
+        """Check a schedule, and keep it if it is the best. This never ends the run."""
+        checked = as_start_times(self.instance, start_times)
+        makespan = int((checked + self.instance.duration).max())
+        check_schedule(self.instance, checked, makespan)
+        if makespan < self.best_makespan:
+            self._keep(checked, makespan)
+        return checked
+
+    def _keep(self, start_times: Ints, makespan: int, evaluations_ago: int = 0) -> None:
+        self.best_start_times, self.best_makespan = start_times, makespan
+        self.outcome.record_gain(self.evaluations - evaluations_ago, self.seconds, makespan)
 
     def decode(self, genes: ArrayLike) -> Solution:
         """Check and decode a copy of the genes, apart from the run's count and its best."""

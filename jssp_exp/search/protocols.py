@@ -1,18 +1,32 @@
-"""The contract of each config group. Any class with these methods is an element."""
+"""The contracts of a solver and of each config group. Any class with these methods will do."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Protocol
 
 from numpy.typing import ArrayLike
+
+from jssp_exp import snapshot
+from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
     from jssp_exp.kernels.decoding import Ints
     from jssp_exp.search.context import Search
     from jssp_exp.search.population import Population
     from jssp_exp.search.solution import Solution
+
+
+class Solver(Protocol):
+    """A whole algorithm.
+
+    `uses` names the groups whose elements it calls; without it, init, distance and neighborhood.
+    Built-in solvers may also have `threads`, the cores that one run takes, and
+    `fit_budget(budget)`, which returns the limits that the solver can honour, or refuses them.
+    """
+
+    def solve(self, search: Search) -> None:
+        """Evaluate or submit schedules, until the budget ends the run or all is done."""
 
 
 class Init(Protocol):
@@ -63,6 +77,7 @@ class Update(Protocol):
 
 
 PROTOCOLS: dict[str, type] = {
+    "solver": Solver,
     "init": Init,
     "distance": Distance,
     "selection": Selection,
@@ -72,8 +87,9 @@ PROTOCOLS: dict[str, type] = {
 }
 
 
-@dataclass(frozen=True)
 class Elements:
+    """The elements that a run's solver uses, by group."""
+
     init: Init
     distance: Distance
     selection: Selection
@@ -81,6 +97,16 @@ class Elements:
     neighborhood: Neighborhood
     update: Update
 
+    def __init__(self, **elements: Any) -> None:
+        vars(self).update(elements)
 
-def is_built_in(element: object) -> bool:
-    return type(element).__module__.startswith("jssp_exp.")
+    def __getattr__(self, group: str) -> Any:
+        if group in PROTOCOLS:
+            raise JsspError(f"the run has no {group}: add '{group}' to its solver's `uses`")
+        raise AttributeError(group)
+
+
+def is_built_in(part: object) -> bool:
+    """False also for a class that a user added to the package, whose output we must check."""
+    kind: type = type(part)
+    return snapshot.has_class(kind)

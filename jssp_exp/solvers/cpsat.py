@@ -1,21 +1,22 @@
 """OR-Tools' CP-SAT on the standard no-overlap model, as a baseline."""
 
 import math
-import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib.util import find_spec
-from typing import Any
+from typing import Any, ClassVar
 
 from jssp_exp import checks
 from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.kernels.compiling import off_the_clock
 from jssp_exp.problem.instance import Instance
 from jssp_exp.search.budget import Budget
-from jssp_exp.search.outcome import Outcome
+from jssp_exp.search.context import Search
 
 
 @dataclass(frozen=True)
 class CpSat:
     threads: int
+    uses: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         checks.whole("solver.threads", self.threads, 1)
@@ -24,50 +25,41 @@ class CpSat:
                 "algorithm=cpsat needs OR-Tools, the extra cpsat: pip install 'ortools>=9.14'"
             )
 
-    def check_budget(self, budget: Budget) -> None:
+    def fit_budget(self, budget: Budget) -> Budget:
         if budget.seconds is None:
             raise UnfitError("algorithm=cpsat needs a time budget: add budget=time")
+        return replace(budget, evaluations=None)
 
-    def solve(self, instance: Instance, budget: Budget, seed: int) -> Outcome:
-        from ortools.sat.python import cp_model
+    def solve(self, search: Search) -> None:
+        with off_the_clock():
+            from ortools.sat.python import cp_model
 
-        assert budget.seconds is not None
-        began = time.perf_counter()
-        outcome = Outcome(instance.lower_bound)
-        target = instance.lower_bound if budget.stop_at_bound else -1
         model = cp_model.CpModel()
-        starts = _add_shop(model, instance)
-        durations = instance.duration.tolist()
+        starts = _add_shop(model, search.instance)
 
         class Recorder(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
-                start_times = [self.value(start) for start in starts]
-                makespan = max(map(sum, zip(start_times, durations, strict=True)))
-                if outcome.makespan is None or makespan < outcome.makespan:
-                    outcome.start_times = start_times
-                    outcome.record_gain(0, time.perf_counter() - began, makespan)
-                if makespan <= target:
+                search.record([self.value(start) for start in starts])
+                if search.stop_reason == "bound":
                     self.stop_search()
 
         solver = cp_model.CpSolver()
         solver.parameters.num_workers = self.threads
-        solver.parameters.random_seed = seed % 2**31
+        solver.parameters.random_seed = search.seed % 2**31
         solver.parameters.catch_sigint_signal = False
-        solver.parameters.max_time_in_seconds = max(0, began + budget.seconds - time.perf_counter())
+        solver.parameters.max_time_in_seconds = search.seconds_left
         status = solver.solve(model, Recorder())
         if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
             raise JsspError(f"CP-SAT answered {solver.status_name(status)}")
-        outcome.seconds = time.perf_counter() - began
-        outcome.lower_bound = max(
-            outcome.lower_bound, math.ceil(solver.best_objective_bound - 1e-6)
-        )
+        outcome = search.outcome
+        proven = math.ceil(solver.best_objective_bound - 1e-6)
+        outcome.lower_bound = max(outcome.lower_bound, proven)
         if outcome.makespan is None:
             outcome.stop_reason = "no_schedule"
         elif status == cp_model.OPTIMAL:
             outcome.stop_reason = "optimal"
         else:
-            outcome.stop_reason = "bound" if outcome.makespan <= target else "seconds"
-        return outcome
+            outcome.stop_reason = search.stop_reason or "seconds"
 
 
 def _add_shop(model: Any, instance: Instance) -> list[Any]:

@@ -1,32 +1,26 @@
 """The frame that the genetic algorithm and the scatter search share (section 2.2 of the paper)."""
 
 from collections.abc import Sequence, Sized
-from contextlib import suppress
 from typing import Any
 
 from jssp_exp.errors import JsspError
 from jssp_exp.kernels.decoding import Ints
-from jssp_exp.problem.instance import Instance
-from jssp_exp.search.budget import Budget
-from jssp_exp.search.context import BudgetSpent, Search, blaming
+from jssp_exp.search.context import Search, blaming
 from jssp_exp.search.diversity import DiversityLog
-from jssp_exp.search.outcome import Outcome
 from jssp_exp.search.population import Population
-from jssp_exp.search.protocols import Elements, is_built_in
+from jssp_exp.search.protocols import is_built_in
 from jssp_exp.search.solution import Solution
 
 
-def run_search(instance: Instance, elements: Elements, budget: Budget, seed: int) -> Outcome:
-    search = Search(instance, elements, budget, seed)
-    # The other elements' chromosomes are vetted where they are made, which leaves the update's.
-    with suppress(BudgetSpent), blaming("update", elements.update):
-        evolve(search)
-    assert search.best is not None
-    outcome = search.outcome
-    outcome.start_times = search.best.start_times.tolist()
-    outcome.evaluations, outcome.seconds = search.evaluations, search.seconds
-    outcome.stop_reason = str(search.stop_reason)
-    return outcome
+class Evolution:
+    """The genetic algorithm, the scatter search and the memetic algorithm, by their elements."""
+
+    uses = ("init", "selection", "crossover", "neighborhood", "update")
+
+    def solve(self, search: Search) -> None:
+        # Other elements' chromosomes are vetted where they are made, which leaves the update's.
+        with blaming("update", search.elements.update):
+            evolve(search)
 
 
 def evolve(search: Search) -> None:

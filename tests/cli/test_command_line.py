@@ -109,11 +109,8 @@ def test_an_experiment_takes_its_own_algorithms_parameters(tmp_path):
     assert stored(tmp_path).label.item() == "ga update.population_size=4"
 
 
-def test_the_quick_help_has_what_hydras_has(tmp_path):
-    quick, full = (
-        exp(words, tmp_path).stdout.splitlines() for words in ("--help", "seed=0 --help")
-    )
-    assert set(full) - set(quick) == {"tuning: ga, memetic, ss"}
+def test_the_quick_help_is_hydras(tmp_path):
+    assert exp("--help", tmp_path).stdout == exp("seed=0 --help", tmp_path).stdout
 
 
 def test_a_terminal_gets_a_bar(tmp_path):

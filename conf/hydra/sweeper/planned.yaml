@@ -2,3 +2,4 @@
 _target_: hydra_plugins.jssp_exp_plugins.sweeper.PlannedSweeper
 params: null
 cells: null
+max_batch_size: null  # the most jobs to hand to a cluster's launcher at once

@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from jssp_exp.configuration import options
-from jssp_exp.configuration.configuration import Configuration, as_typed
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.configuration.labels import as_typed
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import paper, statistics

@@ -12,12 +12,14 @@ from yaml import YAMLError
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError, unknown
 
+HYDRA_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
+
 
 @contextmanager
 def shortened() -> Iterator[None]:
     try:
         yield
-    except (HydraException, OmegaConfBaseException, YAMLError) as error:
+    except HYDRA_ERRORS as error:
         raise _short(error) from error
 
 
@@ -45,9 +47,22 @@ def _short(error: Exception) -> JsspError:
         )
     if found := re.match(r"Could not override '(.*?)'", text):
         return _unknown_key(found[1], error.__cause__)
-    if isinstance(error, YAMLError):
-        return JsspError(" ".join(text.split()))
-    return JsspError(text.splitlines()[0])
+    if text.startswith("Cannot find primary config"):
+        return JsspError(f"{text.partition('. ')[0]}; give its folder as --config-dir")
+    return JsspError(": ".join(dict.fromkeys(filter(None, map(_on_one_line, _chain(error))))))
+
+
+def _chain(error: BaseException | None) -> Iterator[BaseException]:
+    """Hydra often says only where it went wrong, and leaves the cause to an earlier error."""
+    while error is not None:
+        yield error
+        error = error.__cause__ or (None if error.__suppress_context__ else error.__context__)
+
+
+def _on_one_line(error: BaseException) -> str:
+    text = re.split(r"\n+(?:Config )?[Ss]earch path:", str(error))[0]
+    text = re.sub(r"\n\s*(object|reference)_type=.*", "", text)
+    return " ".join(re.sub(r"\n\s*full_key: (.*)", r" (at \1)", text).split())
 
 
 def _unknown_key(key: str, cause: BaseException | None) -> JsspError:

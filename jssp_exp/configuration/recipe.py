@@ -1,0 +1,128 @@
+"""What to build: from a composed config, from Python's keywords, or from a stored row."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from jssp_exp.configuration import options, sources
+from jssp_exp.configuration.building import Parts, assemble, build, checked, present_path
+from jssp_exp.configuration.options import DEFAULT_ALGORITHM, GROUPS, PARTS, SOLVER
+from jssp_exp.errors import JsspError, unknown
+from jssp_exp.kernels.compiling import users_cache
+from jssp_exp.snapshot import short_digest
+
+
+@dataclass(frozen=True)
+class Recipe:
+    algorithm: str
+    choices: dict[str, str]
+    nodes: dict[str, Any]  # of the solver and of all groups, used or not
+    objects: Parts = field(default_factory=dict)  # built by the user; they replace their nodes
+
+    @classmethod
+    def of(cls, values: Mapping[str, Any], chosen: Mapping[str, Any]) -> "Recipe":
+        """A saved config has no names of options, so these are told from their targets."""
+        nodes = {SOLVER: options.parameters(SOLVER, DEFAULT_ALGORITHM)}
+        for group in (group for group in PARTS if group in values):
+            node = nodes[group] = values[group]
+            if isinstance(node, dict) and "_target_" in node:
+                nodes[group] = node | {"_target_": present_path(node["_target_"])}
+        choices = {group: chosen.get(group) or _option_of(group, nodes) for group in GROUPS}
+        return cls(chosen.get("algorithm") or _algorithm_of(nodes, choices), choices, nodes)
+
+    @classmethod
+    def composed(
+        cls, algorithm: Any, overrides: Mapping[str, Any], config_dir: str | None = None
+    ) -> "Recipe":
+        """By Hydra, from the names of options, parameters, and parts that are already built."""
+        from jssp_exp.configuration.composing import bundled_composer
+
+        if not isinstance(overrides, Mapping):
+            raise JsspError("overrides must be a dict, such as {'crossover': 'cx'}")
+        given = dict(overrides)
+        if not isinstance(algorithm, str):
+            algorithm, given[SOLVER] = DEFAULT_ALGORITHM, algorithm
+        objects = {k: v for k, v in given.items() if k in PARTS and not isinstance(v, str)}
+        names = {"algorithm": algorithm} | {
+            k: given[k] for k in GROUPS if k in given.keys() - objects
+        }
+        values = {key: as_plain(given[key]) for key in given if key not in (*GROUPS, *objects)}
+        for key in values:
+            if str(key).partition(".")[0] in objects:
+                raise JsspError(f"{key} cannot be set on an element that is already built")
+        nodes, chosen = bundled_composer(config_dir).parts_for(names, values)
+        recipe = cls.of(nodes, chosen)
+        own_names = {group: type(part).__name__ for group, part in objects.items()}
+        algorithm = own_names.pop(SOLVER, algorithm)
+        return cls(algorithm, recipe.choices | own_names, recipe.nodes, objects)
+
+    @classmethod
+    def released(cls, algorithm: str, overrides: Mapping[str, Any]) -> "Recipe":
+        """From what Hydra composed at release. A test holds this equal to `composed`."""
+        nodes = {SOLVER: options.parameters(SOLVER, algorithm)}
+        choices = options.choices_of(algorithm) | {
+            g: overrides[g] for g in GROUPS if g in overrides
+        }
+        nodes |= {group: options.parameters(group, name) for group, name in choices.items()}
+        for key in (key for key in overrides if key not in GROUPS):
+            group, _, parameter = key.partition(".")
+            if parameter not in nodes.get(group, {}):
+                raise unknown("key", key, options.keys_of(nodes))
+            nodes[group][parameter] = overrides[key]
+        return cls(algorithm, choices, nodes)
+
+    def parts(self) -> Parts:
+        return assemble(self._part, self.choices)
+
+    def _part(self, group: str) -> Any:
+        if group in self.objects:
+            return checked(group, self.objects[group])
+        node = self.nodes.get(group)
+        if not isinstance(node, dict):
+            raise unknown(group, node, options.released(group))
+        # Numba would keep a function's machine code when one that it calls is edited.
+        target = str(node.get("_target_")).replace(":", ".")
+        with users_cache(_digest_of_users_code(target)):
+            return build(group, node)
+
+
+def _digest_of_users_code(target: str) -> str:
+    code = sources.sources_behind([target], with_package=bool(sources.changed_modules()))
+    return short_digest(b"\0".join(code.values())) if code else ""
+
+
+def as_plain(value: Any) -> Any:
+    """NumPy's values, paths and tuples as the types that a config holds."""
+    if isinstance(value, np.generic | np.ndarray):
+        # Through str, a float32 keeps the short decimal that it was made from.
+        return float(str(value)) if isinstance(value, np.floating) else as_plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [as_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: as_plain(item) for key, item in value.items()}
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _target_of(node: Any) -> str:
+    return str(node.get("_target_")) if isinstance(node, dict) else ""
+
+
+def _option_of(group: str, nodes: Mapping[str, Any]) -> str:
+    node, released = nodes.get(group), options.released(group)
+    alike = [name for name in released if released[name]["_target_"] == _target_of(node)]
+    if not alike:
+        return _target_of(node).rpartition(".")[2]
+    return options.canonical(group, max(alike, key=lambda name: released[name] == node))
+
+
+def _algorithm_of(nodes: Mapping[str, Any], choices: Mapping[str, str]) -> str:
+    target, released = _target_of(nodes[SOLVER]), options.released(SOLVER)
+    alike = [name for name in released if released[name]["_target_"] == target]
+
+    def likeness(name: str) -> tuple[int, bool]:
+        return len(options.choices_of(name).items() & choices.items()), name == DEFAULT_ALGORITHM
+
+    return max(alike, key=likeness) if alike else target.rpartition(".")[2]
