@@ -26,6 +26,7 @@ def test_both_tables_are_complete():
     cells, families = table2(REFERENCE), table4(REFERENCE, add=["memetic"])
     assert cells.deviation.notna().all() and set(cells.seeds) == {3}
     assert families.dev_bks.notna().all() and families.instances.sum() == 3 * 162
+    assert "jssp-exp" not in " ".join(cells.attrs["notes"] + families.attrs["notes"])
 
 
 @pytest.mark.parametrize("command", ["table2", "table4 --add memetic"])

@@ -29,7 +29,8 @@ def _chosen_runs(arguments: Namespace) -> ChosenRuns:
     from jssp_exp.report.runs.filters import choose_runs
 
     filters = {key: getattr(arguments, key) for key in ("budget", "revision", "seeds", "instances")}
-    return choose_runs(arguments.runs, where=arguments.where, **filters)
+    at = getattr(arguments, "at", None)
+    return choose_runs(arguments.runs, where=arguments.where, at=at, **filters)
 
 
 def _table2(arguments: Namespace) -> None:

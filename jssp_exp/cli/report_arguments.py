@@ -38,7 +38,7 @@ def parser() -> argparse.ArgumentParser:
             _add_filters(command)
         return command
 
-    add("table2", "the paper's Table 2 beside ours", TABLE_FORMATS)
+    table2 = add("table2", "the paper's Table 2 beside ours", TABLE_FORMATS)
     table4 = add("table4", "the paper's Table 4 beside ours", TABLE_FORMATS)
     table4.add_argument(
         "--add", action="append", default=[], metavar="LABEL", help="a further configuration"
@@ -60,6 +60,10 @@ def parser() -> argparse.ArgumentParser:
         metavar="SOURCES",
         help="optalcp, cp_optimizer, cp_sat or a CSV of instance and makespan, with commas between",
     )
+    for command in (table2, table4, compare):
+        command.add_argument(
+            "--at", metavar="EVALUATIONS", help="a smaller budget, read off the stored traces"
+        )
     html = add("html", "one page with all tables and plots (report.html)", {})
     html.add_argument(
         "--target", type=float, metavar="PERCENT", help="above the best known (the median)"

@@ -1,7 +1,7 @@
 """Tables from stored runs, as DataFrames. What they rest on is in `frame.attrs["notes"]`.
 
 All take the filters of `jssp-report` as keywords: `budget`, `revision`, `seeds`, `instances`
-and `where`.
+and `where`. `at` is a smaller budget of evaluations, which is read off the stored traces.
 """
 
 from __future__ import annotations
@@ -9,6 +9,8 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
+
+from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,11 +22,11 @@ __all__ = ["compare", "schedule", "table2", "table4"]
 Folder = str | os.PathLike[str]
 
 
-def table2(runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
+def table2(runs_dir: Folder = "runs", *, at: int | None = None, **filters: Any) -> pd.DataFrame:
     """One row for each cell of the paper's Table 2, and two further ones."""
     from jssp_exp.report.tables import table2
 
-    return _frame(table2.tables(_chosen_runs(runs_dir, filters))[0])
+    return _frame(table2.tables(_chosen_runs(runs_dir, filters, at))[0])
 
 
 def table4(
@@ -33,6 +35,7 @@ def table4(
     add: Sequence[str] = (),
     best_of_seeds: bool = False,
     per_instance: bool = False,
+    at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
     """One row for each family and algorithm. `add` names further configurations by label."""
@@ -40,7 +43,7 @@ def table4(
 
     labels = [add] if isinstance(add, str) else add
     return _frame(
-        table4.table(_chosen_runs(runs_dir, filters), labels, best_of_seeds, per_instance)
+        table4.table(_chosen_runs(runs_dir, filters, at), labels, best_of_seeds, per_instance)
     )
 
 
@@ -51,6 +54,7 @@ def compare(
     baseline: str | None = None,
     per_instance: bool = False,
     published: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
+    at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
     """One row for each configuration, best first; with `pairs`, one for each pair's test; with
@@ -62,7 +66,7 @@ def compare(
     from jssp_exp.report.tables import compare
 
     table = compare.table(
-        _chosen_runs(runs_dir, filters),
+        _chosen_runs(runs_dir, filters, at),
         pairs=pairs,
         baseline=baseline,
         per_instance=per_instance,
@@ -75,13 +79,15 @@ def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.Dat
     """The best stored schedule, one row for each operation, in the names of its file."""
     from jssp_exp.report.tables.schedule import best_schedule, schedule_table
 
+    if "at" in filters:
+        raise JsspError("schedule takes no `at`: a run stores only its last schedule")
     return _frame(schedule_table(best_schedule(_chosen_runs(runs_dir, filters), instance)))
 
 
-def _chosen_runs(runs_dir: Folder, filters: dict[str, Any]) -> ChosenRuns:
+def _chosen_runs(runs_dir: Folder, filters: dict[str, Any], at: int | None = None) -> ChosenRuns:
     from jssp_exp.report.runs.filters import choose_runs
 
-    return choose_runs(runs_dir, **filters)
+    return choose_runs(runs_dir, at=at, **filters)
 
 
 def _frame(table: Table) -> pd.DataFrame:

@@ -6,10 +6,16 @@ import pandas as pd
 
 from jssp_exp.report.runs.best_known import best_known_notes
 from jssp_exp.report.runs.chosen import listed
+from jssp_exp.report.runs.traces import trace_notes
 
 
 def caveats(runs: pd.DataFrame) -> list[str]:
-    return [*best_known_notes(runs), *_processor_notes(runs), *_ortools_notes(runs)]
+    return [
+        *trace_notes(runs),
+        *best_known_notes(runs),
+        *_processor_notes(runs),
+        *_ortools_notes(runs),
+    ]
 
 
 def _processor_notes(runs: pd.DataFrame) -> list[str]:

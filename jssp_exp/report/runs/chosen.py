@@ -64,6 +64,7 @@ class ChosenRuns:
     runs: pd.DataFrame  # the short columns, `setting`, and what `with_current_bounds` adds
     at_any_budget: pd.DataFrame
     seeds: list[int] | None  # if the user chose them
+    at: int | None = None  # the evaluations at which a table is to read its runs
 
     def command(self, words: str, setting: Setting | None, seeds: Iterable[int]) -> str:
         """The command that makes these runs in this folder."""

@@ -10,13 +10,14 @@ from jssp_exp.report.formats.table import counted
 from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns, listed
 from jssp_exp.report.runs.comparable import keep_comparable, most_configurations, seeds_in_words
+from jssp_exp.report.runs.traces import read_at
 
 
 class Entries:
     """`runs` has the same instances and seeds for every value of its column `entry`."""
 
     def __init__(self, chosen: ChosenRuns) -> None:
-        stored = chosen.runs
+        stored = read_at(chosen.runs, chosen.at, chosen.folder) if chosen.at else chosen.runs
         stored = stored.assign(entry=_entry_names(stored), seedless=_is_seedless(stored))
         kept = keep_comparable(_on_every_seed(stored), "entry", most_configurations)
         self.seeds: list[int] = sorted(set(kept.seed))

@@ -15,6 +15,7 @@ from jssp_exp.errors import JsspError, unknown
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report.runs.best_known import with_current_bounds
 from jssp_exp.report.runs.chosen import ChosenRuns, Setting, limits_of, listed, parameters_of
+from jssp_exp.report.runs.traces import evaluations_of
 from jssp_exp.results.loading import load_results, runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 
@@ -30,7 +31,9 @@ def choose_runs(
     seeds: str | int | Iterable[int] | None = None,
     instances: str | Iterable[str] | None = None,
     where: Mapping[str, Any] | str | Iterable[str] | None = None,
+    at: str | int | None = None,
 ) -> ChosenRuns:
+    evaluations = None if at is None else evaluations_of(at)
     folder = runs_folder(runs_dir)
     runs = with_current_bounds(load_results(folder, columns=SCALAR_COLUMNS), folder)
     keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
@@ -63,7 +66,7 @@ def choose_runs(
         limits = limits_of(str(budget))
         stored = {setting.flag for setting in set(runs.setting)}
         runs = _kept(runs, [one[:2] == limits for one in runs.setting], "budget", budget, stored)
-    return ChosenRuns(folder, runs, at_any_budget, chosen_seeds)
+    return ChosenRuns(folder, runs, at_any_budget, chosen_seeds, evaluations)
 
 
 def _seeds(given: str | int | Iterable[int]) -> list[int]:

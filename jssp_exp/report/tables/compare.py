@@ -155,19 +155,17 @@ class Comparison:
         count, blocks = int(self._tests.p.count()), counted(len(self._blocks), self._block)
         if not count:
             return [f"p: a test needs 2 configurations that each ran on 2 {self._block}s."]
-        if self._baseline:
-            against, correction = f" against {self._baseline}", f"{counted(count, 'test')}."
-        elif count == 1:
-            correction = "1 test."
+        against = f" against {self._baseline}" if self._baseline else against
+        if count == 1:
+            correction = "."
+        elif self._baseline:
+            correction = f", Holm-corrected over these {count:,} tests."
         else:
             correction = (
-                f"all {count:,} pairs, since the data decide which is first. If you chose a "
-                "configuration beforehand, --baseline LABEL tests against it alone."
+                f", Holm-corrected over all {count:,} pairs, since the data decide which is first. "
+                "If you chose a configuration beforehand, --baseline LABEL tests against it alone."
             )
-        notes = [
-            f"p: Wilcoxon's signed-rank test{against}, paired by {self._block}, Holm-corrected "
-            f"over {correction}"
-        ]
+        notes = [f"p: Wilcoxon's signed-rank test{against}, paired by {self._block}{correction}"]
         if not statistics.can_show_a_difference(len(self._blocks), count):
             notes.append(
                 f"With only {blocks}, no p here can fall below {statistics.LEVEL}, however large "

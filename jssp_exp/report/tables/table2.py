@@ -14,7 +14,7 @@ from jssp_exp.report import paper, statistics
 from jssp_exp.report.formats.table import Table, fixed, p_value
 from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns
-from jssp_exp.report.runs.comparable import TableRuns, namesake_notes
+from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
 from jssp_exp.report.tables.table2_winners import winners_table, with_winners
 
 EXPERIMENT = "table2"
@@ -49,14 +49,14 @@ def tables(chosen: ChosenRuns) -> list[Table]:
         command = chosen.command(words, None, [])
         fault = f"no run of Table 2 is stored or passes the filters; run `{command}`"
         raise JsspError(". ".join([fault, *namesake_notes(chosen.runs, labels)]))
-    used = TableRuns.among(runs)
+    used = TableRuns.among(runs, chosen)
     frame = with_winners(_with_figures(frame, used.runs), used.runs)
     partial = " (partial)" if used.is_partial(len(labels), len(names)) else ""
     notes = [
         *_explanation(frame, used),
         f"From: {used.description}.",
         *caveats(used.runs),
-        *used.notes(chosen, labels, names, words),
+        *used.notes(chosen, labels, names, words, wants_every_seed=True),
     ]
     title = f"Table 2{partial}: % above the best cell's mean makespan, beside {paper.CITATION}"
     return [_main_table(title, frame, notes), winners_table(frame)]

@@ -16,7 +16,7 @@ from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns, listed, without_marks
-from jssp_exp.report.runs.comparable import TableRuns, namesake_notes
+from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
 
 EXPERIMENT = "table4"
 REFERENCES = {"dev_bks": "best_known", "dev_avg": "papers_mean", "dev_best": "papers_best"}
@@ -119,14 +119,17 @@ def _makespans(
         notes += [*namesakes, "No run of HGA or HSS is stored. To make them:", command]
     columns, all_used = [], []
     for labels, runs, words in wanted:
-        used = TableRuns.among(runs)
+        used = TableRuns.among(runs, chosen)
         all_used.append(used.runs)
         by_seed = used.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
         # A run that found no schedule spoils a mean, but not a best.
         makespans = by_seed.min(axis=1) if best_of_seeds else by_seed.mean(axis=1, skipna=False)
         columns.append(makespans.unstack().rename(columns=labels))
         who = " and ".join(paper.NAMES.get(label, label) for label in labels.values())
-        notes += [f"{who}: {used.description}.", *used.notes(chosen, labels, names, words)]
+        notes += [
+            f"{who}: {used.description}.",
+            *used.notes(chosen, labels, names, words, wants_every_seed=False),
+        ]
     notes += caveats(pd.concat(all_used))
     return pd.concat(columns, axis=1).reindex(index=columns[0].index, columns=order), notes
 

@@ -1,0 +1,126 @@
+"""--at, against real runs of the smaller budget."""
+
+import json
+
+import pytest
+from made_up_runs import CX, HSS, IMPORTED, TIMED, notes, rows
+from support import made_up, store
+
+from jssp_exp import JsspError, solve
+from jssp_exp.cli.report import main
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.elements.neighborhood.walk import SLICE_WORK
+from jssp_exp.report import compare, schedule, table2, table4
+from jssp_exp.report.runs import traces
+from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.runs.filters import choose_runs
+
+TRACE = {
+    "trace_evaluations": [1, 900, 1000, 2_000_000],
+    "trace_makespan": [1860, 1400, 1023, 930],
+    "start_times": [0] * 100,
+    "evaluations": 2_000_000,
+}
+
+
+def _listed_options():
+    """Each bundled option of a listed class, in an algorithm that uses it."""
+    for group in options.GROUPS:
+        for name in options.names(group):
+            if options.parameters(group, name)["_target_"] in traces.IGNORING_THE_BUDGET:
+                is_dual = group == "distance" or name in ("all", "restr", "refset")
+                yield "ss" if is_dual else "ga", group, name
+
+
+def test_every_listed_class_is_tested_and_slices_are_as_assumed():
+    tested = {options.parameters(group, name)["_target_"] for _, group, name in _listed_options()}
+    assert tested == traces.IGNORING_THE_BUDGET and SLICE_WORK <= traces.LONGEST_SLICE
+
+
+@pytest.mark.parametrize(("algorithm", "group", "name"), list(_listed_options()))
+def test_a_real_run_ends_within_what_is_read(algorithm, group, name, tmp_path):
+    """Short local searches, so that the population turns over, and some are cut by the budget."""
+    overrides = {group: name, "neighborhood.patience": 10}
+    if algorithm == "ga":
+        overrides["update.population_size"] = 10
+    longer = solve("ft10", algorithm, evaluations=20_000, overrides=overrides)
+    stored = {key: getattr(longer, key) for key in (*TRACE, "makespan")}
+    configuration = Configuration.bundled(algorithm, **overrides)
+    store(tmp_path, [made_up(configuration, "ft10", budget_evaluations=20_000, **stored)])
+    just_before_a_gain = longer.trace_evaluations[-1] - 1
+    for at in (300, 5000, just_before_a_gain, 20_000):
+        real = solve("ft10", algorithm, evaluations=at, overrides=overrides)
+        (read,) = Entries(choose_runs(tmp_path, at=at)).runs.itertuples()
+        assert read.least_makespan <= real.makespan <= read.makespan
+        # But for the local search that its budget cut short, it is the same run.
+        whole = len(real.trace_evaluations) - 1
+        assert real.trace_evaluations[:whole] == longer.trace_evaluations[:whole]
+        assert real.trace_makespan[:whole] == longer.trace_makespan[:whole]
+    assert read.makespan == longer.makespan
+
+
+def test_all_three_tables_read_the_trace(tmp_path, capsys):
+    store(tmp_path, rows(HSS, changes=TRACE, ft10=930))
+    frames = [report(tmp_path, at=1000) for report in (compare, table2, table4)]
+    figures = frames[0].mean_deviation, frames[1].above_best_known, frames[2].dev_bks
+    assert [one.max() for one in figures] == pytest.approx([10] * 3)
+    assert all("end with the same" in notes(frame) for frame in frames)
+    assert all(" 1,000 evaluations, search" in notes(frame) for frame in frames)
+    assert "budget=paper" in notes(frames[1]) and frames[0].seconds.isna().all()
+    early = compare(tmp_path, at=999, per_instance=True)
+    assert early.best.item() == 1400 and "may end better: by at most 26.86%" in notes(early)
+    main(["compare", "--runs", str(tmp_path), "--at", "2e6", "--format", "csv"])
+    assert "ss,0.0,0.0,1.0,1,1.0," in capsys.readouterr().out
+
+
+def test_of_two_budgets_the_one_that_reaches_is_read_once(tmp_path):
+    short = TRACE | {"budget_evaluations": 999, "trace_makespan": [1860, 1395, 0, 0]}
+    made = rows(HSS, changes=short, ft10=1395) + rows(CX, changes=short, ft10=1395)
+    store(tmp_path, made + rows(HSS, changes=TRACE, ft10=930))
+    assert table2(tmp_path, at=1000).mean_makespan.max() == 1023
+    frame = compare(tmp_path, at=999)
+    assert frame.runs.tolist() == [1, 1] and frame.mean_deviation.tolist() == [50, 50]
+
+
+def _with_node(group, node):
+    return {"config": json.dumps(json.loads(HSS.json) | {group: node}), group: "x"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        ({"budget_evaluations": 999}, "1,000 is beyond the stored budget of 999"),
+        (TIMED, "5 s depends on the clock"),
+        ({"budget_seconds": 5.0}, "or 5 s depends on the clock"),
+        (IMPORTED, "no budget"),
+        ({"config": IMPORTED["config"]}, "a solver"),
+        ({"config": Configuration.bundled("ga", update="bnp").json, "update": "bnp"}, "bnp adapts"),
+        ({"config": Configuration.bundled("ss", neighborhood="tabu").json}, "patience is null"),
+        (
+            _with_node("neighborhood", {"_target_": "jssp_exp.elements.neighborhood.Anneal"}),
+            "x adapts",
+        ),
+        (_with_node("init", {"_target_": "jssp_exp.elements.init.New"}), "init=x is not known"),
+        (_with_node("init", {"_target_": "mine.Init", "_source_": "1a"}), "code of your own"),
+    ],
+)
+def test_what_may_adapt_to_its_budget_is_refused_by_name(changes, cause, tmp_path):
+    store(tmp_path, rows(HSS, changes=TRACE | changes, ft10=930))
+    for report in (compare, table2, table4):
+        with pytest.raises(JsspError, match=f"--at cannot read ss: .*{cause}"):
+            report(tmp_path, at=1000)
+
+
+@pytest.mark.parametrize("at", [0, -5, 1.5, "10s", "time", "many", True, float("nan")])
+def test_at_takes_a_count(at, tmp_path):
+    with pytest.raises(JsspError, match="whole number of evaluations"):
+        compare(tmp_path, at=at)
+
+
+def test_nothing_is_read_without_a_trace(tmp_path):
+    store(tmp_path, rows(HSS, ft10=930))
+    with pytest.raises(JsspError, match="some runs of ss have none"):
+        compare(tmp_path, at=1000)
+    with pytest.raises(JsspError, match="only its last schedule"):
+        schedule("ft10", tmp_path, at=1000)
