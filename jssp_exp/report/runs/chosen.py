@@ -27,10 +27,8 @@ class Setting(NamedTuple):
     revision: int
 
     @property
-    def budget(self) -> str:
-        if not self.evaluations and not self.seconds:
-            return "no budget"
-        return str(Budget(self.evaluations or None, self.seconds or None, self.stop_at_bound))
+    def budget(self) -> Budget:
+        return Budget(self.evaluations or None, self.seconds or None, self.stop_at_bound)
 
     @property
     def flag(self) -> str:

@@ -151,7 +151,7 @@ def _why_not_budget(setting: Setting, evaluations: int) -> str | None:
 def _why_not_elements(run: Any) -> str | None:
     nodes = json.loads(run.config)
     if not nodes or not nodes.keys() <= set(options.GROUPS):
-        return "a solver or edited code may adapt to its budget"
+        return "a solver other than the paper's loop, or edited code, may adapt to its budget"
     for group, node in nodes.items():
         option, target = f"{group}={getattr(run, group)}", node.get("_target_", "")
         if any(key.startswith("_") and key != "_target_" for key in node):

@@ -42,7 +42,7 @@ class Schedule:
     @property
     def origin(self) -> str:
         run = self.run
-        if not run.setting.evaluations and not run.setting.seconds:
+        if not run.setting.budget.is_limited:
             return f"From {run.label}, with no budget."
         return f"Found by {run.label}, seed {run.seed}, in {run.setting.budget}."
 
