@@ -5,7 +5,7 @@ import glob
 import logging
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import cache, lru_cache
@@ -16,6 +16,7 @@ import yaml
 from jssp_exp.errors import JsspError, suggestion
 from jssp_exp.problem.instance import Instance, Routing
 from jssp_exp.problem.readers import ReadOptions, read_file
+from jssp_exp.problem.readers.files import is_companion
 from jssp_exp.resources import INSTANCES, user_path
 
 log = logging.getLogger(__name__)
@@ -24,8 +25,23 @@ Spec = str | os.PathLike[str]
 
 @cache
 def bounds() -> dict[str, dict[str, str]]:
-    with (INSTANCES / "bounds.csv").open(newline="") as file:
-        return {row["instance"]: row for row in csv.DictReader(file)}
+    """The rows of the bundled instances, by name."""
+    return {row["instance"]: row for row in _bounds_file("bounds.csv")}
+
+
+@cache
+def published_bounds() -> dict[str, dict[str, str]]:
+    """By fingerprint, the rows of the bundled instances and of the large ones that users bring.
+
+    Each has the keys instance, family, jobs, machines, lower_bound, best_known and fingerprint.
+    """
+    small = [{"family": family_of(name), **row} for name, row in bounds().items()]
+    return {row["fingerprint"]: row for row in small + _bounds_file("large_bounds.csv")}
+
+
+def _bounds_file(name: str) -> list[dict[str, str]]:
+    with (INSTANCES / name).open(newline="") as file:
+        return list(csv.DictReader(file))
 
 
 @cache
@@ -81,12 +97,13 @@ def load_instance(
     layout: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> Instance:
     """One instance, by bundled name or from a file; `FILE:NAME` picks one of a file's many.
 
     The keywords settle what a file leaves open, like the config keys under `read`.
     """
-    instances = _resolve(spec, ReadOptions(layout, decimal, encoding))
+    instances = _resolve(spec, ReadOptions(layout, decimal, encoding, columns))
     if len(instances) > 1:
         first = instances[0].name
         example = f"{spec}:{first}" if Path(spec).is_file() else first
@@ -125,15 +142,10 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
 
 
 def _read_all(paths: Iterable[Path], spec: str, options: ReadOptions) -> list[Instance]:
-    files = [path for path in sorted(paths) if path.is_file() and not _is_companion(path)]
+    files = [path for path in sorted(paths) if path.is_file() and not is_companion(path.name)]
     if not files:
         raise JsspError(f"{spec} holds no instance files")
     return [instance for file in files for instance in _read(file, options)]
-
-
-def _is_companion(path: Path) -> bool:
-    name = path.name.lower()
-    return name.startswith((".", "~$", "readme", "licen")) or name in ("thumbs.db", "desktop.ini")
 
 
 def _read(path: Path, options: ReadOptions) -> list[Instance]:
@@ -161,7 +173,18 @@ def _pick(instances: list[Instance], pick: str, file: str) -> list[Instance]:
 
 
 def _with_known_bounds(instance: Instance) -> Instance:
-    """Bounds hold however jobs are ordered and machines named."""
+    """A bundled instance's bounds hold however jobs are ordered and machines named."""
+    row = published_bounds().get(instance.fingerprint)
+    if row and row["instance"] not in bounds():
+        known = replace(
+            instance,
+            name=row["instance"],
+            family=row["family"],
+            best_known=int(row["best_known"]),
+            published_bound=int(row["lower_bound"]),
+        )
+        vars(known)["fingerprint"] = instance.fingerprint  # slow to compute again at this size
+        return known
     size = str(instance.jobs), str(instance.machines)
     twins = [name for name, row in bounds().items() if (row["jobs"], row["machines"]) == size]
     for twin in map(bundled, twins):

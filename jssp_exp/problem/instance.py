@@ -1,7 +1,7 @@
 """A job shop instance."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from jssp_exp.errors import JsspError
 
@@ -39,29 +39,39 @@ class Instance:
     @classmethod
     def from_routings(cls, name: str, routings: Sequence[Routing], **details: Any) -> "Instance":
         """Build an instance from one list of (machine, duration) a job, machines from 0."""
-        steps = [step for routing in routings for step in routing]
-        if not routings or not all(len(routing) for routing in routings):
+        machine = [machine for routing in routings for machine, _ in routing]
+        duration = [duration for routing in routings for _, duration in routing]
+        return cls.from_arrays(name, machine, duration, list(map(len, routings)), **details)
+
+    @classmethod
+    def from_arrays(
+        cls, name: str, machine: ArrayLike, duration: ArrayLike, lengths: ArrayLike, **details: Any
+    ) -> "Instance":
+        """From each operation's machine and duration, job by job, and each job's length."""
+        machine, duration, lengths = np.ravel(machine), np.ravel(duration), np.ravel(lengths)
+        if not lengths.size or lengths.min() < 1:
             raise JsspError("an instance needs a job, and every job an operation")
-        check_size(len(steps))
-        if any(value < 0 or value != int(value) for step in steps for value in step):
+        if not machine.size == duration.size == lengths.sum():
+            raise JsspError(
+                f"{machine.size} machines and {duration.size} durations for "
+                f"{lengths.sum()} operations"
+            )
+        check_size(machine.size)
+        if not all(((values >= 0) & (values % 1 == 0)).all() for values in (machine, duration)):
             raise JsspError("machines and durations must be whole numbers from 0")
-        total = sum(int(duration) for _, duration in steps)
+        may_overflow = duration.max() > MAX_TOTAL_DURATION
+        total = int(duration.sum(dtype=object if may_overflow else np.int64))
         if total > MAX_TOTAL_DURATION:
             raise JsspError(
                 f"the durations add up to {total:,} ticks, beyond the limit of "
                 f"{MAX_TOTAL_DURATION:,}; use a coarser unit or fewer decimals"
             )
-        machines = int(max(machine for machine, _ in steps)) + 1
+        machines = int(machine.max()) + 1
         check_size(machines, "machines")
-        details.setdefault("job_names", numbered(len(routings)))
+        details.setdefault("job_names", numbered(lengths.size))
         details.setdefault("machine_names", numbered(machines))
-        return cls(
-            name,
-            machine=frozen([machine for machine, _ in steps]),
-            duration=frozen([duration for _, duration in steps]),
-            first_operation=frozen(np.cumsum([0, *map(len, routings)])),
-            **details,
-        )
+        first_operation = frozen(np.append(0, np.cumsum(lengths)))
+        return cls(name, frozen(machine), frozen(duration), first_operation, **details)
 
     @property
     def jobs(self) -> int:
@@ -85,10 +95,15 @@ class Instance:
         steps = list(zip(self.machine.tolist(), self.duration.tolist(), strict=True))
         return [steps[first:last] for first, last in pairwise(self.first_operation.tolist())]
 
+    def job_lines(self) -> Iterator[str]:
+        """Each job's pairs of machine and duration, as the standard text form has them."""
+        pairs = np.column_stack((self.machine, self.duration)).ravel()
+        for first, last in pairwise((2 * self.first_operation).tolist()):
+            yield " ".join(map(str, pairs[first:last].tolist()))
+
     @cached_property
     def fingerprint(self) -> str:
-        text = ";".join(" ".join(f"{m} {d}" for m, d in routing) for routing in self.routings)
-        return hashlib.sha256(text.encode()).hexdigest()[:12]
+        return hashlib.sha256(";".join(self.job_lines()).encode()).hexdigest()[:12]
 
     @cached_property
     def lower_bound(self) -> int:

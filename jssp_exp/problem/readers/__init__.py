@@ -9,8 +9,9 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.readers.arrays import read_npy
 from jssp_exp.problem.readers.draft import Draft, Source
 from jssp_exp.problem.readers.encodings import decoded
+from jssp_exp.problem.readers.files import File, is_workbook, unpacked
 from jssp_exp.problem.readers.json_forms import read_json
-from jssp_exp.problem.readers.options import FORMS, MAX_BYTES, ReadOptions
+from jssp_exp.problem.readers.options import FORMS, ReadOptions
 from jssp_exp.problem.readers.tables import read_delimited
 from jssp_exp.problem.readers.text import read_text
 from jssp_exp.problem.readers.workbooks import read_workbook
@@ -21,37 +22,33 @@ _JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
 
 
 def read_file(path: Path, options: ReadOptions) -> list[Instance]:
-    source = Source(path.stem, path.suffix.lower(), options)
     try:
-        drafts = _drafts(_content(path), source)
+        return [one for file in unpacked(path) for one in _instances(file, path, options)]
+    except JsspError as error:
+        raise JsspError(f"{path}: {error}") from None
+
+
+def _instances(file: File, path: Path, options: ReadOptions) -> list[Instance]:
+    source = Source(file.name, file.suffix, options)
+    member = f"{file.member}: " if file.member else ""
+    try:
+        drafts = _drafts(file.content, source)
         instances = [
             draft.instance(_name(draft, index, len(drafts), source), options)
             for index, draft in enumerate(drafts, start=1)
         ]
     except JsspError as error:
-        raise JsspError(f"{path}: {error}") from None
+        raise JsspError(f"{member}{error}") from None
     for doubt in dict.fromkeys(source.doubts):
-        log.warning(f"{path}: {doubt}")
+        log.warning(f"{path}: {member}{doubt}")
     return instances
-
-
-def _content(path: Path) -> bytes:
-    try:
-        if path.stat().st_size > MAX_BYTES:
-            raise JsspError(f"the file is beyond the limit of {MAX_BYTES // 2**20} MB")
-        with path.open("rb") as file:
-            return file.read(MAX_BYTES)
-    except OSError as error:
-        raise JsspError(error.strerror) from error
 
 
 def _drafts(content: bytes, source: Source) -> list[Draft]:
     if content.startswith(b"\x93NUMPY"):
         return read_npy(content, source)
-    if content.startswith(b"PK\x03\x04"):
+    if is_workbook(content):
         return read_workbook(content, source)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise JsspError("an old or encrypted Excel file; save it as .xlsx or CSV")
     text = decoded(content, source)
     if not text.strip():
         raise JsspError("the file is empty")

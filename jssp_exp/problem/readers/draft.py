@@ -3,11 +3,16 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance, check_size, numbered
+from jssp_exp.problem.readers.cells import Column, Place, Row, Source, first_of, place_in
 from jssp_exp.problem.readers.numbers import (
     WIDE_DIGITS,
     decimal_mark,
@@ -22,62 +27,55 @@ OPEN_SHOP = "this is an open shop or a flow shop: it has durations, but no routi
 
 
 @dataclass
-class Source:
-    name: str
-    suffix: str
-    options: ReadOptions
-    doubts: list[str] = field(default_factory=list)  # told to the user if the file is read
-
-
-class Row(NamedTuple):
-    """Cells are text, or a Decimal where the file itself says that they are numbers."""
-
-    where: str
-    cells: Sequence[Any]
-
-    def error(self, cause: str) -> JsspError:
-        return JsspError(f"{self.where}: {cause}")
-
-
-class Step(NamedTuple):
-    machine: int
-    duration: Any  # still as the file has it
-    where: str
-
-
-@dataclass
 class Draft:
-    jobs: list[list[Step]]
+    """One reading of a file, with the operations job by job."""
+
+    lengths: NDArray[np.int64]
+    machine: NDArray[Any]
+    durations: Column  # still as the file has them
+    place: Place
     machine_names: tuple[str, ...]
     job_names: tuple[str, ...] | None = None
     operation_names: tuple[str, ...] | None = None
     name: str | None = None
     point_is_usual: bool = True  # false in a file with semicolons
 
+    @cached_property
+    def is_complete(self) -> NDArray[np.bool_]:
+        """For each job, whether it visits every machine once."""
+        machines = len(self.machine_names)
+        is_complete = self.lengths == machines
+        visits = self.machine[np.repeat(is_complete, self.lengths)].reshape(-1, machines)
+        is_complete[is_complete.copy()] = (np.sort(visits) == np.arange(machines)).all(axis=1)
+        return is_complete
+
     @property
     def is_classic(self) -> bool:
         """Whether every job visits every machine once, which a misreading rarely yields."""
-        return all(self.is_complete(job) for job in self.jobs)
+        return bool(self.is_complete.all())
 
-    def is_complete(self, job: list[Step]) -> bool:
-        return len(job) == len(self.machine_names) == len({step.machine for step in job})
+    @property
+    def machines_in_use(self) -> int:
+        return int(np.count_nonzero(np.bincount(self.machine)))
+
+    def equals(self, other: "Draft") -> bool:
+        return (
+            np.array_equal(self.lengths, other.lengths)
+            and np.array_equal(self.machine, other.machine)
+            and np.array_equal(self.durations.each(str, object), other.durations.each(str, object))
+        )
 
     def instance(self, name: str, options: ReadOptions) -> Instance:
-        steps = [step for job in self.jobs for step in job]
-        check_size(len(steps))
-        mark = decimal_mark((s.duration for s in steps), options.decimal, self.point_is_usual)
-        durations = []
-        for step in steps:
-            try:
-                durations.append(duration_of(step.duration, mark))
-            except JsspError as error:
-                raise JsspError(f"{step.where}: {error}") from None
+        mark = decimal_mark(self.durations.values, options.decimal, self.point_is_usual)
+        durations = self.durations.checked(lambda cell: duration_of(cell, mark), self.place)
         scale = 10 ** max(map(decimals_of, durations), default=0)
-        ticks = (int(duration * scale) for duration in durations)
-        return Instance.from_routings(
+        ticks = np.array([int(duration * scale) for duration in durations])
+        return Instance.from_arrays(
             tidy(name),
-            [[(step.machine, next(ticks)) for step in job] for job in self.jobs],
-            job_names=self.job_names or numbered(len(self.jobs), self._first_number),
+            self.machine,
+            ticks[self.durations.codes],
+            self.lengths,
+            job_names=self.job_names or numbered(len(self.lengths), self._first_number),
             machine_names=self.machine_names,
             operation_names=self.operation_names,
             ticks_per_unit=scale,
@@ -91,38 +89,37 @@ class Draft:
 
 def with_numbered_machines(jobs: Sequence[tuple[Row, Row]], declared: int | None) -> Draft:
     """A draft from each job's machine numbers and durations, with machines from 0 or from 1."""
-    numbers = [[_machine_number(cell, row) for cell in row.cells] for row, _ in jobs]
-    for (machines, durations), found in zip(jobs, numbers, strict=True):
-        if not found:
+    if not jobs:
+        raise JsspError("the file has no jobs")
+    routes, times = zip(*jobs, strict=True)
+    lengths = np.array([len(row.cells) for row in routes])
+    check_size(int(lengths.sum()))
+    cells, place = Column.of_rows(routes), place_in(routes)
+    numbers = cells.checked(_machine_number, place)
+    for machines, durations in jobs:
+        if not machines.cells:
             raise machines.error("a job has no operations")
-        if len(found) != len(durations.cells):
+        if len(machines.cells) != len(durations.cells):
             raise durations.error(
-                f"a job is truncated: it has {len(found)} machines and "
+                f"a job is truncated: it has {len(machines.cells)} machines and "
                 f"{len(durations.cells)} durations"
             )
-    if not numbers:
-        raise JsspError("the file has no jobs")
-    lowest, highest = min(map(min, numbers)), max(map(max, numbers))
-    first = int(lowest > 0 and (declared is None or highest >= declared))
-    count = highest + 1 - first if declared is None else declared
+    first = int(min(numbers) > 0 and (declared is None or max(numbers) >= declared))
+    count = max(numbers) + 1 - first if declared is None else declared
     check_size(count, "machines")
-    for (row, _), found in zip(jobs, numbers, strict=True):
-        if max(found) - first >= count:
-            raise row.error(
-                f"machine {max(found)} disagrees with the header, whose {count} machines are "
-                f"numbered {first} to {first + count - 1}"
-            )
-    steps = [
-        [Step(m - first, cell, row.where) for m, cell in zip(found, row.cells, strict=True)]
-        for (_, row), found in zip(jobs, numbers, strict=True)
-    ]
-    return Draft(steps, numbered(count, first))
+    machine = np.array(numbers)[cells.codes] - first
+    if (beyond := first_of(machine >= count)) is not None:
+        raise JsspError(
+            f"{place(beyond)}: machine {machine[beyond] + first} disagrees with the header, whose "
+            f"{count} machines are numbered {first} to {first + count - 1}"
+        )
+    return Draft(lengths, machine, Column.of_rows(times), place_in(times), numbered(count, first))
 
 
-def _machine_number(cell: Any, row: Row) -> int:
+def _machine_number(cell: Any) -> int:
     number = whole_number(cell)
     if number is None or number < 0:
-        raise row.error(f"'{str(cell)[:40]}' is no machine number")
+        raise JsspError(f"'{str(cell)[:40]}' is no machine number")
     return number
 
 
@@ -167,5 +164,11 @@ def with_named_machines(jobs: Sequence[Sequence[tuple[str, Any, str]]], source: 
     words = [name for name in numbers if not name.isdecimal()]
     if len(words) == 1 < len(numbers) - 1:
         source.doubts.append(f"'{words[0]}' is read as a machine, though all others are numbers")
-    steps = [[Step(numbers[name], *rest) for name, *rest in job] for job in jobs]
-    return Draft(steps, tuple(numbers))
+    steps = [step for job in jobs for step in job]
+    return Draft(
+        np.array([len(job) for job in jobs]),
+        np.array([numbers[name] for name, _, _ in steps]),
+        Column.of(duration for _, duration, _ in steps),
+        lambda index: steps[index][2],
+        tuple(numbers),
+    )

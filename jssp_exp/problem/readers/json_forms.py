@@ -124,8 +124,8 @@ def _from_records(records: list[Any], name: str | None, source: Source) -> Draft
 def _check_counts(fields: dict[str, Any], draft: Draft) -> None:
     jobs, machines = (whole_number(fields.get(key)) for key in ("jobs", "machines"))
     check_size(jobs or 0, "jobs")
-    if jobs not in (None, len(draft.jobs)) or (machines or 2**62) < len(draft.machine_names):
+    if jobs not in (None, len(draft.lengths)) or (machines or 2**62) < len(draft.machine_names):
         raise JsspError(
             f"the counts of jobs and machines disagree with the operations, which have "
-            f"{len(draft.jobs)} jobs on {len(draft.machine_names)} machines"
+            f"{len(draft.lengths)} jobs on {len(draft.machine_names)} machines"
         )

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.readers.draft import FLEXIBLE, Draft, Row, Source, with_numbered_machines
 from jssp_exp.problem.readers.numbers import whole_number
@@ -51,16 +53,16 @@ def _ends_with_mark(row: Row) -> bool:
 
 
 def check_lone_short_job(draft: Draft, rows: Sequence[Row], layout: str, source: Source) -> None:
-    short = [job for job in draft.jobs if not draft.is_complete(job)]
-    if len(short) != 1 or len(draft.jobs) < 2 or _ends_with_mark(rows[0]):
+    short = np.flatnonzero(~draft.is_complete)
+    if len(short) != 1 or len(draft.lengths) < 2 or _ends_with_mark(rows[0]):
         return
-    count, machines = len(short[0]), len(draft.machine_names)
+    count, machines = draft.lengths[short[0]], len(draft.machine_names)
     if count < machines:
         doubt = (
-            f"{short[0][0].where}: the job may be truncated, with {count} operations where all "
+            f"{rows[short[0]].where}: the job may be truncated, with {count} operations where all "
             f"others have {machines}; if it is whole, say so with read.layout={layout}"
         )
-        if len(draft.jobs) > WHOLE_JOBS_THAT_CONVINCE:
+        if len(draft.lengths) > WHOLE_JOBS_THAT_CONVINCE:
             raise JsspError(doubt)
         source.doubts.append(doubt)
 
@@ -124,7 +126,7 @@ def settle(
         except JsspError as error:
             errors.append(error)
         else:
-            if not any(_same(draft, other) for other in fitting.values()):
+            if not any(draft.equals(other) for other in fitting.values()):
                 fitting[layout] = draft
     best = {layout: draft for layout, draft in fitting.items() if draft.is_classic} or fitting
     other_problems = [error for error in errors if isinstance(error, OtherProblem)]
@@ -139,19 +141,11 @@ def settle(
     return layout, draft
 
 
-def _same(one: Draft, other: Draft) -> bool:
-    steps = ([[step[:2] for step in job] for job in draft.jobs] for draft in (one, other))
-    return next(steps) == next(steps)
-
-
 def _check_machines_in_use(draft: Draft, layout: str) -> None:
     """Without a header, gaps among the machine numbers are the sign of durations read as such."""
-    used = {step.machine for job in draft.jobs for step in job}
-    if len(used) < len(draft.machine_names):
-        top = next(
-            s for job in draft.jobs for s in job if s.machine == len(draft.machine_names) - 1
-        )
+    if (used := draft.machines_in_use) < len(draft.machine_names):
+        top = draft.place(int(draft.machine.argmax()))
         raise JsspError(
-            f"{top.where}: machine {draft.machine_names[-1]} is named, but only {len(used)} are in "
+            f"{top}: machine {draft.machine_names[-1]} is named, but only {used} are in "
             f"use, so these may be durations; if not, say so with read.layout={layout}"
         )

@@ -23,7 +23,7 @@ _GROUPED = {
 
 def looks_numeric(cell: Any) -> bool:
     if not isinstance(cell, str):
-        return isinstance(cell, Decimal)
+        return isinstance(cell, Decimal | int)
     return bool(_NUMERIC.fullmatch(cell) or _SPACED_THOUSANDS.fullmatch(cell))
 
 
@@ -64,6 +64,8 @@ def duration_of(cell: Any, mark: str | None) -> Decimal | int:
         return int(cell)
     if cell in (None, ""):
         raise JsspError("a duration is missing")
+    if type(cell) is int:
+        cell = Decimal(cell)
     value = _parsed(cell.translate(WIDE_DIGITS), mark) if isinstance(cell, str) else cell
     if not isinstance(value, Decimal) or not value.is_finite():
         raise JsspError(f"the duration '{str(cell)[:_LONGEST]}' is not a number")

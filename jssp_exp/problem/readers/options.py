@@ -1,6 +1,8 @@
 """What a user can settle about a file, and the limits on one."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from jssp_exp.errors import JsspError, unknown
 
@@ -14,6 +16,7 @@ LAYOUTS = (
     "by_operation",
     "by_machine",
 )
+COLUMN_ROLES = ("job", "operation", "machine", "duration")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 FORMS = (
     "The forms that are read: rows of machine and duration pairs, OR-Library, Taillard, two "
@@ -27,8 +30,10 @@ class ReadOptions:
     layout: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    columns: Any = ()  # given as headings by role; held as pairs, which can be hashed
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "columns", _named_columns(self.columns))
         if self.layout not in (None, *LAYOUTS):
             raise unknown("read.layout", self.layout, LAYOUTS)
         if self.decimal not in (None, *DECIMAL_MARKS):
@@ -41,3 +46,22 @@ class ReadOptions:
                 f"unknown read.encoding '{self.encoding}'; choose a Python codec such as utf-8, "
                 "cp1250, cp1251, cp1252, cp932 or gbk"
             ) from None
+
+
+def _named_columns(given: Any) -> tuple[tuple[str, str], ...]:
+    if isinstance(given, tuple) and all(isinstance(p, tuple) and len(p) == 2 for p in given):
+        given = dict(given)
+    if not isinstance(given, Mapping | None):
+        raise JsspError("read.columns takes a heading by role, as in read.columns.machine=Station")
+    named: dict[str, str] = {}
+    for role, heading in (given or {}).items():
+        if role not in COLUMN_ROLES:
+            raise unknown("key under read.columns", role, COLUMN_ROLES)
+        if heading is None:
+            continue
+        if not isinstance(heading, str | int) or not str(heading).strip():
+            raise JsspError(f"read.columns.{role} must be a column's heading, not {heading!r}")
+        if str(heading) in named.values():
+            raise JsspError(f"read.columns gives the column '{heading}' two roles")
+        named[role] = str(heading)
+    return tuple(sorted(named.items()))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import MAX_OPERATIONS, check_size
@@ -13,6 +14,7 @@ from jssp_exp.problem.readers.layouts import Header, OtherProblem
 from jssp_exp.problem.readers.numbers import looks_numeric, whole_number
 from jssp_exp.problem.readers.options import FORMS
 
+_DIGITS = re.compile(r"[-0-9 \t]+")
 _COMMENT = re.compile(r"#|//|%")
 _LABEL = re.compile(r"(?:(?P<times>(processing )?times|durations)|machines) ?:?", re.IGNORECASE)
 _NAME = re.compile(r"\W{0,9}instance (\S+)", re.IGNORECASE)
@@ -49,9 +51,13 @@ def read_text(text: str, source: Source) -> list[Draft]:
 def _blocks(text: str) -> list[_Block]:
     blocks = [_Block()]
     for number, line in enumerate(text.split("\n"), start=1):
-        block, plain = blocks[-1], " ".join(line.split())
-        cells = _cells(_COMMENT.split(plain, maxsplit=1)[0].strip())
-        numeric = sum(map(looks_numeric, cells))
+        block, plain = blocks[-1], ""
+        if cells := _whole_numbers(line):
+            numeric = len(cells)
+        else:
+            plain = " ".join(line.split())
+            cells = _cells(_COMMENT.split(plain, maxsplit=1)[0].strip())
+            numeric = sum(map(looks_numeric, cells))
         # A row with a slip in it must end in an error, and not pass for prose.
         if cells and (numeric == len(cells) or numeric > max(2, len(cells) / 2)):
             if len(cells) > 1 or block.rows or block.labels:
@@ -67,6 +73,14 @@ def _blocks(text: str) -> list[_Block]:
             block.name = name[1] if name else block.name
             block.says_open_shop |= bool(_OPEN_SHOP_HEADING.match(plain))
     return [block for block in blocks if block.rows]
+
+
+def _whole_numbers(line: str) -> list[Any]:
+    """The quick way for the lines that large files consist of; nothing for any other line."""
+    try:
+        return list(map(int, line.split())) if _DIGITS.fullmatch(line) else []
+    except ValueError:
+        return []
 
 
 def _cells(line: str) -> list[str]:

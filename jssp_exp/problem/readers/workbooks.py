@@ -3,7 +3,6 @@
 import io
 import re
 import warnings
-import zipfile
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -21,7 +20,7 @@ from jssp_exp.problem.readers.draft import (
     with_named_machines,
 )
 from jssp_exp.problem.readers.numbers import looks_numeric, whole_number
-from jssp_exp.problem.readers.options import FORMS, MAX_BYTES
+from jssp_exp.problem.readers.options import FORMS
 from jssp_exp.problem.readers.tables import (
     HEADER_WITHIN,
     explain_near_header,
@@ -63,9 +62,6 @@ def _sheets(content: bytes) -> dict[str, list[Row]]:
 
     sheets: dict[str, list[Row]] = {}
     try:
-        unpacked = sum(entry.file_size for entry in zipfile.ZipFile(io.BytesIO(content)).filelist)
-        if unpacked > MAX_BYTES:
-            raise JsspError(f"unpacked, the file is beyond the limit of {MAX_BYTES // 2**20} MB")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             for sheet in book.worksheets:
