@@ -8,9 +8,9 @@ from made_up_runs import notes, rows
 from support import ROOT, store
 
 from jssp_exp import JsspError
+from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.report import compare
 from jssp_exp.report.published.reading import ENGINES, read_csv, read_engine
-from jssp_exp.report.runs.best_known import published_bounds
 
 
 @pytest.fixture
@@ -53,6 +53,16 @@ def test_published_results_are_marked_in_every_view(runs, paper):
         assert "optalcp (published)" in set(shown.label)
         assert "Time: 600 s. Hardware: 4-core" in notes(shown)
         assert "Time: not given. Hardware: not given." in notes(shown)
+
+
+def test_a_large_instance_needs_only_its_fingerprint(tmp_path):
+    """Whatever the user named it. CP-SAT found no schedule for this one."""
+    (bounds,) = (row for row in published_bounds().values() if row["instance"] == "tai_1000_1000_1")
+    best_known = int(bounds["best_known"])
+    store(tmp_path, rows("a", changes={"fingerprint": bounds["fingerprint"]}, mine=2 * best_known))
+    frame = compare(tmp_path, published="cp_sat")
+    assert frame.mean_deviation.tolist() == pytest.approx([100, math.nan], nan_ok=True)
+    assert f"mine {best_known} (was none)" in notes(frame) and "found no schedule" in notes(frame)
 
 
 def test_one_published_figure_is_not_tested_against_seeds(runs):

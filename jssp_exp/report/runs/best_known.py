@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from jssp_exp.errors import JsspError
-from jssp_exp.problem.catalog import bounds, bundled, bundled_names
+from jssp_exp.problem.catalog import bundled, bundled_names, published_bounds
 from jssp_exp.problem.instance import Instance
 from jssp_exp.report.runs.chosen import listed
 from jssp_exp.results.instance_copies import InstanceCopies
@@ -50,10 +50,6 @@ def _published_rows(runs: pd.DataFrame, folder: Path) -> dict[str, dict[str, str
 
 def _durations(instance: Instance) -> list[list[int]]:
     return sorted([duration for _, duration in job] for job in instance.routings)
-
-
-def published_bounds() -> dict[str, dict[str, str]]:
-    return {row["fingerprint"]: row for row in bounds().values()}
 
 
 def deviation(makespan: pd.Series, reference: pd.Series) -> pd.Series:

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from jssp_exp.errors import JsspError
-from jssp_exp.problem.catalog import bounds
+from jssp_exp.problem.catalog import bounds, published_bounds
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.readers import ReadOptions, read_file
 from jssp_exp.report.formats.table import counted
-from jssp_exp.report.runs.best_known import published_bounds
 from jssp_exp.report.runs.chosen import without_marks
 from jssp_exp.resources import user_path
 
