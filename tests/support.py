@@ -77,6 +77,12 @@ def random_solutions(search, count):
     return [search.evaluate(search.rng.permutation(search.instance.job)) for _ in range(count)]
 
 
+def write(folder, files):
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
 def start(command, cwd, **settings):
     settings = {"env": ENV, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | settings
     return subprocess.Popen(shlex.split(command), cwd=cwd, text=True, **settings)
