@@ -34,6 +34,7 @@ def conf_digest() -> str:
     return short_digest(b"\0".join(n.encode() + content_of(files[n]) for n in sorted(files)))
 
 
+@cache
 def is_conf_as_released() -> bool:
     return conf_digest() == released()["conf"]
 

@@ -64,7 +64,7 @@ class Composer:
         """The shortcut, for a config in which nothing refers to anything else."""
         overrides = [self._parse(word) for word in words]
         has_more_groups = self._master is not None and self._master.hydra.searchpath
-        if has_more_groups or any("${" in w for w in words):
+        if has_more_groups or any("$" in word for word in words):
             return None
         picks = tuple(str(one.input_line) for one in overrides if self.picks_an_option(one))
         shared = self._with_options(picks)

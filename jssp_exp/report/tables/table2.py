@@ -1,6 +1,7 @@
 """The paper's Table 2: what changing one element does to HGA and to HSS."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -14,20 +15,21 @@ from jssp_exp.report import paper, statistics
 from jssp_exp.report.formats.table import Table, fixed, p_value
 from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns
+from jssp_exp.report.runs.definitions import definitions_for
 from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
 from jssp_exp.report.tables.table2_winners import winners_table, with_winners
 
 EXPERIMENT = "table2"
 
 
-def cells() -> pd.DataFrame:
+def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled) -> pd.DataFrame:
     """The sweep's cells. One that sets a parameter is a further row, which the paper lacks."""
     printed = {
         (r["group"], r["element"], r["algorithm"]): r["paper"] for r in paper.printed("table2")
     }
     records = []
     for cell in options.cells_of(EXPERIMENT):
-        configuration = Configuration.bundled(**cell)
+        configuration = configuration_of(**cell)
         group = next(key for key in cell if key in options.GROUPS)
         changes = [f"{key.split('.')[1]}={as_typed(cell[key])}" for key in cell if "." in key]
         key = group, " ".join([cell[group], *changes]), cell["algorithm"]
@@ -38,7 +40,9 @@ def cells() -> pd.DataFrame:
 
 
 def tables(chosen: ChosenRuns) -> list[Table]:
-    frame = cells()
+    definitions = definitions_for(options.cells_of(EXPERIMENT), chosen.runs)
+    frame = cells(definitions.configuration_of)
+    base_of = {name: definitions.configuration_of(name).id for name in paper.NAMES}
     instances = bundled_names(options.read("experiment", EXPERIMENT)["instances"])
     names = {bounds()[name]["fingerprint"]: name for name in instances}
     runs = chosen.runs
@@ -48,13 +52,16 @@ def tables(chosen: ChosenRuns) -> list[Table]:
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
         command = chosen.command(words, None, [])
         fault = f"no run of Table 2 is stored or passes the filters; run `{command}`"
-        raise JsspError(". ".join([fault, *namesake_notes(chosen.runs, labels)]))
+        raise JsspError(
+            ". ".join([fault, *definitions.notes, *namesake_notes(chosen.runs, labels)])
+        )
     used = TableRuns.among(runs, chosen)
-    frame = with_winners(_with_figures(frame, used.runs), used.runs)
+    frame = with_winners(_with_figures(frame, used.runs, base_of), used.runs)
     partial = " (partial)" if used.is_partial(len(labels), len(names)) else ""
     notes = [
         *_explanation(frame, used),
         f"From: {used.description}.",
+        *definitions.notes,
         *caveats(used.runs),
         *used.notes(chosen, labels, names, words, wants_every_seed=True),
     ]
@@ -62,7 +69,7 @@ def tables(chosen: ChosenRuns) -> list[Table]:
     return [_main_table(title, frame, notes), winners_table(frame)]
 
 
-def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame, base_of: dict[str, str]) -> pd.DataFrame:
     by_seed = runs.pivot_table("makespan", "seed", "config_id")
     frame["mean_makespan"] = frame.config_id.map(by_seed.mean())
     least = frame.mean_makespan[~frame.further].min()
@@ -70,7 +77,6 @@ def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     frame["interval"] = 100 * frame.config_id.map(by_seed.apply(statistics.half_interval)) / least
     by_instance = runs.pivot_table("deviation", "fingerprint", "config_id")
     frame["above_best_known"] = frame.config_id.map(by_instance.mean())
-    base_of = {name: Configuration.bundled(name).id for name in frame.algorithm.unique()}
     tests = {
         own: statistics.signed_rank_p(by_instance[own], by_instance[base])
         for own, base in zip(frame.config_id, frame.algorithm.map(base_of), strict=True)

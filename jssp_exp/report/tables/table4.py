@@ -9,13 +9,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from jssp_exp.configuration import options
-from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled_names, family_of
 from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns, listed, without_marks
+from jssp_exp.report.runs.definitions import Definitions, definitions_for
 from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
 
 EXPERIMENT = "table4"
@@ -71,9 +71,9 @@ class _Columns(NamedTuple):
     words: str  # of the command that runs them
 
 
-def _papers_columns(runs: pd.DataFrame) -> _Columns:
+def _papers_columns(runs: pd.DataFrame, definitions: Definitions) -> _Columns:
     cells = options.cells_of(EXPERIMENT)
-    labels = {Configuration.bundled(**cell).id: cell["algorithm"] for cell in cells}
+    labels = {definitions.configuration_of(**cell).id: cell["algorithm"] for cell in cells}
     return _Columns(labels, runs[runs.config_id.isin(list(labels))], f"+experiment={EXPERIMENT}")
 
 
@@ -106,16 +106,17 @@ def _makespans(
     """A row for each instance that the first columns have, and a column for each configuration."""
     names = dict(zip(literature.fingerprint, literature.instance, strict=True))
     choices = [r[r.fingerprint.isin(list(names))] for r in (chosen.runs, chosen.at_any_budget)]
-    papers = _papers_columns(choices[0])
+    definitions = definitions_for(options.cells_of(EXPERIMENT), choices[0])
+    papers = _papers_columns(choices[0], definitions)
     order = list(dict.fromkeys([*papers.labels.values(), *added]))
     wanted = [papers, *(_added_columns(label, *choices) for label in order[len(papers.labels) :])]
-    notes = []
+    notes = list(definitions.notes)
     if papers.runs.empty:
         command = chosen.command(wanted.pop(0).words, None, [])
         namesakes = namesake_notes(choices[0], papers.labels)
         if not wanted:
             fault = f"no run of Table 4 is stored or passes the filters; make them with `{command}`"
-            raise JsspError(". ".join([fault, *namesakes]))
+            raise JsspError(". ".join([fault, *notes, *namesakes]))
         notes += [*namesakes, "No run of HGA or HSS is stored. To make them:", command]
     columns, all_used = [], []
     for labels, runs, words in wanted:

@@ -1,0 +1,164 @@
+"""After an edit that can change a result, the same command makes new runs. Else it makes none."""
+
+import shutil
+
+import pandas as pd
+import pytest
+from support import ENV, ROOT, essence, exp, run, stored, write
+
+from jssp_exp.configuration.code import code_digest
+
+TINY = "instances=ft06 budget.evaluations=20"
+INIT = """
+import numpy as np
+
+class Rolled:
+    def __init__(self, steps=0):
+        self.steps = steps
+
+    def create(self, index, search):
+        return np.roll(search.instance.job, STEPS)
+"""
+
+
+def rolled(steps):
+    return INIT.replace("STEPS", str(steps))
+
+
+def makes_a_run(folder, arguments="init=own"):
+    """By `python -m`, which prefers a clone in the folder to the installed package."""
+    mine = "--config-dir mine" if (folder / "mine").is_dir() else ""
+    return "1 to do" in run(f"python -m jssp_exp {mine} {arguments} {TINY}", folder).stderr
+
+
+def edit(path, old, new):
+    assert old in path.read_text()
+    path.write_text(path.read_text().replace(old, new, 1))
+
+
+@pytest.mark.parametrize(
+    ("edited", "is_same"),
+    [
+        ('"""A module."""\ndef f(a):\n    """Adds."""\n\n    return (a+1)  # one', True),
+        ("def f(a):\n    return a + 1.0", False),
+        ("def f(a):\n    return a + True", False),
+        ("def f(a=0):\n    return a + 1", False),
+    ],
+)
+def test_code_is_all_but_comments_docstrings_and_layout(edited, is_same):
+    assert (code_digest(edited.encode()) == code_digest(b"def f(a): return a + 1")) == is_same
+
+
+def test_a_comment_redoes_nothing(tmp_path):
+    write(tmp_path, {"mine/own.py": rolled(1), "mine/init/own.yaml": "_target_: own.Rolled"})
+    assert makes_a_run(tmp_path)
+    edit(tmp_path / "mine/own.py", "class Rolled:", '# New.\nclass Rolled:\n    """Rolls."""')
+    assert not makes_a_run(tmp_path)
+
+
+def test_a_factorys_module_counts(tmp_path):
+    factory = "from jssp_exp.elements.init import Combined\ndef make():\n    return Combined(0.5)"
+    write(tmp_path, {"mine/own.py": factory, "mine/init/own.yaml": "_target_: own.make"})
+    assert makes_a_run(tmp_path)
+    edit(tmp_path / "mine/own.py", "0.5", "0.25")
+    assert makes_a_run(tmp_path) and stored(tmp_path).label.nunique() == 2
+
+
+@pytest.mark.parametrize("named", ["data/steps.txt", "[data]"])
+def test_the_data_that_a_parameter_names_counts(named, tmp_path):
+    yaml = f"_target_: own.Rolled\nsteps: {named}"
+    write(tmp_path, {"mine/own.py": rolled(1), "mine/init/own.yaml": yaml})
+    made = []
+    for content in "1", "2", "1":
+        write(tmp_path, {"data/steps.txt": content})
+        made.append(makes_a_run(tmp_path))
+    assert made == [True, True, False]
+
+
+def test_a_file_that_an_element_writes_does_not_count(tmp_path):
+    logging = rolled("open(self.steps, 'a').write('x')")
+    yaml = "_target_: own.Rolled\nsteps: log.txt"
+    write(tmp_path, {"mine/own.py": logging, "mine/init/own.yaml": yaml, "log.txt": ""})
+    assert "log.txt changed during" in exp(f"--config-dir mine init=own {TINY}", tmp_path).stderr
+    edit(tmp_path / "mine/own.py", "class Rolled:", "class Rolled:\n    writes = ['steps']")
+    assert [makes_a_run(tmp_path), makes_a_run(tmp_path)] == [True, False]
+
+
+def test_cached_machine_code_follows_an_edit_in_another_file(tmp_path):
+    cached = "from numba import njit\n{}\n@njit(cache=True)\ndef {}():\n    return {}\n"
+    files = {
+        "mine/inner.py": cached.format("", "inner", 1),
+        "mine/own.py": cached.format("from inner import inner", "outer", "inner()")
+        + rolled("outer()"),
+        "mine/init/own.yaml": "_target_: own.Rolled",
+    }
+    write(tmp_path, files)
+    makes_a_run(tmp_path)
+    edit(tmp_path / "mine/inner.py", "return 1", "return 15")
+    makes_a_run(tmp_path)
+    write(tmp_path, {"mine/own.py": rolled(15)})
+    makes_a_run(tmp_path)
+    before, after, plain = map(list, stored(tmp_path).sort_values("created_at").start_times)
+    assert before != after == plain
+
+
+def test_two_classes_of_one_file_never_share_a_label(tmp_path):
+    source = f"{rolled(1)}\nclass Other(Rolled):\n    pass"
+    for name in "Rolled", "Other":
+        write(tmp_path, {"mine/own.py": source, "mine/init/own.yaml": f"_target_: own.{name}"})
+        assert makes_a_run(tmp_path)
+    assert stored(tmp_path).label.nunique() == 2 and not makes_a_run(tmp_path)
+
+
+def test_redo_replaces_just_its_own_runs_and_keeps_the_old_rows(tmp_path):
+    exp(f"{TINY} repeats=3", tmp_path)
+    before = stored(tmp_path).set_index("seed").sort_index()
+    assert "2 to do" in exp(f"-m {TINY} seed=0,1 redo=true", tmp_path).stderr
+    after = stored(tmp_path).set_index("seed").sort_index()
+    assert essence(after) == essence(before)
+    assert list(after.created_at > before.created_at) == [True, True, False]
+    assert sorted(pd.read_parquet(tmp_path / "runs/replaced").seed) == [0, 1]
+
+
+@pytest.fixture
+def clone(tmp_path):
+    for name in "jssp_exp", "conf":
+        shutil.copytree(ROOT / name, tmp_path / name)
+    (tmp_path / "instances").symlink_to(ROOT / "instances")
+    return tmp_path
+
+
+def test_an_edit_to_the_loop_makes_new_runs(clone):
+    loop = clone / "jssp_exp/solvers/evolution.py"
+    assert makes_a_run(clone, "init=rand")
+    edit(loop, "Breed generations", "Make generations")
+    edit(clone / "jssp_exp/elements/neighborhood/tabu/n7.py", "TIE_BITS = 24", "TIE_BITS = 23")
+    assert not makes_a_run(clone, "init=rand")
+    edit(loop, "search.uniform() >=", "search.uniform() >")
+    assert makes_a_run(clone, "init=rand") and not makes_a_run(clone, "init=rand")
+    plain, marked = sorted(stored(clone).label, key=len)
+    assert plain == "ss init=rand" and marked.startswith("ss@")
+
+
+@pytest.mark.parametrize("module", ["added", "init"])
+def test_an_element_added_to_a_clone_is_marked_and_leaves_the_others(module, clone):
+    assert makes_a_run(clone, "init=rand")
+    file = clone / f"jssp_exp/elements/{module}.py"
+    with file.open("a") as source:
+        source.write(rolled(1))
+    write(clone, {"conf/init/own.yaml": f"_target_: jssp_exp.elements.{module}.Rolled"})
+    assert makes_a_run(clone) and not makes_a_run(clone, "init=rand")
+    edit(file, "job, 1)", "job, 22)")
+    assert makes_a_run(clone) and stored(clone).label.nunique() == 3
+
+
+def test_an_edited_default_shows_in_the_label_and_table_2_says_why(clone, small_table2):
+    shutil.copytree(small_table2, clone / "runs")
+    edit(clone / "conf/crossover/ppx.yaml", "rate: 0.9", "rate: 0.8")
+    assert makes_a_run(clone, "")
+    runs = stored(clone)
+    assert runs.groupby("label").config_id.nunique().max() == 1
+    assert "ss crossover.rate=0.8" in set(runs.label)
+    table = " ".join(run("python -m jssp_exp.report table2", clone, env=ENV).stdout.split())
+    assert "crossover.rate=0.8" in table and "as released" in table and "partial" not in table
+    assert "rate: 0.8" in run("python -m jssp_exp --help", clone).stdout

@@ -1,0 +1,67 @@
+"""What stands beside Hydra for speed gives what Hydra gives."""
+
+import json
+
+import pytest
+
+from jssp_exp import JsspError, snapshot
+from jssp_exp.cli.snapshotting import snapshot_now
+from jssp_exp.configuration import options
+from jssp_exp.configuration.composing import Composer, loader_of
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.resources import CONF
+
+OPTIONS = [(group, name) for group in options.GROUPS for name in options.names(group)]
+
+
+def test_the_snapshot_is_of_these_sources():
+    """After an edit that changes no result, or raises SEARCH_REVISION: `make snapshot`."""
+    assert json.loads(json.dumps(snapshot_now())) == snapshot.released()
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "overrides"),
+    [
+        *((name, {}) for name in options.names("algorithm")),
+        *(("memetic", {group: name}) for group, name in OPTIONS),
+        ("ga", {"crossover": "gox", "crossover.rate": 0.5, "neighborhood.max_evaluations": 9}),
+    ],
+)
+def test_the_reports_recipe_is_hydras(algorithm, overrides):
+    assert Recipe.released(algorithm, overrides) == Recipe.composed(algorithm, overrides)
+
+
+@pytest.mark.parametrize("cell", options.cells_of("table2")[-4:], ids=str)
+def test_the_reports_configuration_is_that_of_a_sweep(cell):
+    others = {key: value for key, value in cell.items() if key != "algorithm"}
+    composed = Configuration.of(Recipe.composed(cell["algorithm"], others))
+    assert Configuration.released(**cell) == composed
+
+
+VALUES = [
+    ["seed=3", "budget.seconds=1e-2", "instances=[ft06,'a b']", "workers=null"],
+    ["+extra.depth=1", "extra.depth=2", "~seed", "++repeats=4", "+crossover={rate:0.1}"],
+]
+
+
+@pytest.mark.parametrize(
+    "pick",
+    [f"{group}={name}" for group in options.ALL_GROUPS for name in options.names(group)],
+)
+def test_jobs_that_share_their_options_get_hydras_config(pick):
+    composer = Composer(loader_of(CONF))
+    for values in VALUES:
+        words = [*values[:2], pick, *values[2:]]
+        shared = composer._from_shared_options(words)
+        assert shared == composer.composed_alone(words, 0)
+
+
+@pytest.mark.parametrize("word", ["crossover.rat=1", "+seed=1", "~nothing", "crossover=ppz"])
+def test_and_hydras_errors(word):
+    composer = Composer(loader_of(CONF))
+    with pytest.raises(JsspError) as shared:
+        composer.settings([word])
+    with pytest.raises(JsspError) as alone:
+        composer.composed_alone([word], 0)
+    assert str(shared.value) == str(alone.value)
