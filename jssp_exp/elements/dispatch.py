@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jssp_exp import checks
-from jssp_exp.elements.giffler_thompson import build_schedule
+from jssp_exp.elements.non_delay import non_delay_schedule
 from jssp_exp.kernels.decoding import Ints
+from jssp_exp.kernels.stream import skip
 from jssp_exp.search.context import Search
 
 
@@ -33,11 +34,14 @@ class Dispatch:
         blur = (search.permutation(instance.jobs) / instance.jobs - 0.5) * math.sqrt(12)
         job_rank = _ranks(self.noise * blur - slope) / instance.jobs
         priorities = _ranks(job_rank[instance.job] + self.progress_weight * progress)
-        return build_schedule(search.shop, priorities[np.newaxis], False, search.stream)
+        skip(search.stream, instance.operations)  # or a seed would not give the stored results
+        return non_delay_schedule(search, priorities)
 
 
 def _ranks(values: NDArray[np.float64]) -> Ints:
-    return np.argsort(np.argsort(values, kind="stable")).astype(np.int32)
+    ranks = np.empty(len(values), np.int32)
+    ranks[np.argsort(values, kind="stable")] = np.arange(len(values))
+    return ranks
 
 
 def _slope_and_progress(search: Search) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

@@ -11,11 +11,16 @@ from numpy.typing import NDArray
 from jssp_exp.kernels.compiling import helper, kernel
 
 Stream: TypeAlias = NDArray[np.uint64]  # one word of state
+_STEP = 0x9E3779B97F4A7C15
+
+
+def skip(stream: Stream, draws: int) -> None:
+    stream[0] = (int(stream[0]) + draws * _STEP) % 2**64
 
 
 @helper
 def _next_word(stream: Stream) -> np.uint64:
-    word = stream[0] + np.uint64(0x9E3779B97F4A7C15)
+    word = stream[0] + np.uint64(_STEP)
     stream[0] = word
     word = (word ^ (word >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     word = (word ^ (word >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)

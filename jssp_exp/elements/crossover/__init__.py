@@ -7,7 +7,7 @@ import numpy as np
 
 from jssp_exp import checks
 from jssp_exp.elements.crossover import operators
-from jssp_exp.elements.giffler_thompson import build_schedule
+from jssp_exp.elements.giffler_thompson import active_schedule
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
@@ -54,7 +54,7 @@ class GifflerThompson(_Crossover):
 
     def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
         priorities = operators.positions_in_both(search.shop, one, other)
-        return build_schedule(search.shop, priorities, True, search.stream)
+        return active_schedule(search, priorities)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
-"""Improvement methods (section 2.7 of the paper), and tabu search."""
+"""Improvement methods (section 2.7 of the paper), tabu search and annealing."""
 
+from jssp_exp.elements.neighborhood.anneal import Anneal
 from jssp_exp.elements.neighborhood.descent import (
     AdjacentSwap,
     RandomInsertion,
@@ -11,6 +12,7 @@ from jssp_exp.elements.neighborhood.tabu import TabuSearch
 
 __all__ = [
     "AdjacentSwap",
+    "Anneal",
     "RandomInsertion",
     "RandomSwap",
     "Scramble",

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from jssp_exp import checks
-from jssp_exp.elements.giffler_thompson import NO_PRIORITIES, build_schedule
+from jssp_exp.elements.giffler_thompson import active_schedule
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.context import Search
 
@@ -21,7 +21,7 @@ class GifflerThompson:
     """HEUR: an active schedule whose conflicts are settled at random."""
 
     def create(self, index: int, search: Search) -> Ints:
-        return build_schedule(search.shop, NO_PRIORITIES, True, search.stream)
+        return active_schedule(search)
 
 
 @dataclass(frozen=True)

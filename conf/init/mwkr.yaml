@@ -1,0 +1,2 @@
+# Non-delay dispatching: most work remaining.
+_target_: jssp_exp.elements.init.rules.MostWorkRemaining

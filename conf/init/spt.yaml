@@ -1,0 +1,2 @@
+# Non-delay dispatching: shortest processing time.
+_target_: jssp_exp.elements.init.rules.ShortestProcessingTime

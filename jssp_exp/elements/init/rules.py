@@ -1,0 +1,64 @@
+"""The classic dispatching rules, which papers take as their baselines."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jssp_exp.elements.non_delay import non_delay_schedule
+from jssp_exp.kernels.decoding import Ints
+from jssp_exp.problem.instance import Instance
+from jssp_exp.search.context import Search
+
+
+@dataclass(frozen=True)
+class _Rule:
+    """Ties go to the first job. For a population's further members, chance orders the jobs."""
+
+    first_come: ClassVar[bool] = False
+
+    def create(self, index: int, search: Search) -> Ints:
+        ranks = search.permutation(search.shop.jobs) if index else None
+        return non_delay_schedule(search, self.priorities(search.instance), ranks, self.first_come)
+
+    def priorities(self, instance: Instance) -> NDArray[np.integer]:
+        """The least goes first."""
+        return instance.duration
+
+
+class ShortestProcessingTime(_Rule):
+    """SPT."""
+
+
+class FirstCome(_Rule):
+    """FIFO: the job that has waited longest at the machine."""
+
+    first_come = True
+
+
+class MostWorkRemaining(_Rule):
+    """MWKR, counting the operation itself."""
+
+    def priorities(self, instance: Instance) -> NDArray[np.integer]:
+        return -work_remaining(instance)
+
+
+class MostOperationsRemaining(_Rule):
+    """MOPNR."""
+
+    def priorities(self, instance: Instance) -> NDArray[np.integer]:
+        return np.arange(instance.operations) - instance.first_operation[1:][instance.job]
+
+
+class MostWorkAfter(_Rule):
+    """MWKR without the operation itself, which does better on large shops."""
+
+    def priorities(self, instance: Instance) -> NDArray[np.integer]:
+        return instance.duration - work_remaining(instance)
+
+
+def work_remaining(instance: Instance) -> NDArray[np.int64]:
+    """Of each operation's job, from that operation on."""
+    done = np.cumsum(instance.duration, dtype=np.int64)
+    return done[instance.first_operation[1:] - 1][instance.job] - done + instance.duration

@@ -1,0 +1,60 @@
+"""Solvers for large shops: annealing, and the choice between it and the memetic algorithm."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from jssp_exp import checks
+from jssp_exp.elements.init.rules import MostWorkAfter
+from jssp_exp.elements.neighborhood.anneal import Annealer, check_temperatures
+from jssp_exp.search.context import Search
+from jssp_exp.search.solution import Solution
+from jssp_exp.solvers.evolution import Evolution
+from jssp_exp.solvers.probe import probe_bound
+
+
+@dataclass(frozen=True)
+class Anneal:
+    """The init's start, annealing over most of the budget, then the neighborhood to the end."""
+
+    hot: float
+    cold: float
+    annealing_share: float
+    probing_share: float
+    uses: ClassVar[tuple[str, ...]] = ("init", "neighborhood")
+
+    def __post_init__(self) -> None:
+        check_temperatures("solver", self.hot, self.cold)
+        checks.between("solver.annealing_share", self.annealing_share, 0, 1)
+        checks.between("solver.probing_share", self.probing_share, 0, 1)
+
+    def solve(self, search: Search) -> None:
+        self.solve_from(search.evaluate(search.create(0)), search)
+
+    def solve_from(self, start: Solution, search: Search) -> None:
+        best = probe_bound(search, self.probing_share) or start
+        passes = round(self.annealing_share * search.evaluations_left)
+        seconds = self.annealing_share * search.seconds_left
+        search.stop_if_spent()
+        best = search.workspace(Annealer).cool(best, self.hot, self.cold, passes, seconds)
+        while True:
+            best = search.improve(search.evaluate(best.genes))
+
+
+@dataclass(frozen=True)
+class Auto(Anneal):
+    """The paper's loop over the run's elements on a small shop, and annealing on a large one."""
+
+    uses: ClassVar[tuple[str, ...]] = Evolution.uses
+
+    def solve(self, search: Search) -> None:
+        if not suits_annealing(search):
+            Evolution().solve(search)
+            return
+        # The memetic algorithm's init is made for small shops, but the user's may be a good one.
+        starts = [search.evaluate(MostWorkAfter().create(0, search))]
+        starts.append(search.evaluate(search.create(0)))
+        self.solve_from(min(starts, key=lambda start: start.makespan), search)
+
+
+def suits_annealing(search: Search) -> bool:
+    return search.shop.operations > 1200
