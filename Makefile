@@ -1,4 +1,5 @@
-BUDGET ?= paper
+READING ?= fitted
+BUDGET ?= $(if $(filter literal,$(READING)),literal,paper)
 REPEATS ?= 1
 RUNS ?= runs
 # Hydra 1.3 does not start on Python 3.14.
@@ -11,15 +12,15 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 .PHONY: help install table2 table4 test lint bench snapshot
 
 help:
-	@echo "make table2 [BUDGET=paper|quick] [REPEATS=1] [RUNS=runs]   sweep, and print Table 2"
-	@echo "make table4 [the same]                                     sweep, and print Table 4"
+	@echo "make table2 | table4   sweep, and print that table. Both take:"
+	@echo "    BUDGET=paper|quick  REPEATS=1  RUNS=runs  READING=fitted|literal"
 	@echo "make install | test | lint | bench | snapshot"
 
 install: .venv/installed
 
 table2 table4: .venv/installed
-	@$(BIN)/jssp-exp +experiment=$@ budget=$(BUDGET) repeats=$(REPEATS) "runs_dir=$(RUNS)" >&2
-	@$(BIN)/jssp-report $@ --runs "$(RUNS)" --budget $(BUDGET) --seeds 0-$$(($(REPEATS) - 1))
+	@$(BIN)/jssp-exp +experiment=$@ reading=$(READING) budget=$(BUDGET) repeats=$(REPEATS) "runs_dir=$(RUNS)" >&2
+	@$(BIN)/jssp-report $@ --runs "$(RUNS)" --reading $(READING) --budget $(BUDGET) --seeds 0-$$(($(REPEATS) - 1))
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal

@@ -10,6 +10,11 @@ defaults:
   - neighborhood: ri
   - update: refset
   - algorithm: ss
+  - reading: fitted
+  # What that reading of the paper changes in the chosen options.
+  - optional reading@selection: ${reading}/selection/${selection}
+  - optional reading@neighborhood: ${reading}/neighborhood/${neighborhood}
+  - optional reading@update: ${reading}/update/${update}
 
 instances: hard  # a set, family, name, glob, file or folder, or a list of these
 seed: 0
@@ -27,3 +32,4 @@ read:
   layout: null
   decimal: null
   encoding: null
+  columns: {job: null, operation: null, machine: null, duration: null}

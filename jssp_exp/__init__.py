@@ -9,20 +9,33 @@ from typing import TYPE_CHECKING, Any
 from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
-    from jssp_exp.api import check_element, solve
+    from jssp_exp.api import check_element, rerun, solve, sweep
     from jssp_exp.problem.catalog import load_instance
     from jssp_exp.results.loading import load_results
     from jssp_exp.search.population import Population
 
-__all__ = ["JsspError", "Population", "check_element", "load_instance", "load_results", "solve"]
+__all__ = [
+    "JsspError",
+    "Population",
+    "Program",
+    "check_element",
+    "load_instance",
+    "load_results",
+    "rerun",
+    "solve",
+    "sweep",
+]
 
 # Imported on first use: numba and pandas would slow every command's start.
 _HOMES = {
     "Population": "search.population",
+    "Program": "solvers.program",
     "check_element": "api",
     "load_instance": "problem.catalog",
     "load_results": "results.loading",
+    "rerun": "api",
     "solve": "api",
+    "sweep": "api",
 }
 
 

@@ -1,23 +1,34 @@
-"""The Python interface: one search, and the check of a user's own part."""
+"""The Python interface: one search, a stored sweep, a row again, and the check of a part."""
+
+from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from typing import Any
+from contextlib import closing
+from typing import TYPE_CHECKING, Any
 
 from jssp_exp import checks
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import fitted_budget
 from jssp_exp.configuration.recipe import Recipe, as_plain
-from jssp_exp.problem.catalog import load_instance
-from jssp_exp.problem.instance import Instance
+from jssp_exp.configuration.sources import forget_sources, look_for_modules_in
+from jssp_exp.errors import UnfitError
+from jssp_exp.problem.catalog import load_instance, load_instances
+from jssp_exp.problem.readers import ReadOptions
+from jssp_exp.resources import user_path
 from jssp_exp.runner.contracts import check_contract
 from jssp_exp.runner.run import checked_outcome
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+Folder = str | os.PathLike[str]
+
 
 def solve(
-    instance: Instance | str | os.PathLike[str],
+    instance: Any,
     algorithm: Any = "ss",
     *,
     seed: int = 0,
@@ -28,17 +39,101 @@ def solve(
 ) -> Outcome:
     """Search once, and return what `jssp-exp` would store for the same settings.
 
-    `algorithm` is a name, or a solver of your own. Without `evaluations` or `seconds` the budget
-    is the paper's. `overrides` takes the command line's groups and their parameters, such as
-    `{"crossover": "cx", "crossover.rate": 0.8}`; a group also takes an element of your own.
+    `instance` is whatever `load_instance` takes, and `algorithm` a name or a solver of your own.
+    Without `evaluations` or `seconds` the budget is the paper's. `overrides` takes the command
+    line's groups and their parameters, such as `{"crossover": "cx", "crossover.rate": 0.8}`;
+    a group also takes an element of your own.
     """
     checks.whole("seed", seed, 0)
     budget = _budget(evaluations, seconds, stop_at_bound)
     parts = Recipe.composed(algorithm, {} if overrides is None else overrides).parts()
     budget = fitted_budget(parts[options.SOLVER], budget)
-    if not isinstance(instance, Instance):
-        instance = load_instance(instance)
-    return checked_outcome(parts, instance, budget, int(seed))
+    return checked_outcome(
+        parts,
+        instance if hasattr(instance, "routings") else load_instance(instance),
+        budget,
+        int(seed),
+    )
+
+
+def sweep(
+    grid: Mapping[str, Any],
+    *,
+    instances: Any = "hard",
+    seed: int = 0,
+    repeats: int = 1,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    stop_at_bound: bool = True,
+    runs_dir: Folder = "runs",
+    workers: int | None = None,
+    config_dir: Folder | None = None,
+    redo: bool = False,
+) -> pd.DataFrame:
+    """Do what `jssp-exp -m` does, and return the sweep's rows, stored before or made now.
+
+    `grid` has a list of values for "algorithm", and for any key that `solve` takes in
+    `overrides`. `instances` is a list of whatever `load_instance` takes, or a set such as "hard".
+    """
+    from jssp_exp.cli.progress import Progress
+    from jssp_exp.console import notes_on_stderr
+    from jssp_exp.results.loading import load_runs
+    from jssp_exp.runner.grid import jobs_of, points_of
+    from jssp_exp.runner.plan import Job, checked_job, own_cores
+    from jssp_exp.runner.sweep import run_jobs
+
+    points, budget = points_of(grid), _budget(evaluations, seconds, stop_at_bound)
+    keys = {
+        "seed": seed,
+        "repeats": repeats,
+        "runs_dir": runs_dir,
+        "workers": workers,
+        "redo": redo,
+    }
+    jobs = []
+    with notes_on_stderr(), closing(Progress()) as progress:
+        shops = load_instances(instances, ReadOptions())
+
+        def job_of(recipe: Recipe) -> Job:
+            return checked_job(recipe, shops, budget, as_plain(keys), own_cores())
+
+        progress.begin_planning(len(points))
+        for point, job in zip(points, jobs_of(points, _opened(config_dir), job_of), strict=True):
+            if isinstance(job, Job):
+                jobs.append(job)
+            elif len(points) == 1:
+                raise job
+            else:
+                progress.say(f"Skipping {point}: {job}")
+            progress.count_job()
+            progress.show()
+        if not jobs:
+            raise UnfitError("no job of this sweep has options that fit together")
+        run_ids = [run.id for scored in run_jobs(jobs, progress) for run, _ in scored]
+        return load_runs(jobs[0].runs_dir, run_ids)
+
+
+def rerun(
+    row: Any,
+    *,
+    runs_dir: Folder | None = None,
+    instance: Any = None,
+    config_dir: Folder | None = None,
+) -> Outcome:
+    """Do a stored row's run again, and return what `solve` does. Nothing is stored.
+
+    `runs_dir` has the instance's copy; a row from `sweep` or `load_results` knows its folder.
+    """
+    from jssp_exp.configuration.loaded import check_loaded_code
+    from jssp_exp.runner.rerun import run_of
+
+    _opened(config_dir)
+    forget_sources()
+    folder = user_path(runs_dir or getattr(row, "attrs", {}).get("runs_dir", "runs"))
+    run = run_of(row, folder, None if instance is None else load_instance(instance))
+    check_loaded_code(run.configuration)
+    with run.configuration.fresh_parts() as parts:
+        return checked_outcome(parts, run.instance, run.budget, run.seed)
 
 
 def check_element(group: str, element: Any) -> None:
@@ -55,3 +150,10 @@ def _budget(evaluations: Any, seconds: Any, stop_at_bound: Any) -> Budget:
     if evaluations is None and seconds is None:
         evaluations = options.read("budget", "paper")["evaluations"]
     return Budget(*as_plain([evaluations, seconds, stop_at_bound]))
+
+
+def _opened(config_dir: Folder | None) -> str | None:
+    """Modules are looked for there and in the working folder, as the commands do."""
+    folder = None if config_dir is None else str(user_path(config_dir).absolute())
+    look_for_modules_in([*filter(None, [folder]), str(user_path(".").absolute())])
+    return folder

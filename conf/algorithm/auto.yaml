@@ -12,6 +12,6 @@ defaults:
 solver:
   _target_: jssp_exp.solvers.anneal.Auto
   hot: 0.26
-  cold: 0.02
+  cold: 0.035
   annealing_share: 0.95
-  probing_share: 0.2
+  probing_share: 0.3

@@ -7,3 +7,4 @@ diverse_rate: 0.01  # above the high percentile
 low_percentile: 15
 high_percentile: 85
 calibration_populations: 100
+generational: null  # true: the children are the next population; else each replaces a parent

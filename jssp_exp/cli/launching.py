@@ -1,6 +1,7 @@
 """From a sweep's overrides to stored runs: on our pool, or through another launcher."""
 
 import math
+import re
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from datetime import UTC, datetime
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.launcher import Launcher
-from omegaconf import DictConfig
+from omegaconf import DictConfig, OmegaConf
 
 from jssp_exp.cli.progress import Progress
 from jssp_exp.cli.slurm import largest_array
@@ -60,9 +61,9 @@ def plan_sweep(
                 needs_hydras_jobs |= settings.surroundings.has_job_effects
                 outcomes[place] = plan_job(settings, is_remote)
             except JsspError as error:
-                if is_grid and (len(sweep) == 1 or not isinstance(error, UnfitError)):
+                outcomes[place] = UnfitError(error) if _lacks_key_of_glob(error, config) else error
+                if is_grid and (len(sweep) == 1 or not isinstance(outcomes[place], UnfitError)):
                     raise
-                outcomes[place] = error
             progress.count_job()
             progress.show()
     plan = Plan([one for _, one in sorted(outcomes.items())], uses_job_numbers, needs_hydras_jobs)
@@ -74,6 +75,13 @@ def plan_sweep(
     if is_grid and not plan.jobs:
         raise UnfitError("no job of this sweep has options that fit together")
     return plan
+
+
+def _lacks_key_of_glob(error: JsspError, config: DictConfig) -> bool:
+    """A glob meets new options in each release, and those need not have the keys of the old."""
+    found = re.match(r"unknown key '(\w+)\.", str(error))
+    typed = OmegaConf.to_container(config.hydra.overrides.task)
+    return bool(found and any(str(word).startswith(f"{found[1]}=glob(") for word in typed or ()))
 
 
 def _is_grid(config: DictConfig) -> bool:

@@ -36,13 +36,13 @@ def _chosen_runs(arguments: Namespace) -> ChosenRuns:
 def _table2(arguments: Namespace) -> None:
     from jssp_exp.report.tables import table2
 
-    _emit(arguments, *table2.tables(_chosen_runs(arguments)))
+    _emit(arguments, *table2.tables(_chosen_runs(arguments), arguments.reading))
 
 
 def _table4(arguments: Namespace) -> None:
     from jssp_exp.report.tables import table4
 
-    views = arguments.best_of_seeds, arguments.per_instance
+    views = arguments.best_of_seeds, arguments.per_instance, arguments.reading
     _emit(arguments, table4.table(_chosen_runs(arguments), arguments.add, *views))
 
 
@@ -92,7 +92,7 @@ def _schedule(arguments: Namespace) -> None:
 
 def _verify(arguments: Namespace) -> None:
     from jssp_exp.report.tables.verify import verify
-    from jssp_exp.results.loading import runs_folder
+    from jssp_exp.results.parts import runs_folder
 
     verification = verify(runs_folder(arguments.runs), arguments.instances)
     _emit(arguments, *verification.tables())

@@ -60,6 +60,8 @@ def parser() -> argparse.ArgumentParser:
         metavar="SOURCES",
         help="optalcp, cp_optimizer, cp_sat or a CSV of instance and makespan, with commas between",
     )
+    for command in (table2, table4):
+        command.add_argument("--reading", default="fitted", help="of the paper: fitted or literal")
     for command in (table2, table4, compare):
         command.add_argument(
             "--at", metavar="EVALUATIONS", help="a smaller budget, read off the stored traces"

@@ -24,12 +24,19 @@ def snapshot_now() -> dict[str, Any]:
         nodes[group][name] = OmegaConf.to_container(config.get(group, config.solver))
         if group == "algorithm":
             choices[name] = {one: config.hydra.runtime.choices[one] for one in options.GROUPS}
+    readings: dict[str, dict[str, Any]] = {reading: {} for reading in options.names("reading")}
+    for reading in readings.keys() - {options.DEFAULT_READING}:
+        for group, name in (option for option in every_option if option[0] != "algorithm"):
+            config = composer.whole([f"{group}={name}", f"reading={reading}"])
+            if (node := OmegaConf.to_container(config[group])) != nodes[group][name]:
+                readings[reading][f"{group}={name}"] = node
     layers = (path.stem for path in PACKAGE.glob("[!_]*") if path.suffix in ("", ".py"))
     hydras_help = [sys.executable, "-m", "jssp_exp", "seed=0", "--help"]
     return {
         "conf": snapshot.conf_digest(),
         "choices": choices,
         "options": nodes,
+        "readings": readings,  # the options that each one changes
         "help": subprocess.check_output(hydras_help, text=True).splitlines(),
         "layers": sorted(layers),
         "modules": {

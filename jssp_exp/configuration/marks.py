@@ -95,17 +95,23 @@ def _unreleased(code: sources.Sources) -> sources.Sources:
 
 def inputs_of(node: Node, part: Any, runs_dir: Path | None) -> Iterator[Path | bytes]:
     """Built-in parts say what they read. Of a user's, we take whatever a parameter names."""
+    named: Iterable[Any]
     if is_built_in(part):
-        yield from getattr(part, "inputs", list)()
-        return
-    read = {key: value for key, value in node.items() if key not in getattr(part, "writes", ())}
-    for text in _texts(read):
-        for path in _places_of(text, type(part)):
-            if path.is_file():
-                yield path
-            elif not (runs_dir and runs_dir.resolve().is_relative_to(path.resolve())):
-                for file in files_in(path):
-                    yield from (os.fsencode(file.relative_to(path)), file)
+        named = getattr(part, "inputs", list)()
+    else:
+        read = {key: node[key] for key in node if key not in getattr(part, "writes", ())}
+        named = (path for text in _texts(read) for path in _places_of(text, type(part)))
+    # Unlike Path's methods, these take a text of any length.
+    for one in named:
+        if isinstance(one, bytes) or os.path.isfile(one):  # noqa: PTH113
+            yield one
+        elif os.path.isdir(one) and not (runs_dir and _lies_in(runs_dir, one)):  # noqa: PTH112
+            for file in files_in(one):
+                yield from (os.fsencode(file.relative_to(one)), file)
+
+
+def _lies_in(path: Path, folder: Path) -> bool:
+    return path.resolve().is_relative_to(folder.resolve())
 
 
 def _texts(value: Any) -> Iterator[str]:
@@ -124,8 +130,7 @@ def _places_of(text: str, kind: type) -> list[Path]:
         return []
     module_file = getattr(inspect.getmodule(kind), "__file__", None)
     folders = [Path.cwd(), *([Path(module_file).parent] if module_file else [])]
-    paths = dict.fromkeys(folder / user_path(text) for folder in folders)
-    return [path for path in paths if os.path.isfile(path) or os.path.isdir(path)]  # noqa: PTH112, PTH113
+    return list(dict.fromkeys(folder / user_path(text) for folder in folders))
 
 
 def files_in(folder: Path) -> list[Path]:

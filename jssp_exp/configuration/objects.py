@@ -5,7 +5,6 @@ import hashlib
 import json
 import sys
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -52,8 +51,6 @@ def _state(part: Any) -> dict[str, Any]:
     state = dict(getattr(part, "__dict__", {}))
     slots = (name for kind in type(part).__mro__ for name in vars(kind).get("__slots__", ()))
     state |= {name: getattr(part, name) for name in slots if hasattr(part, name)}
-    if is_built_in(part) and is_dataclass(part):
-        return {one.name: state[one.name] for one in fields(part) if one.init}
     return state
 
 

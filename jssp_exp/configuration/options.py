@@ -13,8 +13,9 @@ from jssp_exp.resources import CONF
 SOLVER = "solver"
 GROUPS = ("init", "distance", "selection", "crossover", "neighborhood", "update")
 PARTS = (SOLVER, *GROUPS)
-ALL_GROUPS = ("algorithm", "budget", *GROUPS)
+ALL_GROUPS = ("algorithm", "budget", "reading", *GROUPS)
 DEFAULT_ALGORITHM = "ss"  # whose elements config.yaml names
+DEFAULT_READING = "fitted"
 
 Node = dict[str, Any]  # a `_target_` and its parameters
 
@@ -62,10 +63,13 @@ def released(group: str) -> dict[str, Node]:
     return snapshot.released()["options"]["algorithm" if group == SOLVER else group]
 
 
-def parameters(group: str, name: str) -> Node:
+def parameters(group: str, name: str, reading: str = DEFAULT_READING) -> Node:
+    readings = snapshot.released()["readings"]
     if name not in released(group):
         raise unknown(group, name, released(group))
-    return dict(released(group)[name])
+    if reading not in readings:
+        raise unknown("reading", reading, readings)
+    return dict(readings[reading].get(f"{group}={name}") or released(group)[name])
 
 
 def choices_of(algorithm: str) -> dict[str, str]:

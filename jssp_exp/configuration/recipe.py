@@ -46,10 +46,9 @@ class Recipe:
         if not isinstance(algorithm, str):
             algorithm, given[SOLVER] = DEFAULT_ALGORITHM, algorithm
         objects = {k: v for k, v in given.items() if k in PARTS and not isinstance(v, str)}
-        names = {"algorithm": algorithm} | {
-            k: given[k] for k in GROUPS if k in given.keys() - objects
-        }
-        values = {key: as_plain(given[key]) for key in given if key not in (*GROUPS, *objects)}
+        picked = [key for key in ("reading", *GROUPS) if key in given and key not in objects]
+        names = {"algorithm": algorithm} | {key: str(given[key]) for key in picked}
+        values = {key: as_plain(given[key]) for key in given if key not in (*picked, *objects)}
         for key in values:
             if str(key).partition(".")[0] in objects:
                 raise JsspError(f"{key} cannot be set on an element that is already built")
@@ -66,8 +65,9 @@ class Recipe:
         choices = options.choices_of(algorithm) | {
             g: overrides[g] for g in GROUPS if g in overrides
         }
-        nodes |= {group: options.parameters(group, name) for group, name in choices.items()}
-        for key in (key for key in overrides if key not in GROUPS):
+        reading = overrides.get("reading", options.DEFAULT_READING)
+        nodes |= {g: options.parameters(g, name, reading) for g, name in choices.items()}
+        for key in (key for key in overrides if key not in ("reading", *GROUPS)):
             group, _, parameter = key.partition(".")
             if parameter not in nodes.get(group, {}):
                 raise unknown("key", key, options.keys_of(nodes))

@@ -5,6 +5,7 @@ import sysconfig
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from importlib import invalidate_caches
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
 from pathlib import Path
@@ -40,6 +41,10 @@ def sources_behind(names: Iterable[str], with_package: bool = False) -> Sources:
     return dict(sorted(found.items()))
 
 
+def look_for_modules_in(folders: Iterable[str]) -> None:
+    sys.path += [folder for folder in folders if folder not in sys.path]
+
+
 def is_users_module(name: str) -> bool:
     return any(map(_is_users, _specs_along(name)))
 
@@ -47,7 +52,7 @@ def is_users_module(name: str) -> bool:
 def forget_sources() -> None:
     """A command goes on with the code that it first read. A notebook has to look again."""
     _read.cache_clear()
-    changed_modules.cache_clear()
+    invalidate_caches()
 
 
 @cache

@@ -10,6 +10,7 @@ from jssp_exp import checks
 from jssp_exp.elements.non_delay import non_delay_schedule
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.kernels.stream import skip
+from jssp_exp.problem.instance import Instance
 from jssp_exp.search.context import Search
 
 
@@ -47,8 +48,17 @@ def _ranks(values: NDArray[np.float64]) -> Ints:
 def _slope_and_progress(search: Search) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """How late each job's work lies, in standard deviations; how far on each operation is."""
     instance = search.instance
+    progress, stage = progress_and_stage(instance)
+    slope = np.bincount(instance.job, instance.duration * (stage - 0.5))
+    return slope / (slope.std() or 1), progress
+
+
+def progress_and_stage(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """For each operation: how far on it is in its job, and the mean of that on its machine."""
     step = np.arange(instance.operations) - instance.first_operation[instance.job]
     progress = (step + 0.5) / np.diff(instance.first_operation)[instance.job]
     stage = np.bincount(instance.machine, progress) / np.bincount(instance.machine).clip(min=1)
-    slope = np.bincount(instance.job, instance.duration * (stage[instance.machine] - 0.5))
-    return slope / (slope.std() or 1), progress
+    return progress, stage[instance.machine]
+
+
+USUAL_DISPATCH = Dispatch(noise=0.3, progress_weight=0.7)

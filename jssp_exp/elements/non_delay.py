@@ -1,6 +1,7 @@
 """Non-delay schedules by a priority for each operation, in operations x log steps."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from jssp_exp.kernels.compiling import kernel
 from jssp_exp.kernels.decoding import Ints, Shop
@@ -10,7 +11,7 @@ from jssp_exp.search.context import Search
 
 
 def non_delay_schedule(
-    search: Search, priorities: Ints, job_ranks: Ints | None = None, first_come: bool = False
+    search: Search, priorities: ArrayLike, job_ranks: Ints | None = None, first_come: bool = False
 ) -> Ints:
     """No machine idles while a job waits for it. It takes the one of the least priority, or with
     `first_come` the one that has waited longest; among equals, that of the least rank."""

@@ -22,11 +22,13 @@ __all__ = ["compare", "schedule", "table2", "table4"]
 Folder = str | os.PathLike[str]
 
 
-def table2(runs_dir: Folder = "runs", *, at: int | None = None, **filters: Any) -> pd.DataFrame:
+def table2(
+    runs_dir: Folder = "runs", *, reading: str = "fitted", at: int | None = None, **filters: Any
+) -> pd.DataFrame:
     """One row for each cell of the paper's Table 2, and two further ones."""
     from jssp_exp.report.tables import table2
 
-    return _frame(table2.tables(_chosen_runs(runs_dir, filters, at))[0])
+    return _frame(table2.tables(_chosen_runs(runs_dir, filters, at), reading)[0])
 
 
 def table4(
@@ -35,6 +37,7 @@ def table4(
     add: Sequence[str] = (),
     best_of_seeds: bool = False,
     per_instance: bool = False,
+    reading: str = "fitted",
     at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
@@ -43,7 +46,9 @@ def table4(
 
     labels = [add] if isinstance(add, str) else add
     return _frame(
-        table4.table(_chosen_runs(runs_dir, filters, at), labels, best_of_seeds, per_instance)
+        table4.table(
+            _chosen_runs(runs_dir, filters, at), labels, best_of_seeds, per_instance, reading
+        )
     )
 
 

@@ -10,9 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from jssp_exp.errors import JsspError, unknown
-from jssp_exp.resources import user_path
 from jssp_exp.results.instance_copies import marked
-from jssp_exp.results.parts import read_parts, results_folder
+from jssp_exp.results.parts import read_parts, results_folder, runs_folder
 from jssp_exp.results.schema import SCHEMA
 
 _ALWAYS_READ = ("run_id", "created_at", "instance", "fingerprint", "label", "config_id")
@@ -33,12 +32,26 @@ def load_results(
     tables = list(read_parts(folder, list(dict.fromkeys([*wanted, *_ALWAYS_READ]))))
     if not sum(map(len, tables)):
         raise no_runs(folder)
+    return _frame(tables, folder)[wanted]
+
+
+def load_runs(runs_dir: Path, run_ids: Sequence[str]) -> pd.DataFrame:
+    """Some runs with all their columns, in this order."""
+    chosen = pa.array(run_ids, pa.string())
+    tables = [part.filter(pc.is_in(part["run_id"], chosen)) for part in read_parts(runs_dir)]
+    places = {run_id: place for place, run_id in enumerate(dict.fromkeys(run_ids))}
+    runs = _frame(tables, runs_dir)
+    return runs.sort_values("run_id", key=lambda ids: ids.map(places), ignore_index=True)
+
+
+def _frame(tables: list[pa.Table], folder: Path) -> pd.DataFrame:
     runs = pa.concat_tables(tables).to_pandas()
+    runs.attrs["runs_dir"] = str(folder.absolute())  # where `rerun` finds a row's instance
     runs = runs.sort_values("created_at", kind="stable").drop_duplicates("run_id")
     # Folders from several machines may use one name for different things.
     _tell_apart(runs, "instance", "fingerprint")
     _tell_apart(runs, "label", "config_id")
-    return runs[wanted].reset_index(drop=True)
+    return runs.reset_index(drop=True)
 
 
 def no_runs(folder: Path) -> JsspError:
@@ -47,12 +60,6 @@ def no_runs(folder: Path) -> JsspError:
         f"no runs are stored in {results_folder(folder)}; make some with "
         f"`jssp-exp +experiment=table2 budget=quick{elsewhere}`, or with +experiment=table4"
     )
-
-
-def runs_folder(given: str | os.PathLike[str]) -> Path:
-    """The runs folder, also when given its `results` folder."""
-    path = user_path(given)
-    return path.parent if path.name == "results" and not results_folder(path).is_dir() else path
 
 
 def load_lists(runs_dir: Path, run_ids: Collection[str], columns: Sequence[str]) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import errno
 import logging
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
@@ -11,6 +12,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from jssp_exp.errors import JsspError
+from jssp_exp.resources import user_path
 from jssp_exp.results.schema import FORMAT_VERSION, SCHEMA
 
 log = logging.getLogger(__name__)
@@ -18,6 +20,12 @@ log = logging.getLogger(__name__)
 
 def results_folder(runs_dir: Path) -> Path:
     return runs_dir / "results"
+
+
+def runs_folder(given: str | os.PathLike[str]) -> Path:
+    """The runs folder, also when given its `results` folder."""
+    path = user_path(given)
+    return path.parent if path.name == "results" and not results_folder(path).is_dir() else path
 
 
 def warn_of_damage(path: Path) -> None:

@@ -2,7 +2,6 @@
 
 import logging
 import os
-import sys
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, fields
@@ -18,6 +17,7 @@ from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.configuration.options import GROUPS, PARTS, SOLVER
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.configuration.settings import Settings
+from jssp_exp.configuration.sources import look_for_modules_in
 from jssp_exp.errors import JsspError, suggestion, unknown
 from jssp_exp.problem.catalog import load_instances
 from jssp_exp.problem.instance import Instance
@@ -26,6 +26,7 @@ from jssp_exp.resources import user_path
 from jssp_exp.results.store import mark_texts
 from jssp_exp.runner.pool import FORKS, Failure, run_in_pool, usable_cores
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.protocols import is_built_in
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -50,18 +51,27 @@ class Job:
 def plan_job(settings: Settings, runs_elsewhere: bool = False) -> Job:
     """`runs_elsewhere` on a cluster's login node, whose own cores say nothing."""
     values, surroundings = settings.values, settings.surroundings
-    sys.path += [folder for folder in surroundings.folders if folder not in sys.path]
+    look_for_modules_in(surroundings.folders)
     if lacking := [key for key in _NEEDED_KEYS if key not in values]:
         raise JsspError(f"{lacking[0]} cannot be removed from the config")
     budget = _from_keys(Budget, "budget", values["budget"])
-    specs = values["instances"] if isinstance(values["instances"], list) else [values["instances"]]
-    instances = load_instances(map(str, specs), _from_keys(ReadOptions, "read", values["read"]))
+    read_options = _from_keys(ReadOptions, "read", values["read"])
     cores = surroundings.granted_cores if runs_elsewhere else own_cores(surroundings.granted_cores)
     with env_override(surroundings.environment):
         recipe = Recipe.of(values, surroundings.choices)
+        instances = load_instances(_instance_specs(values["instances"], recipe), read_options)
         job = checked_job(recipe, instances, budget, values, cores or 1, surroundings.environment)
     _warn_of_idle_keys(settings, job.configuration)
     return job
+
+
+def _instance_specs(given: Any, recipe: Recipe) -> list[str]:
+    if given is not None:
+        return list(map(str, given if isinstance(given, list) else [given]))
+    solver = recipe.parts()[SOLVER]
+    if not hasattr(solver, "own_instances"):
+        raise JsspError("instances is null; give a set such as hard, a name or a file")
+    return solver.own_instances()
 
 
 def checked_job(
@@ -88,6 +98,9 @@ def checked_job(
             "hydra.launcher.cpus_per_task)"
         )
     budget = fitted_budget(configuration.parts[SOLVER], budget)
+    for part in filter(is_built_in, configuration.parts.values()):
+        for instance in instances if hasattr(part, "check_instance") else ():
+            part.check_instance(instance)
     seeds = range(values["seed"], values["seed"] + values["repeats"])
     return Job(
         configuration, tuple(instances), budget, seeds, runs_dir, cores, redo, environment or {}

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, TypeVar
@@ -19,7 +19,7 @@ from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
 from jssp_exp.search.protocols import Elements, is_built_in
-from jssp_exp.search.schedules import as_start_times, genes_of_schedule
+from jssp_exp.search.schedules import as_start_times, genes_of_orders, genes_of_schedule
 from jssp_exp.search.solution import Solution
 
 T = TypeVar("T")
@@ -118,6 +118,13 @@ class Search:
         self.stop_if_spent()
         self.evaluations += 1
         return self.adopt(genes)
+
+    def evaluate_orders(self, orders: Sequence[ArrayLike]) -> Solution | None:
+        """The solution with these machine orders, for one evaluation; None if they deadlock."""
+        self.stop_if_spent()
+        genes = genes_of_orders(self.instance, self.shop, orders)
+        self.evaluations += 1
+        return None if genes is None else self.adopt(genes)
 
     def spend(self, evaluations: int) -> None:
         """Count evaluations that an element made by its own means."""

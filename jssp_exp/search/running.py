@@ -1,5 +1,6 @@
 """A solver's way from a new search to a checked outcome."""
 
+import math
 from contextlib import suppress
 
 from jssp_exp.errors import JsspError
@@ -13,7 +14,7 @@ def run_solver(solver: Solver, search: Search) -> Outcome:
     with suppress(BudgetSpent), blaming("solver", solver):
         solver.solve(search)
     outcome = search.outcome
-    outcome.seconds = search.seconds
+    outcome.seconds = search.seconds if search.budget.is_limited else math.nan  # made elsewhere
     outcome.evaluations = search.evaluations or None  # engines and programs count none
     if search.best_start_times is not None:
         check_schedule(search.instance, search.best_start_times, search.best_makespan)

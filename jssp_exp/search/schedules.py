@@ -1,10 +1,15 @@
 """From schedules made by other means to what a search works with."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jssp_exp.errors import JsspError
-from jssp_exp.kernels.decoding import Ints
+from jssp_exp.kernels import critical
+from jssp_exp.kernels.decoding import Ints, Shop
 from jssp_exp.problem.instance import MAX_TOTAL_DURATION, Instance, frozen
 
 
@@ -35,3 +40,23 @@ def as_start_times(instance: Instance, given: ArrayLike) -> Ints:
 def genes_of_schedule(instance: Instance, start_times: Ints) -> Ints:
     """A chromosome that decodes to this feasible schedule, less its needless waiting."""
     return instance.job.take(np.lexsort((instance.duration > 0, start_times)))
+
+
+def genes_of_orders(instance: Instance, shop: Shop, orders: Sequence[Any]) -> Ints | None:
+    """None if no schedule has these orders."""
+    genes = np.empty(shop.operations, np.int32)
+    verdict = critical.MISPLACED
+    with suppress(TypeError, ValueError):
+        given = np.concatenate([order for order in orders if len(order)])
+        by_turn = given.astype(np.int32)
+        is_whole = given.dtype == by_turn.dtype or (
+            given.dtype.kind in "iu" and (given == by_turn).all()
+        )
+        if is_whole and len(orders) == shop.machines and given.shape == genes.shape:
+            verdict = critical.genes_of_orders(shop, instance.job, by_turn, genes)
+    if verdict == critical.MISPLACED:
+        raise JsspError(
+            f"machine orders must list, for each of the {shop.machines} machines, all its "
+            "operations once, as solution.machine_orders() does"
+        )
+    return None if verdict == critical.CYCLE else genes

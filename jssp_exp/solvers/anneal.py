@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from jssp_exp import checks
-from jssp_exp.elements.init.rules import MostWorkAfter
+from jssp_exp.elements.dispatch import USUAL_DISPATCH
+from jssp_exp.elements.init.pace import EvenPace
 from jssp_exp.elements.neighborhood.anneal import Annealer, check_temperatures
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
@@ -49,11 +50,10 @@ class Auto(Anneal):
     def solve(self, search: Search) -> None:
         if not suits_annealing(search):
             Evolution().solve(search)
-            return
-        # The memetic algorithm's init is made for small shops, but the user's may be a good one.
-        starts = [search.evaluate(MostWorkAfter().create(0, search))]
-        starts.append(search.evaluate(search.create(0)))
-        self.solve_from(min(starts, key=lambda start: start.makespan), search)
+        elif search.elements.init == USUAL_DISPATCH:  # the user has chosen no start
+            self.solve_from(search.evaluate(EvenPace().create(0, search)), search)
+        else:
+            super().solve(search)
 
 
 def suits_annealing(search: Search) -> bool:

@@ -25,6 +25,7 @@ def test_the_snapshot_is_of_these_sources():
     [
         *((name, {}) for name in options.names("algorithm")),
         *(("memetic", {group: name}) for group, name in OPTIONS),
+        *(("ga", {group: name, "reading": "literal"}) for group, name in OPTIONS),
         ("ga", {"crossover": "gox", "crossover.rate": 0.5, "neighborhood.max_evaluations": 9}),
     ],
 )

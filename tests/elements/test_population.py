@@ -187,3 +187,43 @@ def test_defaults_grow_with_the_budget():
     assert 2 <= default_population_size(short) < default_population_size(long)
     assert default_patience(short) < default_patience(long)
     assert default_tenures(short.shop) < default_tenures(new_search(load_instance("swv11")).shop)
+
+
+def bred(selection, makespans_of_children):
+    """The members before and after one generation, whose children have these ranks by makespan."""
+    overrides = {"selection": selection, "reading": "literal", "update__population_size": 4}
+    search = new_search(load_instance("la21"), "ga", update="sm", **overrides)
+    ranked = sorted(random_solutions(search, 12), key=lambda one: one.makespan)
+    update = search.elements.update
+    population = update.populate(search)
+    population.replace_all(ranked[4:8])
+    families = []
+    for parents in search.elements.selection.select(population, search):
+        assert list(population) == ranked[4:8]
+        families.append((parents, ranked[makespans_of_children[len(families)]]))
+        update.offer(families[-1][1], parents, population, search)
+    update.close(population, search)
+    return ranked, families, list(population)
+
+
+def test_the_children_are_the_next_generation():
+    ranked, _, after = bred("rws_sc", [0, 9, 10, 11])
+    assert after == [ranked[rank] for rank in (0, 9, 10, 11)]
+
+
+def test_the_best_member_survives_a_worse_generation():
+    ranked, _, after = bred("rws_sc", [8, 11, 9, 10])
+    assert after == [ranked[rank] for rank in (8, 4, 9, 10)]
+
+
+def test_under_elitism_the_better_parent_takes_a_worse_childs_place():
+    ranked, families, after = bred("rws", [0, 9, 1, 11])
+    better = [min(parents, key=lambda one: one.makespan) for parents, _ in families]
+    assert after == [ranked[0], better[1], ranked[1], better[3]]
+
+
+@pytest.mark.parametrize("selection", ["sex", "inc"])
+def test_a_child_takes_its_mothers_place(selection):
+    ranked, families, after = bred(selection, [0, 11])
+    children = {parents[0]: child for parents, child in families}
+    assert len(children) == 2 and after == [children.get(one, one) for one in ranked[4:8]]

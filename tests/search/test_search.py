@@ -16,6 +16,7 @@ from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.search import SEARCH_REVISION, context
 
 OPTIONS = [(group, name) for group in options.GROUPS for name in options.names(group)]
+OPTIONS = [option for option in OPTIONS if option != ("init", "warm")]  # which needs a source
 PINNED = Path(__file__).with_name("pinned_results.json")
 
 
@@ -31,9 +32,17 @@ def settings_for(group, name):
 def pinned_now():
     results = {"search_revision": SEARCH_REVISION}
     small = {"neighborhood.patience": 20}
-    cases = [(a, o | small) for a, o in (settings_for(*option) for option in OPTIONS)]
-    for algorithm, overrides in [*cases, ("memetic", {})]:
-        outcome = solve("la21", algorithm, seed=1, evaluations=40_000, overrides=overrides)
+    cases = [settings_for(*option) for option in OPTIONS]
+    cases = [(a, o if o.get("neighborhood") in ("anneal", "none") else o | small) for a, o in cases]
+    literal = [("ga", {"reading": "literal", "selection": name}) for name in ("rws", "sex")]
+    for algorithm, overrides in [*cases, *literal, ("memetic", {}), ("anneal", {})]:
+        outcome = solve(
+            "la21",
+            algorithm,
+            seed=1,
+            evaluations=60_000 if "reading" in overrides else 40_000,
+            overrides=overrides,
+        )
         configuration = Configuration.bundled(algorithm, **overrides)
         results[configuration.label] = [
             configuration.id,

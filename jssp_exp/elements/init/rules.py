@@ -51,13 +51,6 @@ class MostOperationsRemaining(_Rule):
         return np.arange(instance.operations) - instance.first_operation[1:][instance.job]
 
 
-class MostWorkAfter(_Rule):
-    """MWKR without the operation itself, which does better on large shops."""
-
-    def priorities(self, instance: Instance) -> NDArray[np.integer]:
-        return instance.duration - work_remaining(instance)
-
-
 def work_remaining(instance: Instance) -> NDArray[np.int64]:
     """Of each operation's job, from that operation on."""
     done = np.cumsum(instance.duration, dtype=np.int64)

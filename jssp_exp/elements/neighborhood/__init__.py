@@ -8,6 +8,7 @@ from jssp_exp.elements.neighborhood.descent import (
     Scramble,
     VariableNeighborhood,
 )
+from jssp_exp.elements.neighborhood.none import Unchanged
 from jssp_exp.elements.neighborhood.tabu import TabuSearch
 
 __all__ = [
@@ -17,5 +18,6 @@ __all__ = [
     "RandomSwap",
     "Scramble",
     "TabuSearch",
+    "Unchanged",
     "VariableNeighborhood",
 ]

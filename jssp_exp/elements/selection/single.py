@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -62,6 +63,7 @@ class Sexual(_SingleSelection):
     """SEX (Goh et al. 2003): a random half mates, each with a tournament winner of the rest."""
 
     tournament_size: int
+    has_mothers: ClassVar[bool] = True  # the first parent, whose place a child takes
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,22 +1,22 @@
-"""The genetic algorithm's updates: inversion mutation, and children that replace parents."""
+"""The genetic algorithm's updates: inversion mutation, and children that take over."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from jssp_exp import checks
+from jssp_exp.elements.update import succession
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.context import Search
-from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
 
 # The part of a time budget that measuring initial populations may take.
 CALIBRATION_SHARE = 0.05
 
 
-class MutatedPopulation(Population):
+class MutatedPopulation(succession.Generation):
     mutation_rate: float
     normal_spread: tuple[float, float]
 
@@ -27,8 +27,11 @@ class StaticMutation:
 
     population_size: int
     mutation_rate: float
+    generational: bool | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
+        if self.generational is not None:
+            checks.flag("update.generational", self.generational)
         checks.whole("update.population_size", self.population_size, 2)
         checks.between("update.mutation_rate", self.mutation_rate, 0, 1)
 
@@ -36,6 +39,7 @@ class StaticMutation:
         places = range(self.population_size)
         population = MutatedPopulation(search.evaluate(search.create(place)) for place in places)
         population.mutation_rate = self.mutation_rate
+        population.successors = {}
         return population
 
     def mutate(self, genes: Ints, population: MutatedPopulation, search: Search) -> Ints:
@@ -45,21 +49,23 @@ class StaticMutation:
         return genes
 
     def offer(
-        self, child: Solution, parents: Sequence[Solution], population: Population, search: Search
+        self,
+        child: Solution,
+        parents: Sequence[Solution],
+        population: MutatedPopulation,
+        search: Search,
     ) -> None:
-        # A selection that draws a whole generation ahead may name parents that have since left.
-        present = [parent for parent in parents if parent in population] or list(population)
-        worse = max(present, key=lambda parent: parent.makespan)
-        if getattr(search.elements.selection, "elitist", True):
-            replaces = child.makespan < worse.makespan
+        selection = search.elements.selection
+        elitist = getattr(selection, "elitist", True)
+        if self.generational:
+            has_mothers = getattr(selection, "has_mothers", False)
+            succession.name_successor(child, parents, population, elitist, has_mothers)
         else:
-            only_best = np.count_nonzero(population.makespans <= worse.makespan) == 1
-            replaces = child.makespan <= worse.makespan or not only_best
-        if replaces:
-            population[population.index(worse)] = child
+            succession.replace_worse_parent(child, parents, population, elitist)
 
     def close(self, population: MutatedPopulation, search: Search) -> None:
-        pass
+        if self.generational:
+            succession.hand_over(population)
 
 
 @dataclass(frozen=True)
@@ -103,6 +109,7 @@ class VariableMutation(StaticMutation):
         return spreads
 
     def close(self, population: MutatedPopulation, search: Search) -> None:
+        super().close(population, search)
         low, high = population.normal_spread
         current = spread(population.makespans)
         if current < low:

@@ -16,7 +16,8 @@ from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report.runs.best_known import with_current_bounds
 from jssp_exp.report.runs.chosen import ChosenRuns, Setting, limits_of, listed, parameters_of
 from jssp_exp.report.runs.traces import evaluations_of
-from jssp_exp.results.loading import load_results, runs_folder
+from jssp_exp.results.loading import load_results
+from jssp_exp.results.parts import runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 
 log = logging.getLogger(__name__)

@@ -22,13 +22,15 @@ IGNORING_THE_BUDGET = frozenset(
     f"jssp_exp.elements.{module}.{name}"
     for module, names in {
         "init": "Combined GifflerThompson Shuffled",
+        "init.rules": "FirstCome MostOperationsRemaining MostWorkRemaining ShortestProcessingTime",
+        "init.pace": "EvenPace",
         "dispatch": "Dispatch",
         "distance": "Hamming Position StartTimes",
         "selection": "AllPairs IncestPrevention Restricted Roulette ScaledRoulette Sexual Uniform",
         "crossover": "Blend Cycle GeneralizedOrder GeneralizedPartiallyMapped GifflerThompson "
         "PrecedencePreserving",
         "neighborhood": "AdjacentSwap RandomInsertion RandomSwap Scramble TabuSearch "
-        "VariableNeighborhood",
+        "Unchanged VariableNeighborhood",
         "update": "ReferenceSet StaticMutation VariableMutation",
     }.items()
     for name in names.split()

@@ -15,7 +15,7 @@ from jssp_exp.report import paper, statistics
 from jssp_exp.report.formats.table import Table, fixed, p_value
 from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns
-from jssp_exp.report.runs.definitions import definitions_for
+from jssp_exp.report.runs.definitions import definitions_for, under
 from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
 from jssp_exp.report.tables.table2_winners import winners_table, with_winners
 
@@ -39,15 +39,15 @@ def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled
     return pd.DataFrame(records, columns=columns)
 
 
-def tables(chosen: ChosenRuns) -> list[Table]:
-    definitions = definitions_for(options.cells_of(EXPERIMENT), chosen.runs)
+def tables(chosen: ChosenRuns, reading: str = options.DEFAULT_READING) -> list[Table]:
+    definitions = definitions_for(options.cells_of(EXPERIMENT), chosen.runs, reading)
     frame = cells(definitions.configuration_of)
     base_of = {name: definitions.configuration_of(name).id for name in paper.NAMES}
     instances = bundled_names(options.read("experiment", EXPERIMENT)["instances"])
     names = {bounds()[name]["fingerprint"]: name for name in instances}
     runs = chosen.runs
     runs = runs[runs.config_id.isin(frame.config_id) & runs.fingerprint.isin(list(names))]
-    words = f"+experiment={EXPERIMENT}"
+    words = f"+experiment={EXPERIMENT}{definitions.override}"
     labels = dict(zip(frame.config_id, frame.label, strict=True))
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
         command = chosen.command(words, None, [])
@@ -65,7 +65,8 @@ def tables(chosen: ChosenRuns) -> list[Table]:
         *caveats(used.runs),
         *used.notes(chosen, labels, names, words, wants_every_seed=True),
     ]
-    title = f"Table 2{partial}: % above the best cell's mean makespan, beside {paper.CITATION}"
+    measure = f"% above the best cell's mean makespan{under(reading)}"
+    title = f"Table 2{partial}: {measure}, beside {paper.CITATION}"
     return [_main_table(title, frame, notes), winners_table(frame)]
 
 

@@ -15,7 +15,7 @@ from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.runs.caveats import caveats
 from jssp_exp.report.runs.chosen import ChosenRuns, listed, without_marks
-from jssp_exp.report.runs.definitions import Definitions, definitions_for
+from jssp_exp.report.runs.definitions import Definitions, definitions_for, under
 from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
 
 EXPERIMENT = "table4"
@@ -28,10 +28,14 @@ LITERATURE_NOTE = (
 
 
 def table(
-    chosen: ChosenRuns, added: Sequence[str], best_of_seeds: bool, per_instance: bool
+    chosen: ChosenRuns,
+    added: Sequence[str],
+    best_of_seeds: bool,
+    per_instance: bool,
+    reading: str = options.DEFAULT_READING,
 ) -> Table:
     literature = _literature()
-    makespans, notes = _makespans(chosen, literature, added, best_of_seeds)
+    makespans, notes = _makespans(chosen, literature, added, best_of_seeds, reading)
     frame = pd.concat(
         literature.assign(algorithm=name, makespan=literature.fingerprint.map(column))
         for name, column in makespans.items()
@@ -41,7 +45,7 @@ def table(
         frame[measure] = 100 * (frame.makespan / frame[reference] - 1)
     is_whole = len(makespans) == len(literature) and makespans.notna().all(axis=None)
     over_seeds = "the best" if best_of_seeds else "the mean"
-    title = f"Table 4{'' if is_whole else ' (partial)'}: % above the literature"
+    title = f"Table 4{'' if is_whole else ' (partial)'}: % above the literature{under(reading)}"
     notes = [f"Each instance counts with {over_seeds} of its seeds.", LITERATURE_NOTE, *notes]
     if per_instance:
         return _instances_table(f"{title}, by instance", frame, notes)
@@ -74,7 +78,11 @@ class _Columns(NamedTuple):
 def _papers_columns(runs: pd.DataFrame, definitions: Definitions) -> _Columns:
     cells = options.cells_of(EXPERIMENT)
     labels = {definitions.configuration_of(**cell).id: cell["algorithm"] for cell in cells}
-    return _Columns(labels, runs[runs.config_id.isin(list(labels))], f"+experiment={EXPERIMENT}")
+    return _Columns(
+        labels,
+        runs[runs.config_id.isin(list(labels))],
+        f"+experiment={EXPERIMENT}{definitions.override}",
+    )
 
 
 def _added_columns(label: str, *choices: pd.DataFrame) -> _Columns:
@@ -101,12 +109,16 @@ def _needs_users_files(run: pd.Series) -> bool:
 
 
 def _makespans(
-    chosen: ChosenRuns, literature: pd.DataFrame, added: Sequence[str], best_of_seeds: bool
+    chosen: ChosenRuns,
+    literature: pd.DataFrame,
+    added: Sequence[str],
+    best_of_seeds: bool,
+    reading: str,
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row for each instance that the first columns have, and a column for each configuration."""
     names = dict(zip(literature.fingerprint, literature.instance, strict=True))
     choices = [r[r.fingerprint.isin(list(names))] for r in (chosen.runs, chosen.at_any_budget)]
-    definitions = definitions_for(options.cells_of(EXPERIMENT), choices[0])
+    definitions = definitions_for(options.cells_of(EXPERIMENT), choices[0], reading)
     papers = _papers_columns(choices[0], definitions)
     order = list(dict.fromkeys([*papers.labels.values(), *added]))
     wanted = [papers, *(_added_columns(label, *choices) for label in order[len(papers.labels) :])]

@@ -84,7 +84,7 @@ def place_next(
     """The favoured job goes first, or else the last to arrive."""
     operation, passed_over, waiting, best_claim = NOBODY, NOBODY, 0, (-1, -1)
     for queued in range(shop.first_turn[machine], floor.queue_end[machine]):
-        other = np.int64(floor.queues[queued])
+        other: Any = np.int64(floor.queues[queued])
         if floor.arrival[other] <= now:
             claim = max(floor.favour[other], counts.retreat_at), floor.arrival[other]
             if claim > best_claim:

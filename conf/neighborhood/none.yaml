@@ -1,0 +1,2 @@
+# No local search, for ablations.
+_target_: jssp_exp.elements.neighborhood.Unchanged

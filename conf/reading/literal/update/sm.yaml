@@ -1,0 +1,1 @@
+generational: true

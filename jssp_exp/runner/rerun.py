@@ -1,0 +1,69 @@
+"""From a stored row back to the run that made it."""
+
+import json
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.errors import JsspError
+from jssp_exp.problem.instance import Instance
+from jssp_exp.results.instance_copies import InstanceCopies
+from jssp_exp.runner.plan import as_stored_in
+from jssp_exp.runner.run import Run
+from jssp_exp.search import SEARCH_REVISION
+from jssp_exp.search.budget import Budget
+
+_NEEDED = (
+    *("config", "config_id", "label", "search_revision", "instance", "fingerprint", "seed"),
+    *("budget_evaluations", "budget_seconds", "stop_at_bound"),
+)
+# The objects that this process has swept over, by `config_id`. A row holds only their names.
+swept_objects: dict[str, dict[str, Any]] = {}
+
+
+def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
+    row = _fields(given)
+    if row["search_revision"] != SEARCH_REVISION:
+        raise JsspError(
+            f"the row has search revision {row['search_revision']}, and this jssp_exp has "
+            f"{SEARCH_REVISION}; a seed gives another result now"
+        )
+    stored = json.loads(row["config"])
+    nodes = {g: {k: v for k, v in node.items() if k != "_source_"} for g, node in stored.items()}
+    recipe = Recipe.of(nodes, {})
+    recipe.objects.update(swept_objects.get(row["config_id"], {}))
+    configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir))
+    if configuration.id != row["config_id"]:
+        now = json.loads(configuration.json)
+        changed = [g for g in options.PARTS if stored.get(g) != now.get(g)]
+        raise JsspError(
+            f"the code or data behind the {' and '.join(changed)} of {row['label']} has changed "
+            "since this row was made"
+        )
+    instance = instance or InstanceCopies(runs_dir).find(row["fingerprint"], row["instance"])
+    if instance.fingerprint != row["fingerprint"]:
+        raise JsspError(f"{instance.name} is not the instance of this row, {row['instance']}")
+    evaluations, seconds = (row[f"budget_{name}"] for name in ("evaluations", "seconds"))
+    budget = Budget(_number(evaluations), _number(seconds), bool(row["stop_at_bound"]))
+    return Run(configuration, instance, budget, int(row["seed"]))
+
+
+def _fields(row: Any) -> Mapping[str, Any]:
+    if hasattr(row, "columns"):
+        if len(row) != 1:
+            raise JsspError(f"rerun takes one row, such as runs.iloc[0], and not {len(row)}")
+        row = row.iloc[0]
+    fields = row._asdict() if hasattr(row, "_asdict") else row
+    if not hasattr(fields, "keys"):
+        raise JsspError(f"rerun takes a row, such as runs.iloc[0], not a {type(row).__name__}")
+    if lacking := [name for name in _NEEDED if name not in fields]:
+        raise JsspError(f"the row lacks the columns {', '.join(lacking)}")
+    return fields
+
+
+def _number(value: Any) -> Any:
+    return None if value is None or math.isnan(value) else float(value)

@@ -1,0 +1,39 @@
+"""The probe finds schedules without any idle time, which were hidden in a shop."""
+
+import random
+from itertools import pairwise
+
+from jssp_exp import solve
+from jssp_exp.problem.instance import Instance
+
+HORIZON = 60_000
+
+
+def packed_shop(seed, machines=20, turns=60):
+    """Each machine's time is cut into operations, and these are chained into jobs at random."""
+    draw = random.Random(seed)
+    operations = []
+    for machine in range(machines):
+        cuts = [0, *sorted(draw.sample(range(1, HORIZON), turns - 1)), HORIZON]
+        operations += [(start, end, machine) for start, end in pairwise(cuts)]
+    routings, free_at = [], []
+    for start, end, machine in sorted(operations):
+        free = [j for j in range(len(routings)) if free_at[j] <= start]
+        others = [j for j in free if routings[j][-1][0] != machine]
+        if not others:
+            others = [len(routings)]
+            routings.append([])
+            free_at.append(0)
+        job = draw.choice(others)
+        routings[job].append((machine, end - start))
+        free_at[job] = end
+    draw.shuffle(routings)
+    return Instance.from_routings("packed", routings)
+
+
+def test_hidden_packings_are_mostly_found_and_annealing_alone_misses_them():
+    shops = list(map(packed_shop, range(8)))
+    probed = [solve(shop, "anneal", evaluations=20_000).makespan for shop in shops]
+    alone = {"evaluations": 20_000, "overrides": {"solver.probing_share": 0}}
+    annealed = [solve(shop, "anneal", **alone).makespan for shop in shops]
+    assert probed.count(HORIZON) >= 6 and annealed.count(HORIZON) <= 1
