@@ -113,6 +113,13 @@ def wait_until(condition):
         time.sleep(0.02)
 
 
+def is_running(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
 def stored(folder):
     return pd.read_parquet(Path(folder) / "runs" / "results")
 

@@ -30,6 +30,7 @@ def _chosen_runs(arguments: Namespace) -> ChosenRuns:
 
     filters = {key: getattr(arguments, key) for key in ("budget", "revision", "seeds", "instances")}
     at = getattr(arguments, "at", None)
+    filters["with_unfinished"] = arguments.command in ("schedule", "gantt")
     return choose_runs(arguments.runs, where=arguments.where, at=at, **filters)
 
 

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
-from jssp_exp.kernels.compiling import kernel
+from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.kernels.machine_order import share_of_reversed_pairs
 from jssp_exp.search.context import Search
@@ -12,11 +13,21 @@ from jssp_exp.search.solution import Solution
 
 
 @dataclass(frozen=True)
-class StartTimes:
-    """STD, equation 2: the sum of the differences in start time."""
+class VectorDistance:
+    """The sum of the differences between two vectors. One kernel can measure many at once."""
 
     def between(self, one: Solution, other: Solution, search: Search) -> float:
-        return _sum_of_differences(one.start_times, other.start_times)
+        return _sum_of_differences(self.vector(one), self.vector(other))
+
+    def vector(self, solution: Solution) -> Ints:
+        raise NotImplementedError
+
+
+class StartTimes(VectorDistance):
+    """STD, equation 2: the sum of the differences in start time."""
+
+    def vector(self, solution: Solution) -> Ints:
+        return solution.start_times
 
 
 @dataclass(frozen=True)
@@ -27,16 +38,30 @@ class Hamming:
         return share_of_reversed_pairs(search.shop.first_turn, one.turns, other.turns)
 
 
-@dataclass(frozen=True)
-class Position:
+class Position(VectorDistance):
     """The sum over operations of the difference in rank on their machine."""
 
-    def between(self, one: Solution, other: Solution, search: Search) -> float:
-        return _sum_of_differences(one.turns, other.turns)
+    def vector(self, solution: Solution) -> Ints:
+        return solution.turns
 
 
 @kernel
 def _sum_of_differences(one: Ints, other: Ints) -> np.int64:
+    return _differences(one, other)
+
+
+@kernel
+def measure_gaps(vector: Ints, rows: Ints, too_near: float, gaps: NDArray[np.float64]) -> bool:
+    """Fill in the distance to each row. False as soon as one is too near."""
+    for row in range(len(rows)):
+        gaps[row] = _differences(vector, rows[row])
+        if gaps[row] <= too_near:
+            return False
+    return True
+
+
+@helper
+def _differences(one: Ints, other: Ints) -> np.int64:
     total = np.int64(0)
     for index in range(len(one)):
         total += abs(np.int32(one[index] - other[index]))

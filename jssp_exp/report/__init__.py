@@ -86,7 +86,8 @@ def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.Dat
 
     if "at" in filters:
         raise JsspError("schedule takes no `at`: a run stores only its last schedule")
-    return _frame(schedule_table(best_schedule(_chosen_runs(runs_dir, filters), instance)))
+    chosen = _chosen_runs(runs_dir, filters | {"with_unfinished": True})
+    return _frame(schedule_table(best_schedule(chosen, instance)))
 
 
 def _chosen_runs(runs_dir: Folder, filters: dict[str, Any], at: int | None = None) -> ChosenRuns:

@@ -12,7 +12,8 @@ import pyarrow.compute as pc
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.results.instance_copies import marked
 from jssp_exp.results.parts import read_parts, results_folder, runs_folder
-from jssp_exp.results.schema import SCHEMA
+from jssp_exp.results.schema import SCALAR_COLUMNS, SCHEMA
+from jssp_exp.results.unfinished import UNFINISHED, read_unfinished
 
 _ALWAYS_READ = ("run_id", "created_at", "instance", "fingerprint", "label", "config_id")
 
@@ -26,13 +27,27 @@ def load_results(
     """
     columns = [columns] if isinstance(columns, str) else columns
     wanted = list(SCHEMA.names if columns is None else columns)
-    for name in set(wanted) - set(SCHEMA.names):
-        raise unknown("column", name, SCHEMA.names)
+    if strangers := [name for name in wanted if name not in SCHEMA.names]:
+        raise unknown("column", strangers[0], SCHEMA.names)
     folder = runs_folder(runs_dir)
     tables = list(read_parts(folder, list(dict.fromkeys([*wanted, *_ALWAYS_READ]))))
     if not sum(map(len, tables)):
         raise no_runs(folder)
     return _frame(tables, folder)[wanted]
+
+
+def load_with_unfinished(folder: Path) -> pd.DataFrame:
+    """The short columns, with a further row for each unfinished run's best schedule.
+
+    Those rows bring their `start_times` along, since a run that goes on replaces its file.
+    """
+    tables = list(read_parts(folder, SCALAR_COLUMNS))
+    for table in read_unfinished(folder, [*SCALAR_COLUMNS, "start_times"]):
+        own_ids = [f"{run_id} {UNFINISHED}" for run_id in table["run_id"].to_pylist()]
+        tables.append(table.set_column(0, "run_id", pa.array(own_ids, pa.string())))
+    if not sum(map(len, tables)):
+        raise no_runs(folder)
+    return _frame(tables, folder)
 
 
 def load_runs(runs_dir: Path, run_ids: Sequence[str]) -> pd.DataFrame:
@@ -45,7 +60,7 @@ def load_runs(runs_dir: Path, run_ids: Sequence[str]) -> pd.DataFrame:
 
 
 def _frame(tables: list[pa.Table], folder: Path) -> pd.DataFrame:
-    runs = pa.concat_tables(tables).to_pandas()
+    runs = pa.concat_tables(tables, promote_options="default").to_pandas()
     runs.attrs["runs_dir"] = str(folder.absolute())  # where `rerun` finds a row's instance
     runs = runs.sort_values("created_at", kind="stable").drop_duplicates("run_id")
     # Folders from several machines may use one name for different things.

@@ -24,6 +24,7 @@ from jssp_exp.search.solution import Solution
 
 T = TypeVar("T")
 UNLIMITED = 2**62
+_GENE = np.dtype(np.int32)
 
 
 class BudgetSpent(BaseException):
@@ -173,15 +174,16 @@ class Search:
             given = np.asarray(genes)
         except ValueError:  # ragged
             given = np.empty(())
-        if given.ndim != 1 or given.dtype.kind not in "iu":
+        is_usual = given.dtype is _GENE
+        if given.ndim != 1 or not (is_usual or given.dtype.kind in "iu"):
             raise InvalidChromosome(f"not a flat sequence of whole numbers but {genes!r:.50}")
-        own = given.astype(np.int32)
-        own.setflags(write=False)
-        start_times = np.empty(len(own), np.int32)
+        own = given.astype(_GENE)
+        own.setflags(False)
+        start_times = np.empty(len(own), _GENE)
         makespan = self._decode(own, start_times)
-        if makespan == INVALID or (given.dtype != own.dtype and (given != own).any()):
+        if makespan == INVALID or not (is_usual or (given == own).all()):
             raise InvalidChromosome(self._fault_of(given))
-        start_times.setflags(write=False)
+        start_times.setflags(False)
         return Solution(self.shop, own, start_times, makespan)
 
     def _fault_of(self, genes: Ints) -> str:

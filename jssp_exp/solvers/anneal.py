@@ -7,10 +7,14 @@ from jssp_exp import checks
 from jssp_exp.elements.dispatch import USUAL_DISPATCH
 from jssp_exp.elements.init.pace import EvenPace
 from jssp_exp.elements.neighborhood.anneal import Annealer, check_temperatures
+from jssp_exp.elements.sizing import expected_iterations
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 from jssp_exp.solvers.evolution import Evolution
 from jssp_exp.solvers.probe import probe_bound
+
+# With so many iterations, the two do equally well on a shop of so many operations.
+BREAK_EVEN_ITERATIONS, BREAK_EVEN_OPERATIONS = 1_000_000, 500
 
 
 @dataclass(frozen=True)
@@ -57,4 +61,6 @@ class Auto(Anneal):
 
 
 def suits_annealing(search: Search) -> bool:
-    return search.shop.operations > 1200
+    """The iterations that the memetic algorithm needs to catch up grow steeply with the shop."""
+    needed = BREAK_EVEN_ITERATIONS * (search.shop.operations / BREAK_EVEN_OPERATIONS) ** 4
+    return expected_iterations(search) < needed

@@ -29,12 +29,14 @@ def evolve(search: Search) -> None:
     population = update.populate(search)
     _check_population(population, update)
     diversity = DiversityLog(search, population)
+    keeps_lineage = getattr(selection, "uses_lineage", False)
     while True:
         child = None
         for parents in selection.select(population, search):
             genes = update.mutate(_combine(parents, search), population, search)
             child = search.improve(search.evaluate(genes))
-            child.descend_from(parents)
+            if keeps_lineage:
+                child.descend_from(parents)
             update.offer(child, parents, population, search)
             diversity.sample_if_due()
         if child is None:
@@ -52,8 +54,7 @@ def _check_population(population: object, update: object) -> None:
 
 def _combine(parents: Sequence[Solution], search: Search) -> Ints:
     crossover, selection = search.elements.crossover, search.elements.selection
-    is_several = isinstance(parents, Sized) and len(parents) > 1
-    if not (is_several and all(isinstance(parent, Solution) for parent in parents)):
+    if not (is_built_in(selection) or _are_parents(parents)):
         raise JsspError(
             f"selection {type(selection).__name__} must yield two or more members of the "
             f"population at a time, not {parents!r:.50}"
@@ -65,3 +66,8 @@ def _combine(parents: Sequence[Solution], search: Search) -> Ints:
         return genes
     with blaming("crossover", crossover):
         return search.vetted(crossover.cross(parents, search), "crossover", crossover)
+
+
+def _are_parents(parents: Any) -> bool:
+    is_several = isinstance(parents, Sized) and len(parents) > 1
+    return is_several and all(isinstance(parent, Solution) for parent in parents)

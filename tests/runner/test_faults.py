@@ -4,11 +4,10 @@ import ctypes
 import os
 import resource
 import signal
-from pathlib import Path
 
 import pyarrow.parquet as pq
 import pytest
-from support import ENV, PATIENCE, essence, exp, start, stored, wait_until
+from support import ENV, PATIENCE, essence, exp, is_running, start, stored, wait_until
 
 from jssp_exp import load_results
 from jssp_exp.results.schema import SCHEMA
@@ -50,13 +49,6 @@ def undisturbed(tmp_path_factory):
     prepare(folder, "")
     exp(SWEEP, folder)
     return essence(stored(folder))
-
-
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
-        return False
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])

@@ -37,9 +37,10 @@ class PrecedencePreserving(_Crossover):
     """PPX (Bierwirth et al. 1996): each gene is the first one left in a random parent."""
 
     def cross(self, parents: Sequence[Solution], search: Search) -> Ints:
-        donors = operators.draw_donors(search.stream, search.shop.operations, len(parents))
-        genes = np.array([parent.genes for parent in parents])
-        return operators.ppx(search.shop.jobs, genes, donors)
+        child = np.empty(search.shop.operations, np.int32)
+        genes = np.concatenate([parent.genes for parent in parents])
+        operators.ppx_at_random(search.shop.jobs, genes, search.stream, child)
+        return child
 
 
 class Cycle(_Crossover):

@@ -9,11 +9,13 @@ from jssp_exp.kernels.stream import Stream, below
 
 
 @kernel
-def draw_donors(stream: Stream, size: int, parents: int) -> Ints:
-    donors = np.empty(size, np.int32)
-    for position in range(size):
-        donors[position] = below(stream, parents)
-    return donors
+def ppx_at_random(jobs: int, parents: Ints, stream: Stream, child: Ints) -> None:
+    """`parents` has their genes one after the other."""
+    rows = parents.reshape(-1, len(child))
+    for position in range(len(child)):
+        child[position] = below(stream, len(rows))
+    for position, job in enumerate(ppx(jobs, rows, child)):
+        child[position] = job
 
 
 @kernel

@@ -48,6 +48,7 @@ class Walker(NamedTuple):
 
     load: Callable[[Ints], None]
     advance: Callable[[Walk], None]
+    walks: Walk
     job: Ints  # of each entry that `best_order` can hold
     best_order: Ints
 
@@ -58,9 +59,8 @@ class Walker(NamedTuple):
         left = search.evaluations_left
         allowance = min(left, max_evaluations or left)
         step = max(1, SLICE_WORK // search.shop.operations)
-        walks = np.array(
-            [(solution.makespan, 0, 0, step, allowance, patience, search.target)], WALK
-        )
+        walks = self.walks
+        walks[0] = solution.makespan, 0, 0, step, allowance, patience, search.target
         self.load(solution.genes)
         counted = 0
         while True:
@@ -78,9 +78,11 @@ class Walker(NamedTuple):
 
 def bind_walk(
     search: Search, load: Any, advance: Any, *memory: Any
-) -> tuple[Callable[[Ints], None], Callable[[Walk], None]]:
+) -> tuple[Callable[[Ints], None], Callable[[Walk], None], Walk]:
     """Bind the kernels `load(*memory, genes)` and `advance(*memory, stream, walks)`."""
+    walks = np.zeros(1, WALK)
     return (
         bind(load, *memory, like=[search.instance.job]),
-        bind(advance, *memory, search.stream, like=[np.zeros(1, WALK)]),
+        bind(advance, *memory, search.stream, like=[walks]),
+        walks,
     )

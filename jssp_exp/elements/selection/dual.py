@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import ClassVar
 
+import numpy as np
+
 from jssp_exp import checks
 from jssp_exp.elements.selection.wheel import spin_by_fitness
 from jssp_exp.search.context import Search
@@ -39,10 +41,12 @@ class Restricted:
     def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
         assert population.split is not None
         good, diverse = (0, population.split), (population.split, len(population))
+        room = [np.empty(count, np.int64) for count in range(4)]
 
         def draw(first: int, last: int, count: int) -> list[Solution]:
-            places = spin_by_fitness(population.makespans, first, last, count, search.stream)
-            return [population[place] for place in places]
+            places = room[count]
+            drawn = spin_by_fitness(population.makespans, first, last, search.stream, places)
+            return [population[place] for place in places.tolist()[:drawn]]
 
         for _ in range(self.rounds):
             yield draw(*good, 2)

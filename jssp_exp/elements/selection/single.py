@@ -89,6 +89,7 @@ class IncestPrevention(Sexual):
 
     generations: int
     tries: int
+    uses_lineage: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

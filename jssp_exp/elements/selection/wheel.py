@@ -43,7 +43,10 @@ def spin(weights: NDArray[np.float64], count: int, stream: Stream) -> list[int]:
 
 @kernel
 def spin_by_fitness(
-    makespans: NDArray[np.int64], first: int, last: int, count: int, stream: Stream
-) -> list[int]:
-    """`spin` among the places from `first` up to `last`."""
-    return [first + place for place in spin(fitness_of(makespans[first:last]), count, stream)]
+    makespans: NDArray[np.int64], first: int, last: int, stream: Stream, places: NDArray[np.int64]
+) -> int:
+    """`spin` among the places from `first` up to `last`, to fill `places`. Returns how many."""
+    drawn = spin(fitness_of(makespans[first:last]), len(places), stream)
+    for draw, place in enumerate(drawn):
+        places[draw] = first + place
+    return len(drawn)

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from fnmatch import fnmatchcase
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report.runs.best_known import with_current_bounds
 from jssp_exp.report.runs.chosen import ChosenRuns, Setting, limits_of, listed, parameters_of
 from jssp_exp.report.runs.traces import evaluations_of
-from jssp_exp.results.loading import load_results
+from jssp_exp.results.loading import load_results, load_with_unfinished
 from jssp_exp.results.parts import runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 
@@ -33,10 +34,14 @@ def choose_runs(
     instances: str | Iterable[str] | None = None,
     where: Mapping[str, Any] | str | Iterable[str] | None = None,
     at: str | int | None = None,
+    with_unfinished: bool = False,
 ) -> ChosenRuns:
     evaluations = None if at is None else evaluations_of(at)
     folder = runs_folder(runs_dir)
-    runs = with_current_bounds(load_results(folder, columns=SCALAR_COLUMNS), folder)
+    load = (
+        load_with_unfinished if with_unfinished else partial(load_results, columns=SCALAR_COLUMNS)
+    )
+    runs = with_current_bounds(load(folder), folder)
     keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
     settings = [Setting(int(e), float(s), bool(stop), int(r)) for e, s, stop, r in keys]
     runs["setting"] = pd.Series(settings, dtype=object)

@@ -21,6 +21,7 @@ from jssp_exp.report.runs.instances import at_hand
 from jssp_exp.resources import user_path
 from jssp_exp.results.instance_copies import InstanceCopies, marked
 from jssp_exp.results.loading import load_lists
+from jssp_exp.results.unfinished import UNFINISHED
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,9 @@ class Schedule:
     @property
     def origin(self) -> str:
         run = self.run
+        if run.stop_reason == UNFINISHED:
+            spent = f"{run.seconds:.0f} s"
+            return f"Found by an unfinished run of {run.label}, seed {run.seed}, in {spent}."
         if not run.setting.budget.is_limited:
             return f"From {run.label}, with no budget."
         return f"Found by {run.label}, seed {run.seed}, in {run.setting.budget}."
@@ -55,7 +59,7 @@ def best_schedule(chosen: ChosenRuns, name: str) -> Schedule:
     instance = _instance_named(chosen, name)
     own = chosen.runs[chosen.runs.fingerprint == instance.fingerprint]
     if own.makespan.isna().all():
-        words = shlex.join(["algorithm=memetic", f"instances={name}", "budget=time"])
+        words = shlex.join(["algorithm=auto", f"instances={name}", "budget=time"])
         command = chosen.command(words, None, [])
         raise JsspError(f"no schedule of {instance.name} is stored; make one with `{command}`")
     return best_schedules(chosen, [instance])[0]
@@ -65,8 +69,14 @@ def best_schedules(chosen: ChosenRuns, instances: Iterable[Instance]) -> list[Sc
     found = chosen.runs.dropna(subset="makespan").sort_values("makespan", kind="stable")
     best = {run.fingerprint: run for run in found.drop_duplicates("fingerprint").itertuples()}
     pairs = [(one, best[one.fingerprint]) for one in instances if one.fingerprint in best]
-    lists = load_lists(chosen.folder, [run.run_id for _, run in pairs], ["start_times"])
-    schedules = [Schedule(one, lists.start_times[run.run_id].tolist(), run) for one, run in pairs]
+    finished = [run.run_id for _, run in pairs if run.stop_reason != UNFINISHED]
+    stored = load_lists(chosen.folder, finished, ["start_times"]).start_times if finished else {}
+    schedules = [
+        Schedule(
+            one, (stored[run.run_id] if run.run_id in finished else run.start_times).tolist(), run
+        )
+        for one, run in pairs
+    ]
     for schedule in schedules:
         check_schedule(schedule.instance, schedule.start_times, schedule.run.makespan)
     return schedules

@@ -3,7 +3,9 @@
 import numpy as np
 
 from jssp_exp.elements.neighborhood.descent.job_bounds import (
+    ENDS_BELOW,
     SAME_SCHEDULE,
+    TAILS_FROM,
     WORSE,
     Paths,
     judge,
@@ -59,6 +61,9 @@ def _move_gene(graph: Graph, origin: int, target: int) -> None:
 
 @helper
 def _try_insertion(graph: Graph, paths: Paths, walk: Walk, origin: int, target: int) -> None:
+    low, high = min(origin, target), max(origin, target)
+    renew_ends(graph, paths, high + 1)
+    renew_tails(graph, paths, low)
     verdict = judge(graph, paths, origin, target, walk.makespan)
     if verdict == WORSE:
         walk.evaluations += 1
@@ -66,14 +71,14 @@ def _try_insertion(graph: Graph, paths: Paths, walk: Walk, origin: int, target: 
         walk.evaluations += 1
         _reorder(graph, origin, target)
     else:
-        low, high = min(origin, target), max(origin, target)
         _move_gene(graph, origin, target)
-        renew_ends(graph, paths, low)
+        paths.fresh[ENDS_BELOW] = low
+        renew_ends(graph, paths, graph.size)
         if count(walk, makespan_of(graph, paths)):
-            renew_tails(graph, paths, high)
+            paths.fresh[TAILS_FROM] = high + 1
         else:
             _move_gene(graph, target, origin)
-            renew_ends(graph, paths, low)
+            paths.fresh[ENDS_BELOW] = low
 
 
 @kernel

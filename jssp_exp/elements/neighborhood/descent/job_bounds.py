@@ -21,6 +21,7 @@ ALL_JOBS = LANES - 1
 # As a duration, this lets a node hand on its machine neighbour's time, and nothing of its job.
 LEFT_OUT = -(2**15)
 WORSE, SAME_SCHEDULE, UNDECIDED = range(3)
+ENDS_BELOW, TAILS_FROM = range(2)
 
 
 class Paths(NamedTuple):
@@ -28,6 +29,7 @@ class Paths(NamedTuple):
     ends: NDArray[np.int16]  # a row of lanes for each node, its own duration included
     tails: NDArray[np.int16]  # likewise
     durations: NDArray[np.int16]  # likewise
+    fresh: Ints  # which places hold: [ENDS_BELOW, TAILS_FROM]
 
 
 def bounds_apply(shop: Shop, makespan: int) -> bool:
@@ -41,15 +43,14 @@ def new_paths(graph: Graph) -> Paths:
     rows = durations.reshape(-1, LANES)
     rows[:] = graph.duration[:, np.newaxis]
     rows[np.arange(len(lane)), lane] = LEFT_OUT
-    return Paths(lane, ends, tails, durations)
+    return Paths(lane, ends, tails, durations, np.zeros(2, np.int32))
 
 
 @kernel
 def load_paths(graph: Graph, paths: Paths, genes: Ints) -> None:
     graph, paths = raw(graph), raw(paths)
     load(graph, genes)
-    renew_ends(graph, paths, 0)
-    renew_tails(graph, paths, graph.size - 1)
+    paths.fresh[ENDS_BELOW], paths.fresh[TAILS_FROM] = 0, graph.size
 
 
 @helper
@@ -60,17 +61,21 @@ def _extend(paths: Paths, rows: Pointer, node: int, step: int, beside: int) -> N
 
 
 @helper
-def renew_ends(graph: Graph, paths: Paths, low: int) -> None:
-    for place in range(low, graph.size):
+def renew_ends(graph: Graph, paths: Paths, below: int) -> None:
+    """Redo the outdated ends before a place. The others wait until a move needs them."""
+    for place in range(paths.fresh[ENDS_BELOW], below):
         node = graph.order[place]
         _extend(paths, paths.ends, node, -1, graph.before[node])
+    paths.fresh[ENDS_BELOW] = max(paths.fresh[ENDS_BELOW], below)
 
 
 @helper
-def renew_tails(graph: Graph, paths: Paths, high: int) -> None:
-    for place in range(high, -1, -1):
+def renew_tails(graph: Graph, paths: Paths, low: int) -> None:
+    """Likewise, from a place on."""
+    for place in range(paths.fresh[TAILS_FROM] - 1, low - 1, -1):
         node = graph.order[place]
         _extend(paths, paths.tails, node, 1, graph.after[node])
+    paths.fresh[TAILS_FROM] = min(paths.fresh[TAILS_FROM], low)
 
 
 @helper

@@ -1,0 +1,126 @@
+"""Programs and results of the first release, commit cd469b2, as its manual described them.
+
+The ids and makespans here are what that commit gave. Never edit a case to make it pass.
+"""
+
+import json
+import re
+import shutil
+
+import pytest
+from support import ROOT, exp, run, stored, write
+
+FILES = {
+    "mine/job_order.py": """\
+from dataclasses import dataclass
+
+import numpy as np
+
+from helping import kept_jobs
+
+
+@dataclass(frozen=True)
+class JobOrder:
+    rate: float
+    share: float
+
+    def cross(self, parents, search):
+        one, other = parents[0].genes, parents[1].genes
+        kept = kept_jobs(search, self.share)
+        child = np.array(one)
+        child[~kept[one]] = other[~kept[other]]
+        return child
+""",
+    "mine/helping.py": """\
+def kept_jobs(search, share):
+    return search.rng.random(search.instance.jobs) < share
+""",
+    "mine/crossover/jox.yaml": "_target_: job_order.JobOrder\nrate: 0.9\nshare: 0.5\n",
+    "mine/update/plain.yaml": """\
+_target_: jssp_exp.elements.update.StaticMutation
+population_size: 10
+mutation_rate: 0.2
+""",
+    # Names that later releases use too.
+    "mine/init/spt.yaml": "_target_: jssp_exp.elements.init.Shuffled\n",
+    "mine/algorithm/auto.yaml": """\
+# @package _global_
+defaults:
+  - override /selection: sex
+  - override /update: plain
+""",
+    "mine/algorithm/exact.yaml": """\
+# @package _global_
+solver: {_target_: jssp_exp.search.cpsat.CpSat, threads: 1}
+""",
+    "mine/experiment/duel.yaml": """\
+# @package _global_
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    cells:
+      - {algorithm: ga, neighborhood: tabu, neighborhood.patience: 200}
+      - {algorithm: ga, crossover: blend}
+""",
+}
+SMALL = "instances=ft10 budget.evaluations=5000"
+COMMANDS = [
+    f"-m crossover=ppx,jox {SMALL}",
+    f"-m crossover=gox,gpmx crossover.min_share=0.2 {SMALL}",
+    f"+experiment=duel update.population_size=8 {SMALL}",
+    f"algorithm=auto init=spt {SMALL}",
+    f"algorithm=memetic {SMALL}",
+    "-m algorithm=cpsat,exact instances=ft06 budget=time budget.seconds=100",
+]
+SCRIPT = """
+import json, sys
+sys.path.append("mine")
+import jssp_exp
+from jssp_exp import report
+from job_order import JobOrder
+
+jssp_exp.check_element("crossover", JobOrder(rate=0.9, share=0.5))
+instance = jssp_exp.load_instance("la21", layout=None, decimal=None, encoding=None)
+jox, rate = {"crossover": JobOrder(1, 0.5)}, {"crossover.rate": 0.8}
+own = jssp_exp.solve(instance, "ga", seed=3, evaluations=4000, overrides=jox)
+ss = jssp_exp.solve("la21", evaluations=4000, stop_at_bound=False, overrides=rate)
+try:
+    jssp_exp.solve("ft06", overrides={"crossover": "none"})
+except jssp_exp.JsspError:
+    print(json.dumps([
+        [own.makespan, own.evaluations, own.stop_reason, own.lower_bound, own.trace_makespan],
+        [ss.makespan, sum(ss.start_times), ss.trace_evaluations, ss.diversity_evaluations],
+        jssp_exp.load_results("runs", columns=["label", "seed"]).shape,
+        report.compare("runs", where={"algorithm": "ss"}).label.tolist(),
+        report.schedule("ft10", "runs").end.max().item(),
+        jssp_exp.Population.__name__,
+    ]))
+"""
+RELEASED = ROOT / "tests/released_results.json"
+
+
+def results_in(folder):
+    write(folder, FILES | {"script.py": SCRIPT})
+    for command in COMMANDS:
+        run(f"python -m jssp_exp --config-dir mine {command}", folder)
+    runs = stored(folder).sort_values("run_id")
+    rows = runs[["run_id", "config_id", "makespan"]].to_numpy().tolist()
+    return {"rows": rows, "script": json.loads(run("python script.py", folder).stdout)}
+
+
+def test_commands_elements_and_calls_give_the_same_ids_and_results(tmp_path):
+    assert results_in(tmp_path) == json.loads(RELEASED.read_text())
+
+
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        "+experiment=table2 repeats=3",
+        "+experiment=table4",
+        "algorithm=memetic instances=paper budget=time budget.seconds=5",
+    ],
+)
+def test_the_reference_study_leaves_nothing_to_do(sweep, tmp_path):
+    shutil.copytree(ROOT / "runs/reference", tmp_path / "runs")
+    planned, already = re.findall(r"\d+", exp(sweep, tmp_path).stderr)
+    assert planned == already
