@@ -10,17 +10,22 @@ from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import yaml
 
 from jssp_exp.errors import JsspError, suggestion
+from jssp_exp.problem import generator
 from jssp_exp.problem.instance import Instance, Routing
-from jssp_exp.problem.readers import ReadOptions, read_file
+from jssp_exp.problem.readers import ReadOptions, read_data, read_file
 from jssp_exp.problem.readers.files import is_companion
+from jssp_exp.problem.readers.names import tidy
+from jssp_exp.problem.readers.objects import is_frame
 from jssp_exp.resources import INSTANCES, user_path
 
 log = logging.getLogger(__name__)
-Spec = str | os.PathLike[str]
+Spec = Any  # a name, a path, an Instance, or data: routings, an array or a DataFrame
 
 
 @cache
@@ -79,7 +84,7 @@ def bundled_names(spec: str) -> list[str]:
 
 def load_instances(specs: Spec | Iterable[Spec], options: ReadOptions) -> list[Instance]:
     """All instances that a value of `instances=` stands for, each once."""
-    listed = [specs] if isinstance(specs, str | os.PathLike) else list(specs)
+    listed = [specs] if _is_one(specs) else list(specs)
     if not listed:
         raise JsspError("instances is an empty list")
     found: dict[tuple[str, int], Instance] = {}
@@ -91,29 +96,60 @@ def load_instances(specs: Spec | Iterable[Spec], options: ReadOptions) -> list[I
     return list(found.values())
 
 
+def _is_one(specs: Any) -> bool:
+    """Whether this is no list of instances; a list of routings is a single shop."""
+    if isinstance(specs, str | Mapping | np.ndarray) or is_frame(specs):
+        return True
+    if not isinstance(specs, list | tuple) or not specs:
+        return not isinstance(specs, Iterable)
+    first = specs[0]
+    if isinstance(first, np.ndarray):
+        return first.ndim == 2 and first.shape[1] == 2
+    return isinstance(first, list | tuple) and bool(first) and _is_pair(first[0])
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list | tuple) and len(value) == 2 and np.isscalar(value[0])
+
+
 def load_instance(
     spec: Spec,
     *,
+    name: str | None = None,
     layout: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
     columns: Mapping[str, str | None] | None = None,
 ) -> Instance:
-    """One instance, by bundled name or from a file; `FILE:NAME` picks one of a file's many.
+    """One instance: by bundled name, from a file, or from data.
 
-    The keywords settle what a file leaves open, like the config keys under `read`.
+    `FILE:NAME` picks one of a file's many. Data is a list of (machine, duration) for each job, an
+    array or a DataFrame, and is checked as a file is. `name` replaces the instance's name. The
+    other keywords settle what is left open, like the config keys under `read`.
     """
+    if name is not None and not (isinstance(name, str) and tidy(name)):
+        raise JsspError(f"an instance's name must be some text, not {name!r}")
     instances = _resolve(spec, ReadOptions(layout, decimal, encoding, columns))
-    if len(instances) > 1:
-        first = instances[0].name
-        example = f"{spec}:{first}" if Path(spec).is_file() else first
-        raise JsspError(f"{spec} holds {len(instances)} instances; pick one, such as {example}")
-    return instances[0]
+    if len(instances) == 1:
+        return instances[0] if name is None else replace(instances[0], name=tidy(name))
+    if not isinstance(spec, str | os.PathLike):
+        raise JsspError(f"the data holds {len(instances)} instances; give one of them")
+    first = instances[0].name
+    example = f"{spec}:{first}" if Path(spec).is_file() else first
+    raise JsspError(f"{spec} holds {len(instances)} instances; pick one, such as {example}")
 
 
 def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
+    if isinstance(spec, Instance):
+        return [spec]
+    if isinstance(spec, list | tuple | Mapping | np.ndarray) or is_frame(spec):
+        found = read_data(spec, options)
+        return [_with_known_bounds(replace(x, name=f"shop_{x.fingerprint[:6]}")) for x in found]
     if not isinstance(spec, str | os.PathLike):
-        raise JsspError(f"an instance is given by its name or path, not as {type(spec).__name__}")
+        raise JsspError(
+            "an instance is given by its name or path, or as routings, an array or a DataFrame, "
+            f"not as {type(spec).__name__}"
+        )
     text = os.fspath(spec)
     if not text.strip():
         raise JsspError("instances is empty; give a set such as hard, a name or a file")
@@ -122,6 +158,8 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
         if path.exists():
             log.warning(f"{text} means bundled instances; for your own, write ./{text}")
         return [bundled(name) for name in names]
+    if isinstance(spec, str) and text.lower().startswith(generator.PREFIX):
+        return list(generator.random_shops(text))
     if path.is_dir():
         return _read_all(path.iterdir(), text, options)
     if path.exists():
@@ -129,6 +167,8 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
     file, _, pick = str(path).rpartition(":")
     if file and Path(file).is_file():
         return _pick(_read(Path(file), options), pick, file)
+    if drawn := generator.shop_named(text):
+        return [drawn]
     pattern = Path(glob.escape(str(path.parent)), path.name) if path.parent.is_dir() else path
     if matches := glob.glob(str(pattern)):  # noqa: PTH207 - Path.glob takes no absolute pattern
         return _read_all(map(Path, matches), text, options)
@@ -137,7 +177,7 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
     raise JsspError(
         f"unknown instance '{text}'{suggestion(text.lower(), similar)}; choose a set "
         f"({', '.join(_sets())}), a family ({', '.join(families)}), a name from "
-        "`jssp-report instances`, or an existing file or folder"
+        "`jssp-report instances`, random:20x15, or an existing file or folder"
     )
 
 

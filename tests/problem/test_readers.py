@@ -15,16 +15,6 @@ from jssp_exp.problem.readers import ReadOptions
 FT06 = load_instance("ft06").routings
 
 
-@pytest.fixture
-def read(tmp_path_factory):
-    def write_and_read(name, content, **options):
-        path = tmp_path_factory.mktemp("file") / name
-        path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        return load_instance(path, **options)
-
-    return write_and_read
-
-
 def random_routings(draw, classic):
     count = draw.randint(3, 12)
     routes = [draw.sample(range(count), count) for _ in range(draw.randint(2, 12))]
@@ -67,7 +57,9 @@ SAVED = {
     "no-break spaces": lambda text: (
         text if "{" in text else text.replace(" ", "\xa0").replace("\n", "\xa0\n")
     ),
-    "code page": lambda text: (text if "{" in text else "Fräserei März\n" + text).encode("cp1252"),
+    "code page": lambda text: (
+        text if "{" in text or "[" in text else "Fräserei März\n" + text
+    ).encode("cp1252"),
     "12.0": lambda text: re.sub(r"(?<![\w.])(\d+)(?![\w.])", r"\1.0", text),
 }
 
@@ -182,15 +174,19 @@ BY_MACHINE = forms.workbook(
         ("a.txt", "3 3\n7 1 66\n38 1 15\n1 31 32\n", "open shop"),
         ("a.txt", "2 4\n70 1 66 3\n38 1 15 9\n", "open shop"),
         ("a.txt", "70 1 66 3\n38 1 15 9\n1 5 5 5\n", "may be durations"),
-        ("a.txt", "0 1 3 0 4\n1 0 2 1 5\n", "The forms that are read"),
+        ("a.txt", "7 1 3 0 4\n5 0 2 1 5\n", "The forms that are read"),
         (
             "a.txt",
             "2 2\n1 2\n2 1\n2 1\n1 2\n",
-            "read.layout=times_first or read.layout=machines_first",
+            "read.layout=times_first .* or read.layout=machines_first",
         ),
         ("a.txt", "", "empty"),
         ("a.txt", b"\x89PNG\r\n\x1a\n\0\0" + b"x" * 99, "not text"),
-        ("a.dzn", "n_jobs = 6;", "The forms that are read"),
+        (
+            "a.dzn",
+            "n_jobs = 6;",
+            "The forms that are read",
+        ),
         ("a.fjs", "1 2 2\n1 2 1 5 2 6\n", "line 2: this is a flexible job shop"),
         ("a.txt", "1 2\n2 2 1 5 2 6 1 1 4\n", "line 2: this is a flexible job shop"),
         ("a.csv", table(["A", 1, "saw", 1], ["A", "1.0", "saw", 2]), "line 3: .* listed twice"),
@@ -235,7 +231,6 @@ BY_MACHINE = forms.workbook(
             "line 4: .*each be the job",
         ),
         ("a.csv", "Job,Op,Machine,Time,Unit\nA,1,S,30,min\nB,1,M,2,h", "line 3: .*different units"),
-        ("a.csv", "Job,M 1,T 1,M 2,T 2\n1,1,3,2,4\n2,2,2,1,5", "A table needs the header"),
         ("a.csv", "0,0,0,3\n0,1,1,4\n1,0,1,2\n1,1,0,5", "A table needs the header"),
         ("a.xlsx", BY_MACHINE, "read.layout=by_machine"),
     ],

@@ -1,62 +1,69 @@
-"""Reading the instance files that people have. The content decides the form, not the name."""
+"""Reading the instances that people have. The content decides the form, not the file's name.
 
-import logging
-import re
+Each form is first turned into cells: a `Table`, rows of numbers, or nested lists. From there one
+way leads through a `Draft` to a checked instance. What a reading leaves out gets a notice.
+"""
+
 from pathlib import Path
+from typing import Any
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance
-from jssp_exp.problem.readers.arrays import read_npy
-from jssp_exp.problem.readers.draft import Draft, Source
+from jssp_exp.problem.readers.arrays import NPY, npy_array, read_array
+from jssp_exp.problem.readers.cells import Source
+from jssp_exp.problem.readers.draft import Draft
 from jssp_exp.problem.readers.encodings import decoded
 from jssp_exp.problem.readers.files import File, is_workbook, unpacked
-from jssp_exp.problem.readers.json_forms import read_json
-from jssp_exp.problem.readers.options import FORMS, ReadOptions
-from jssp_exp.problem.readers.tables import read_delimited
-from jssp_exp.problem.readers.text import read_text
+from jssp_exp.problem.readers.literals import parsed
+from jssp_exp.problem.readers.nested import read_nested
+from jssp_exp.problem.readers.objects import read_object
+from jssp_exp.problem.readers.options import ReadOptions
+from jssp_exp.problem.readers.pages import read_text
 from jssp_exp.problem.readers.workbooks import read_workbook
 
-__all__ = ["ReadOptions", "read_file"]
-log = logging.getLogger(__name__)
-_JSON_START = re.compile(r'\s*(\{\s*"|\[\s*[\[{])')
+__all__ = ["ReadOptions", "read_data", "read_file"]
 
 
 def read_file(path: Path, options: ReadOptions) -> list[Instance]:
     try:
-        return [one for file in unpacked(path) for one in _instances(file, path, options)]
+        return [one for file in unpacked(path) for one in _in_file(file, path, options)]
     except JsspError as error:
         raise JsspError(f"{path}: {error}") from None
 
 
-def _instances(file: File, path: Path, options: ReadOptions) -> list[Instance]:
+def read_data(data: Any, options: ReadOptions) -> list[Instance]:
+    """The instances in lists, mappings, an array or a DataFrame."""
+    source = Source("", "", options)
+    instances = [draft.instance("", source) for draft in read_object(data, source)]
+    source.tell("")
+    return instances
+
+
+def _in_file(file: File, path: Path, options: ReadOptions) -> list[Instance]:
     source = Source(file.name, file.suffix, options)
     member = f"{file.member}: " if file.member else ""
     try:
         drafts = _drafts(file.content, source)
         instances = [
-            draft.instance(_name(draft, index, len(drafts), source), options)
+            draft.instance(_name(draft, index, len(drafts), source), source)
             for index, draft in enumerate(drafts, start=1)
         ]
     except JsspError as error:
         raise JsspError(f"{member}{error}") from None
-    for doubt in dict.fromkeys(source.doubts):
-        log.warning(f"{path}: {member}{doubt}")
+    source.tell(f"{path}: {member}")
     return instances
 
 
 def _drafts(content: bytes, source: Source) -> list[Draft]:
-    if content.startswith(b"\x93NUMPY"):
-        return read_npy(content, source)
+    if content.startswith(NPY):
+        return read_array(npy_array(content), source)
     if is_workbook(content):
         return read_workbook(content, source)
     text = decoded(content, source)
     if not text.strip():
         raise JsspError("the file is empty")
-    if source.suffix in (".json", ".jsonl") or _JSON_START.match(text):
-        return read_json(text, source)
-    if source.suffix == ".dzn":
-        raise JsspError(f"MiniZinc data is not read. {FORMS}")
-    return read_delimited(text, source) or read_text(text, source)
+    data = parsed(text, source)
+    return read_text(text, source) if data is None else read_nested(data, source)
 
 
 def _name(draft: Draft, index: int, count: int, source: Source) -> str:

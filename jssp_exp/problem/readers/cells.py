@@ -1,5 +1,6 @@
 """A file's cells, in rows and in columns, with their places."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.readers.options import ReadOptions
 
+log = logging.getLogger(__name__)
 Place = Callable[[int], str]  # where in the file the cell of an index stands
 
 
@@ -21,6 +23,10 @@ class Source:
     suffix: str
     options: ReadOptions
     doubts: list[str] = field(default_factory=list)  # told to the user if the file is read
+
+    def tell(self, prefix: str) -> None:
+        for doubt in dict.fromkeys(self.doubts):
+            log.warning(f"{prefix}{doubt}")
 
 
 class Row(NamedTuple):

@@ -1,26 +1,26 @@
 """What every reader hands in, and its way to an instance."""
 
 import re
-import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance, check_size, numbered
 from jssp_exp.problem.readers.cells import Column, Place, Row, Source, first_of, place_in
+from jssp_exp.problem.readers.names import is_blank, numbering, tidy
+from jssp_exp.problem.readers.names import natural_key as natural_key  # for the reports
 from jssp_exp.problem.readers.numbers import (
-    WIDE_DIGITS,
+    clock_seconds,
     decimal_mark,
     decimals_of,
     duration_of,
     whole_number,
 )
-from jssp_exp.problem.readers.options import ReadOptions
 
 FLEXIBLE = "this is a flexible job shop, whose operations have alternative machines"
 OPEN_SHOP = "this is an open shop or a flow shop: it has durations, but no routings"
@@ -39,6 +39,7 @@ class Draft:
     operation_names: tuple[str, ...] | None = None
     name: str | None = None
     point_is_usual: bool = True  # false in a file with semicolons
+    doubts: list[str] = field(default_factory=list)  # told if this reading is chosen
 
     @cached_property
     def is_complete(self) -> NDArray[np.bool_]:
@@ -65,15 +66,32 @@ class Draft:
             and np.array_equal(self.durations.each(str, object), other.durations.each(str, object))
         )
 
-    def instance(self, name: str, options: ReadOptions) -> Instance:
-        mark = decimal_mark(self.durations.values, options.decimal, self.point_is_usual)
-        durations = self.durations.checked(lambda cell: duration_of(cell, mark), self.place)
+    def ticks(self, source: Source) -> tuple[NDArray[Any], int]:
+        """The durations as whole numbers, and how many of those make the file's unit."""
+        durations = self._clock_times() or self._numbers(source)
         scale = 10 ** max(map(decimals_of, durations), default=0)
-        ticks = np.array([int(duration * scale) for duration in durations])
+        return np.array([int(one * scale) for one in durations])[self.durations.codes], scale
+
+    def _numbers(self, source: Source) -> list[Any]:
+        mark = decimal_mark(self.durations.values, source.options.decimal, self.point_is_usual)
+        return self.durations.checked(lambda cell: duration_of(cell, mark), self.place)
+
+    def _clock_times(self) -> list[int]:
+        if all(clock_seconds(cell) is None for cell in self.durations.values):
+            return []
+        seconds = self.durations.checked(_seconds, self.place)
+        in_minutes = not any(one % 60 for one in seconds)
+        unit = "minutes" if in_minutes else "seconds"
+        self.doubts.append(f"the durations are read as h:mm or h:mm:ss, and counted in {unit}")
+        return [one // 60 for one in seconds] if in_minutes else seconds
+
+    def instance(self, name: str, source: Source) -> Instance:
+        ticks, scale = self.ticks(source)
+        source.doubts += self.doubts
         return Instance.from_arrays(
             tidy(name),
             self.machine,
-            ticks[self.durations.codes],
+            ticks,
             self.lengths,
             job_names=self.job_names or numbered(len(self.lengths), self._first_number),
             machine_names=self.machine_names,
@@ -87,23 +105,22 @@ class Draft:
         return int(self.machine_names[:1] == ("1",))
 
 
-def with_numbered_machines(jobs: Sequence[tuple[Row, Row]], declared: int | None) -> Draft:
+def _seconds(cell: Any) -> int:
+    seconds = 0 if whole_number(cell) == 0 else clock_seconds(cell)
+    if seconds is None:
+        raise JsspError(f"the duration '{str(cell)[:40]}' is not typed as h:mm, as others are")
+    return seconds
+
+
+def with_numbered_machines(
+    routes: Sequence[Row], times: Sequence[Row], declared: int | None = None
+) -> Draft:
     """A draft from each job's machine numbers and durations, with machines from 0 or from 1."""
-    if not jobs:
-        raise JsspError("the file has no jobs")
-    routes, times = zip(*jobs, strict=True)
+    _check_lengths(routes, times)
     lengths = np.array([len(row.cells) for row in routes])
     check_size(int(lengths.sum()))
     cells, place = Column.of_rows(routes), place_in(routes)
     numbers = cells.checked(_machine_number, place)
-    for machines, durations in jobs:
-        if not machines.cells:
-            raise machines.error("a job has no operations")
-        if len(machines.cells) != len(durations.cells):
-            raise durations.error(
-                f"a job is truncated: it has {len(machines.cells)} machines and "
-                f"{len(durations.cells)} durations"
-            )
     first = int(min(numbers) > 0 and (declared is None or max(numbers) >= declared))
     count = max(numbers) + 1 - first if declared is None else declared
     check_size(count, "machines")
@@ -123,52 +140,51 @@ def _machine_number(cell: Any) -> int:
     return number
 
 
-def tidy(cell: Any) -> str:
-    """A name as its writer sees it: whatever the spaces, the accents' coding or a `.0`."""
-    text = "" if cell is None else " ".join(unicodedata.normalize("NFC", str(cell)).split())
-    text = text.translate(WIDE_DIGITS)
-    text = text.encode(errors="replace").decode()  # JSON and file names allow lone surrogates
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", text)
+def with_named_machines(
+    lengths: ArrayLike, machines: Column, durations: Column, place: Place, source: Source
+) -> Draft:
+    """A draft from each operation's machine name and duration, job by job."""
+    check_size(len(machines.codes))
+    machines = machines.mapped(tidy)
+    known = set(machines.values)
 
+    def check(name: str) -> None:
+        if is_blank(name):
+            raise JsspError("the machine is missing")
+        alternatives = [part.strip() for part in re.split(r"[,;|/]| or ", name.strip("[]"))]
+        if len(alternatives) > 1 and known.issuperset(alternatives):
+            raise JsspError(f"{FLEXIBLE} ({name})")
 
-def is_blank(name: str) -> bool:
-    """Whether a name is empty, or what a spreadsheet or pandas leaves in place of one."""
-    return bool(re.fullmatch(r"|nan|inf|n/a|null|#n/a|#[a-z/0]+[!?]", name, re.IGNORECASE))
-
-
-def natural_key(name: str) -> tuple[list[tuple[str, int]], str]:
-    """Sorts J2 before J10."""
-    pieces = re.findall(r"(\D*)(\d{0,18})", name.casefold())
-    return [(text, int(digits or -1)) for text, digits in pieces], name
-
-
-def numbering(names: Iterable[str], kind: str, source: Source) -> dict[str, int]:
-    """Names in natural order, so that the order of a file's rows does not matter."""
-    ordered = sorted(set(names), key=natural_key)
-    spellings: dict[str, str] = {}
-    for name in ordered:
-        if (other := spellings.setdefault(name.casefold().lstrip("0"), name)) != name:
-            source.doubts.append(f"'{other}' and '{name}' are read as two different {kind}s")
-    return {name: number for number, name in enumerate(ordered)}
-
-
-def with_named_machines(jobs: Sequence[Sequence[tuple[str, Any, str]]], source: Source) -> Draft:
-    """A draft from each job's (machine name, duration, place in the file)."""
-    numbers = numbering((machine for job in jobs for machine, _, _ in job), "machine", source)
-    for machine, _, where in (step for job in jobs for step in job):
-        if is_blank(machine):
-            raise JsspError(f"{where}: the machine is missing")
-        alternatives = [part.strip() for part in re.split(r"[,;|/]| or ", machine.strip("[]"))]
-        if len(alternatives) > 1 and all(part in numbers for part in alternatives):
-            raise JsspError(f"{where}: {FLEXIBLE} ({machine})")
-    words = [name for name in numbers if not name.isdecimal()]
-    if len(words) == 1 < len(numbers) - 1:
+    machines.checked(check, place)
+    names, numbers = numbering(machines, "machine", source)
+    words = [name for name in names if not name.isdecimal()]
+    if len(words) == 1 < len(names) - 1:
         source.doubts.append(f"'{words[0]}' is read as a machine, though all others are numbers")
-    steps = [step for job in jobs for step in job]
-    return Draft(
-        np.array([len(job) for job in jobs]),
-        np.array([numbers[name] for name, _, _ in steps]),
-        Column.of(duration for _, duration, _ in steps),
-        lambda index: steps[index][2],
-        tuple(numbers),
-    )
+    return Draft(np.asarray(lengths), numbers, durations, place, names)
+
+
+def from_matrices(routes: Sequence[Row], times: Sequence[Row], source: Source) -> Draft:
+    """A draft from a row of machine names and a row of durations for each job."""
+    _check_lengths(routes, times)
+    machines = Column.of_rows(routes)
+    lengths = [len(row.cells) for row in routes]
+    draft = with_named_machines(lengths, machines, Column.of_rows(times), place_in(routes), source)
+    draft.place = place_in(times)
+    return draft
+
+
+def _check_lengths(routes: Sequence[Row], times: Sequence[Row]) -> None:
+    if not routes and not times:
+        raise JsspError("there are no jobs")
+    if len(routes) != len(times):
+        raise [*routes, *times][-1].error(
+            f"{len(times)} rows of durations, but {len(routes)} of machines"
+        )
+    for machines, durations in zip(routes, times, strict=True):
+        if not machines.cells:
+            raise machines.error("a job has no operations")
+        if len(machines.cells) != len(durations.cells):
+            raise durations.error(
+                f"a job is truncated: it has {len(machines.cells)} machines and "
+                f"{len(durations.cells)} durations"
+            )

@@ -1,40 +1,34 @@
 """The ways in which rows of bare numbers can hold an instance, and the choice among them."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 
 from jssp_exp.errors import JsspError
-from jssp_exp.problem.readers.draft import FLEXIBLE, Draft, Row, Source, with_numbered_machines
-from jssp_exp.problem.readers.numbers import whole_number
+from jssp_exp.problem.readers.cells import Column, Row, Source
+from jssp_exp.problem.readers.draft import FLEXIBLE, Draft, with_numbered_machines
+from jssp_exp.problem.readers.names import tidy
+from jssp_exp.problem.readers.numbers import counts_up, whole_number
+from jssp_exp.problem.readers.options import layout_keys
+from jssp_exp.problem.readers.routings import counted_steps, from_operations
 
-# With this many whole jobs beside it, one short job is likelier cut off than meant.
-WHOLE_JOBS_THAT_CONVINCE = 4
+MOST_EXTRAS = 4  # numbers beside a job's pairs: its release, due date, weight and the like
+_JOB_LABEL = re.compile(r"j(ob)?[ _]?\d+", re.IGNORECASE)
 
-
-class Header(NamedTuple):
-    row: Row
-    jobs: int
-    machines: int
-
-    def expect(self, rows: Sequence[Row], per_job: int = 1) -> None:
-        if len(rows) != self.jobs * per_job:
-            raise self.row.error(
-                f"the header says {self.jobs} jobs, which disagrees with the {len(rows)} rows "
-                "that follow"
-            )
+Readings = Mapping[str, Callable[[], Draft]]
 
 
 class OtherProblem(JsspError):
     """The rows fit a layout, but are no job shop."""
 
 
-def pairs(rows: Sequence[Row], header: Header | None) -> Draft:
-    is_terminated = any(map(_ends_with_mark, rows))
-    jobs = []
+def pairs(rows: Sequence[Row], machines: int | None) -> Draft:
+    is_terminated = any(map(ends_with_mark, rows))
+    routes, times = [], []
     for row in rows:
-        if is_terminated and not _ends_with_mark(row):
+        if is_terminated and not ends_with_mark(row):
             raise row.error("the job is truncated: it does not end in -1 -1 as the others do")
         cells = row.cells[:-2] if is_terminated else row.cells
         if len(cells) % 2:
@@ -42,52 +36,65 @@ def pairs(rows: Sequence[Row], header: Header | None) -> Draft:
                 f"the job is truncated or a duration is missing: {len(cells)} numbers make no "
                 "pairs of machine and duration"
             )
-        jobs.append((Row(row.where, cells[::2]), Row(row.where, cells[1::2])))
-    if header:
-        header.expect(rows)
-    return with_numbered_machines(jobs, header.machines if header else None)
+        routes.append(Row(row.where, cells[::2]))
+        times.append(Row(row.where, cells[1::2]))
+    return with_numbered_machines(routes, times, machines)
 
 
-def _ends_with_mark(row: Row) -> bool:
+def ends_with_mark(row: Row) -> bool:
     return [whole_number(cell) for cell in row.cells[-2:]] == [-1, -1]
 
 
-def check_lone_short_job(draft: Draft, rows: Sequence[Row], layout: str, source: Source) -> None:
-    short = np.flatnonzero(~draft.is_complete)
-    if len(short) != 1 or len(draft.lengths) < 2 or _ends_with_mark(rows[0]):
-        return
-    count, machines = draft.lengths[short[0]], len(draft.machine_names)
-    if count < machines:
-        doubt = (
-            f"{rows[short[0]].where}: the job may be truncated, with {count} operations where all "
-            f"others have {machines}; if it is whole, say so with read.layout={layout}"
-        )
-        if len(draft.lengths) > WHOLE_JOBS_THAT_CONVINCE:
-            raise JsspError(doubt)
-        source.doubts.append(doubt)
+def are_labelled(rows: Sequence[Row]) -> bool:
+    return all(_JOB_LABEL.fullmatch(str(row.cells[0])) for row in rows)
 
 
-def matrices(durations: Sequence[Row], machines: Sequence[Row], declared: int | None) -> Draft:
-    if len(durations) != len(machines) or not machines:
-        where = [*durations, *machines][-1].where if durations or machines else "the file"
-        raise JsspError(
-            f"{where}: {len(durations)} rows of durations, but {len(machines)} of machines"
-        )
-    return with_numbered_machines(list(zip(machines, durations, strict=True)), declared)
+def numbered_pairs(rows: Sequence[Row], machines: int | None) -> Draft:
+    """Each row starts with its job's number or label, or with the count of its operations."""
+    firsts = [row.cells[0] for row in rows]
+    are_names = counts_up(firsts) or (are_labelled(rows) and len(set(firsts)) == len(rows))
+    if not are_names and any(whole_number(row.cells[0]) != len(row.cells) // 2 for row in rows):
+        raise rows[0].error("the first numbers of the rows do not count the jobs")
+    draft = pairs([Row(row.where, row.cells[1:]) for row in rows], machines)
+    if are_names:
+        draft.job_names = tuple(map(tidy, firsts))
+    return draft
 
 
-def both_orders(
-    one: Sequence[Row], other: Sequence[Row], declared: int | None
-) -> dict[str, Callable[[], Draft]]:
+def beside_extras(rows: Sequence[Row], machines: int | None, are_last: bool) -> Draft:
+    """Every job visits every machine once, and has the same count of other numbers."""
+    width = 2 * (machines or 0)
+    extras = len(rows[0].cells) - width
+    if not 0 < extras <= MOST_EXTRAS or any(len(row.cells) != width + extras for row in rows):
+        raise rows[0].error("the rows do not have the same few numbers beside their pairs")
+    kept = slice(width) if are_last else slice(extras, None)
+    draft = pairs([Row(row.where, row.cells[kept]) for row in rows], machines)
+    if not draft.is_classic:
+        raise rows[0].error("beside the other numbers, the jobs do not visit every machine once")
+    sample = rows[0].cells[width:] if are_last else rows[0].cells[:extras]
+    draft.doubts.append(
+        f"left out: the numbers {'after' if are_last else 'before'} each job's {machines} pairs, "
+        f"such as {' '.join(map(str, sample))} in {rows[0].where}"
+    )
+    return draft
+
+
+def two_matrices(rows: Sequence[Row], machines: int | None, times_first: bool) -> Draft:
+    one, other = rows[: len(rows) // 2], rows[len(rows) // 2 :]
+    routes, times = (other, one) if times_first else (one, other)
+    return with_numbered_machines(routes, times, machines)
+
+
+def both_orders(one: Sequence[Row], other: Sequence[Row]) -> dict[str, Callable[[], Draft]]:
     return {
-        "times_first": lambda: matrices(one, other, declared),
-        "machines_first": lambda: matrices(other, one, declared),
+        "times_first": lambda: with_numbered_machines(other, one),
+        "machines_first": lambda: with_numbered_machines(one, other),
     }
 
 
-def fjs(rows: Sequence[Row], header: Header) -> Draft:
+def fjs(rows: Sequence[Row], declared: int | None) -> Draft:
     """Each row counts its operations, and each operation its machines."""
-    jobs = []
+    routes, times = [], []
     flexible = None
     for row in rows:
         cells, at = row.cells, 1
@@ -102,17 +109,49 @@ def fjs(rows: Sequence[Row], header: Header) -> Draft:
             at += 1 + 2 * alternatives
         if at != len(cells):
             raise row.error("the job has more numbers than its counts say")
-        jobs.append((Row(row.where, machines), Row(row.where, durations)))
-    header.expect(rows)
-    draft = with_numbered_machines(jobs, header.machines)
+        routes.append(Row(row.where, machines))
+        times.append(Row(row.where, durations))
+    draft = with_numbered_machines(routes, times, declared)
     if flexible:
         raise OtherProblem(f"{flexible.where}: {FLEXIBLE}")
     return draft
 
 
-def settle(
-    readings: Mapping[str, Callable[[], Draft]], source: Source, has_header: bool
-) -> tuple[str, Draft]:
+def columns_of(rows: Sequence[Row], widths: range) -> list[Column]:
+    """The columns of rows that all have one of these widths; otherwise none."""
+    width = len(rows[0].cells) if rows else 0
+    if width not in widths or any(len(row.cells) != width for row in rows):
+        return []
+    return [Column.of(row.cells[index] for row in rows) for index in range(width)]
+
+
+def is_in_runs(column: Column) -> bool:
+    """Whether equal cells stand together, two or more on average, as the jobs of a table do."""
+    is_grouped = bool((np.diff(column.codes) >= 0).all())
+    return is_grouped and 1 < len(column.values) <= len(column.codes) / 2
+
+
+def operations(rows: Sequence[Row], source: Source) -> Draft:
+    """A table without its header."""
+    columns = columns_of(rows, range(3, 5))
+    if not columns:
+        raise JsspError("the rows do not all have 3 numbers, or all 4")
+    roles = ["job", "machine", "duration"]
+    if len(columns) == 4:
+        roles.insert(1, "operation")
+        is_likely = counted_steps(*columns[:2]) is not None
+    else:
+        is_likely = is_in_runs(columns[0])
+    if not is_likely and source.options.layout != "operations":
+        raise rows[0].error("the first columns are not those of jobs and operations")
+    own = replace(source, doubts=[])
+    cells = dict(zip(roles, columns, strict=True))
+    draft = from_operations(cells, lambda index: rows[index].where, own)
+    draft.doubts = own.doubts
+    return draft
+
+
+def settle(readings: Readings, source: Source, has_header: bool) -> tuple[str, Draft]:
     """The one layout that fits. If none does, the error is that of the first, the likeliest."""
     if source.options.layout and source.options.layout in readings:
         return source.options.layout, readings[source.options.layout]()
@@ -122,7 +161,7 @@ def settle(
         try:
             draft = reading()
             if not has_header:
-                _check_machines_in_use(draft, layout)
+                check_machines_in_use(draft, layout, source)
         except JsspError as error:
             errors.append(error)
         else:
@@ -132,20 +171,39 @@ def settle(
     other_problems = [error for error in errors if isinstance(error, OtherProblem)]
     if not best:
         raise (other_problems or errors)[0]
-    keys = " or ".join(f"read.layout={layout}" for layout in best)
     if len(best) > 1:
-        raise JsspError(f"the numbers can be read in {len(best)} ways; settle it with {keys}")
-    layout, draft = best.popitem()
+        raise JsspError(
+            f"the numbers can be read in {len(best)} ways; settle it with {advice(best, source)}"
+        )
+    ((layout, draft),) = best.items()
     if other_problems and not draft.is_classic:
-        raise JsspError(f"{other_problems[0]}; if it is a job shop after all, say so with {keys}")
+        raise JsspError(
+            f"{other_problems[0]}; if it is a job shop after all, say so with "
+            f"{advice(best, source)}"
+        )
     return layout, draft
 
 
-def _check_machines_in_use(draft: Draft, layout: str) -> None:
+def advice(drafts: Mapping[str, Draft], source: Source) -> str:
+    """The keys of those readings that lead to an instance. If none does, the first one's fault."""
+    working, faults = [], []
+    for layout, draft in drafts.items():
+        try:
+            draft.instance("", replace(source, doubts=[]))
+        except JsspError as fault:
+            faults.append(fault)
+        else:
+            working.append(layout)
+    if not working:
+        raise faults[0]
+    return layout_keys(working)
+
+
+def check_machines_in_use(draft: Draft, layout: str, source: Source) -> None:
     """Without a header, gaps among the machine numbers are the sign of durations read as such."""
     if (used := draft.machines_in_use) < len(draft.machine_names):
-        top = draft.place(int(draft.machine.argmax()))
         raise JsspError(
-            f"{top}: machine {draft.machine_names[-1]} is named, but only {used} are in "
-            f"use, so these may be durations; if not, say so with read.layout={layout}"
+            f"{draft.place(int(draft.machine.argmax()))}: machine {draft.machine_names[-1]} is "
+            f"named, but only {used} are in use, so these may be durations; if not, say so with "
+            f"{advice({layout: draft}, source)}"
         )

@@ -1,9 +1,12 @@
 """Numbers as people write them, read exactly."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
+
+import numpy as np
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.readers.options import DECIMAL_MARKS
@@ -15,6 +18,7 @@ WIDE_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
 _NUMERIC = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d{1,3})?")
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}([ '’]\d{3})+([.,]\d+)?")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
+_CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d+)?")
     for mark, other in (".,", ",.")
@@ -29,6 +33,8 @@ def looks_numeric(cell: Any) -> bool:
 
 def whole_number(cell: Any) -> int | None:
     """The value of `12` or `12.0`; None for anything else."""
+    if type(cell) is int:
+        return cell if abs(cell) < 10**_LONGEST else None
     text = str(cell)
     if len(text) > _LONGEST:
         return None
@@ -39,6 +45,38 @@ def whole_number(cell: Any) -> int | None:
     if _PLAIN.fullmatch(text) and abs(value := Decimal(text)) < 10**18 and value == int(value):
         return int(value)
     return None
+
+
+def counts_up(cells: Sequence[Any]) -> bool:
+    """Whether the cells are 0, 1, 2 and so on, or the same from 1."""
+    first = whole_number(cells[0]) if cells else None
+    return first in (0, 1) and all(whole_number(c) == n for n, c in enumerate(cells, first or 0))
+
+
+def clock_seconds(cell: Any) -> int | None:
+    """The length of a time typed as h:mm or h:mm:ss; None for anything else."""
+    parts = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
+    return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0) if parts else None
+
+
+def as_cell(value: Any) -> Any:
+    """A value from a workbook or from Python, as a text file would have it."""
+    if type(value) in (int, Decimal):
+        return value
+    if isinstance(value, np.floating) and value.itemsize < 8:
+        return Decimal(str(value))  # the short decimal that it was made from
+    if isinstance(value, float):
+        return Decimal(f"{value:.15g}")  # Excel's own precision: 0.1 + 0.2 is 0.3
+    if isinstance(value, np.timedelta64):
+        value = value.astype("timedelta64[us]").item()
+    if isinstance(value, np.integer):
+        return int(value)
+    if isinstance(value, datetime) and value < datetime(1900, 2, 28):
+        value -= datetime(1899, 12, 31)  # Excel's date for 24 hours and more
+    if isinstance(value, timedelta) and value >= timedelta(0) and not value.microseconds:
+        minutes, seconds = divmod(int(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return "" if value is None else " ".join(str(value).split())
 
 
 def decimal_mark(cells: Iterable[Any], setting: str | None, point_is_usual: bool) -> str | None:
@@ -59,20 +97,25 @@ def _is_open(text: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text))
 
 
-def duration_of(cell: Any, mark: str | None) -> Decimal | int:
+def number_of(cell: Any, mark: str | None, what: str) -> Decimal | int:
     if isinstance(cell, str) and cell.isdecimal() and len(cell) <= _LONGEST:
         return int(cell)
     if cell in (None, ""):
-        raise JsspError("a duration is missing")
+        raise JsspError(f"a {what} is missing")
     if type(cell) is int:
         cell = Decimal(cell)
-    value = _parsed(cell.translate(WIDE_DIGITS), mark) if isinstance(cell, str) else cell
+    value = _parsed(cell.translate(WIDE_DIGITS), mark, what) if isinstance(cell, str) else cell
     if not isinstance(value, Decimal) or not value.is_finite():
-        raise JsspError(f"the duration '{str(cell)[:_LONGEST]}' is not a number")
+        raise JsspError(f"the {what} '{str(cell)[:_LONGEST]}' is not a number")
+    if value and value.adjusted() > _LONGEST:
+        raise JsspError(f"the {what} {str(cell)[:_LONGEST]} is too large")
+    return value
+
+
+def duration_of(cell: Any, mark: str | None) -> Decimal | int:
+    value = number_of(cell, mark, "duration")
     if value < 0:
         raise JsspError(f"the duration {cell} is negative")
-    if value and value.adjusted() > _LONGEST:
-        raise JsspError(f"the duration {cell} is too large")
     if decimals_of(value) > MAX_DECIMALS:
         raise JsspError(f"the duration {cell} has more than {MAX_DECIMALS} decimals; round it")
     return value
@@ -86,13 +129,13 @@ def decimals_of(value: Decimal | int) -> int:
     return max(0, -int(exponent) - trailing_zeros)
 
 
-def _parsed(text: str, mark: str | None) -> Decimal | None:
+def _parsed(text: str, mark: str | None, what: str) -> Decimal | None:
     if len(text) > _LONGEST or not looks_numeric(text):
         return None
     if _is_open(text):
         if mark is None or (mark == "usual" and "," in text):
             raise JsspError(
-                f"the duration {text} may have decimals or thousands; say which mark is the "
+                f"the {what} {text} may have decimals or thousands; say which mark is the "
                 "decimal one with read.decimal=point or read.decimal=comma"
             )
         thousands = "." if mark == "," else ","

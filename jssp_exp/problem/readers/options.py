@@ -1,28 +1,39 @@
 """What a user can settle about a file, and the limits on one."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from jssp_exp.errors import JsspError, unknown
 
 MAX_BYTES = 512 * 2**20
-LAYOUTS = (
-    "pairs",
-    "bare_pairs",
-    "times_first",
-    "machines_first",
-    "fjs",
-    "by_operation",
-    "by_machine",
-)
+LAYOUTS = {
+    "pairs": "a row of machine and duration pairs for each job",
+    "bare_pairs": "a row of pairs for each job, and no header",
+    "numbered_pairs": "each job's number, then its pairs",
+    "reversed_pairs": "pairs of duration and machine",
+    "extras_last": "a pair for each machine, then other numbers",
+    "extras_first": "other numbers, then a pair for each machine",
+    "operations": "rows of job, operation, machine and duration, or without the operation",
+    "times_first": "a matrix of durations, then one of machines",
+    "machines_first": "a matrix of machines, then one of durations",
+    "fjs": "the form of flexible job shops",
+    "by_operation": "times in the order of each job's routing",
+    "by_machine": "times in a column for each machine",
+    "job_orders": "each machine's jobs in order",
+    "operation_orders": "each machine's operations in order",
+}
 COLUMN_ROLES = ("job", "operation", "machine", "duration")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 FORMS = (
     "The forms that are read: rows of machine and duration pairs, OR-Library, Taillard, two "
-    "matrices, .fjs, CSV, TSV or xlsx with the columns job, operation, machine and duration, two "
-    "sheets of matrices, JSON, and .npy"
+    "matrices, .fjs, tables as text, CSV or xlsx, two sheets of matrices, JSON, Python literals, "
+    "OPL and MiniZinc data, and .npy"
 )
+
+
+def layout_keys(layouts: Iterable[str]) -> str:
+    return " or ".join(f"read.layout={layout} ({LAYOUTS[layout]})" for layout in layouts)
 
 
 @dataclass(frozen=True)
