@@ -95,6 +95,13 @@ class Instance:
         steps = list(zip(self.machine.tolist(), self.duration.tolist(), strict=True))
         return [steps[first:last] for first, last in pairwise(self.first_operation.tolist())]
 
+    def operation_name(self, operation: int) -> str:
+        """Unnamed operations count in their job, from where the jobs do."""
+        if self.operation_names:
+            return self.operation_names[operation]
+        step = operation - self.first_operation[self.job[operation]]
+        return str(step + int(self.job_names[0] == "1"))
+
     def job_lines(self) -> Iterator[str]:
         """Each job's pairs of machine and duration, as the standard text form has them."""
         pairs = np.column_stack((self.machine, self.duration)).ravel()

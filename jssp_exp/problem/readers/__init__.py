@@ -19,9 +19,10 @@ from jssp_exp.problem.readers.nested import read_nested
 from jssp_exp.problem.readers.objects import read_object
 from jssp_exp.problem.readers.options import ReadOptions
 from jssp_exp.problem.readers.pages import read_text
+from jssp_exp.problem.readers.schedules import read_schedule
 from jssp_exp.problem.readers.workbooks import read_workbook
 
-__all__ = ["ReadOptions", "read_data", "read_file"]
+__all__ = ["ReadOptions", "read_data", "read_file", "read_schedule"]
 
 
 def read_file(path: Path, options: ReadOptions) -> list[Instance]:
