@@ -51,6 +51,8 @@ def ids(value):
         (workbook(Machines=MACHINES, Processing=TIMES, **{"Setup Time": ONES}), "no Setup Time"),
         (workbook(Plan=[HEADER, *ROWS], Setup=[HEADER, ROWS[0]]), "a job shop has no Setup"),
         (workbook(Machines=MACHINES, Times=with_column(TIMES, "Total")), "the column Total"),
+        (workbook(Machines=with_column(MACHINES, "Kunde"), Times=TIMES), "the column Kunde"),
+        (lines([[3, 3], *PAIRS, ["Due dates"], [40, 50, 60]]), "'Due dates', from line 6"),
         (workbook(Machines=MACHINES, Times=[*TIMES, ["Sum", 1, 2, 3]]), "a row of totals"),
         (json.dumps({"jobs": SHOP, "windows": [[[0, 1], [1, 2]]]}), "the key windows"),
         (json.dumps({"A": SHOP[0], "Back end": SHOP[1], "C": SHOP[2], "due": [[0, 9]]}), "no due"),
@@ -134,6 +136,12 @@ def test_the_refusal_names_the_key_that_gives_the_shop(content, cause, options, 
         ("jobs = [[(0, 3), (1, print(2))]]", "'print' is no plain data"),
         ("jobs = [[(0, 3), (1, 2)],\n", "truncated"),
         ("jobs = [[[(3, 0), (1, 1)], [(2, 0)]], [[(2, 0), (4, 1)]]]", "flexible"),
+        ('{"machines": [[0, 1], [1, 0]], "setups": [[1, 1], [1, 1]]}', "no jobs were found"),
+        (
+            json.dumps([{"ops": forms.operations(job)} for job in (SHOP[0], [])]),
+            "job 1: this is no",
+        ),
+        (csv(*ROWS, ["", "", "", 65]), "line 11: .*if this is a row of totals"),
         ("nbJobs = 4; Ops = [[<0,1>], [<0,2>]];", "nbJobs is 4"),
         (json.dumps([SHOP[0], [], SHOP[1]]), "job 1: this is no list"),
         (json.dumps({"jobs": [{"name": "A", "ops": job} for job in SHOP]}), "two jobs are named"),
@@ -156,6 +164,21 @@ def test_the_refusal_names_the_key_that_gives_the_shop(content, cause, options, 
 def test_a_refusal_names_its_cause(content, cause, read):
     with pytest.raises(JsspError, match=cause):
         read("a", content)
+
+
+@pytest.mark.parametrize(
+    ("text", "machine"),
+    [
+        ("Job Machine Duration Due\nA saw 3 9\nA mill 4 9", "saw"),
+        (
+            "Job  Step  Work Center  Time (min)\nFront axle  1  saw 2  3\nFront axle  2  mill  4",
+            "saw 2",
+        ),
+    ],
+)
+def test_names_in_a_table_parted_by_spaces(text, machine, read):
+    instance = read("a.txt", text)
+    assert (instance.machine_names, instance.routings) == (("mill", machine), [[(1, 3), (0, 4)]])
 
 
 def test_a_named_column_must_exist(read):

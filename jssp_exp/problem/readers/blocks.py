@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import MAX_OPERATIONS
 from jssp_exp.problem.readers.cells import Row, Source
 from jssp_exp.problem.readers.draft import OPEN_SHOP, Draft, with_numbered_machines
+from jssp_exp.problem.readers.headings import is_no_name
 from jssp_exp.problem.readers.numbers import looks_numeric
 from jssp_exp.problem.readers.options import FORMS
 from jssp_exp.problem.readers.rows import Header, firm_header, note_solution, read_rows
@@ -23,6 +24,7 @@ _MOST_NUMBERS = 5 * MAX_OPERATIONS  # no layout takes as many for an operation
 @dataclass
 class _Block:
     name: str | None = None
+    title: str = ""  # the last line of prose above the rows, such as Due dates
     says_open_shop: bool = False
     rows: list[Row] = field(default_factory=list)
     labels: dict[str, int] = field(default_factory=dict)  # the row where each matrix begins
@@ -35,13 +37,18 @@ def read_blocks(lines: Iterable[Line], source: Source) -> list[Draft]:
         raise JsspError(f"no instance was found. {FORMS}")
     drafts: list[Draft] = []
     for block in blocks:
+        is_aside = bool(drafts) and is_no_name(block.title)
         try:
-            drafts.append(_draft(block, len(blocks) > 1, source))
+            draft = _draft(block, len(blocks) > 1, source)
         except JsspError:
-            if not drafts or not note_solution(block.rows, drafts[-1]):
+            if not is_aside and not (drafts and note_solution(block.rows, drafts[-1])):
                 raise
         else:
-            drafts[-1].name = block.name
+            if not is_aside or len(draft.lengths) > 1:
+                drafts.append(replace(draft, name=block.name))
+                continue
+        if is_aside:
+            source.doubts.append(f"left out: '{block.title}', from {block.rows[0].where}")
     return drafts
 
 
@@ -67,6 +74,7 @@ def _blocks(lines: Iterable[Line], source: Source) -> list[_Block]:
             if (line.cells or name) and has_jobs:
                 blocks.append(block := _Block())
             block.name = name[1] if name else block.name
+            block.title = line.prose if line.cells and not block.rows else block.title
             block.says_open_shop |= bool(_OPEN_SHOP_HEADING.match(line.prose))
             if any(map(looks_numeric, line.cells)):
                 is_like_a_row = len(line.cells) == 2 and looks_numeric(line.cells[0])

@@ -86,10 +86,18 @@ def _first_rows(text: str, delimiter: str, roles: Roles, source: Source) -> list
         for number, raw in islice(_rows(text[:_START], delimiter), HEADER_WITHIN):
             cells = [" ".join(cell.split()) for cell in raw]
             row = Row(f"line {number}", cells)
-            if delimiter == " " and not any(map(looks_numeric, cells[:1])):
+            if delimiter == " " and _may_be_headings(cells, roles, source):
                 row = Row(row.where, _joined_headings(cells, roles, source))
             rows.append(row)
     return rows
+
+
+def _may_be_headings(words: list[str], roles: Roles, source: Source) -> bool:
+    if looks_numeric(words[0]):
+        return False
+    named = {word for _, heading in source.options.columns for word in heading.split()}
+    known = [w for w in words[:20] if w in named or any(rank(role, w) for role in roles)]
+    return len(known) > 1 or (bool(known) and not any(map(looks_numeric, words)))
 
 
 def _joined_headings(words: list[str], roles: Roles, source: Source) -> list[str]:

@@ -17,6 +17,7 @@ _MARKS = {
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5"]
 # Byte-order marks (also those of joined files), zero-width spaces, and the end mark of DOS.
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # around data copied from Markdown
 
 
 def decoded(content: bytes, source: Source) -> str:
@@ -27,7 +28,8 @@ def decoded(content: bytes, source: Source) -> str:
         raise JsspError(f"the file is not {encoding} text; set read.encoding") from error
     if "\0" in text:
         raise JsspError(f"the file is not text. {FORMS}")
-    return _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    return _FENCE.sub("", text) if "```" in text else text
 
 
 def _declared(content: bytes) -> str | None:

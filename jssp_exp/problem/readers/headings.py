@@ -194,6 +194,11 @@ def matrix_titles(shapes: Mapping[str, Any], source: Source) -> tuple[str, str] 
     return best, route
 
 
+def names_a_matrix(title: str) -> bool:
+    form = r"(job|task)*(machine|routing|duration|(processing)?time)s?(matrix|sequences?|orders?)?"
+    return bool(re.fullmatch(form, plain_name(title)))
+
+
 def _matrix_ranks(role: str, titles: list[str], source: Source) -> dict[str, Rank]:
     named = dict(source.options.columns)
     ranks = {}

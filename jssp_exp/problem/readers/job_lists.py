@@ -45,17 +45,15 @@ def read_jobs(items: list[Any], names: list[str] | None, source: Source) -> Draf
     """None if the items are no jobs."""
     found = [_job(item, source) for item in items]
     jobs = [job for job in found if job]
-    if len(jobs) < len(items):
-        is_list_of_pairs = jobs and names is None and all(are_pairs(job.steps) for job in jobs)
-        if is_list_of_pairs and (len(items) != 2 or not all(items)):
-            raise JsspError(
-                f"job {found.index(None)}: this is no list of (machine, duration) pairs"
-            )
-        return None
     check_size(sum(len(job.steps) for job in jobs))
     labels = [_label(job, source) for job in jobs]
-    if any(len(own) > 1 for own in labels):
-        return None  # each item holds several jobs, so it is an instance
+    if not jobs or any(len(own) > 1 for own in labels):
+        return None  # an item that holds several jobs is an instance
+    if len(jobs) < len(items):
+        may_be_matrices = len(items) == 2 and all(isinstance(one, list) and one for one in items)
+        if names is None and not may_be_matrices:
+            raise JsspError(f"job {found.index(None)}: this is no list of pairs or of operations")
+        return None
     given = [own[0] if own else None for own in labels]
     if None in given:
         given = list(names or [])

@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     r"|(?P<other>\[\||\|\]|\.\.|[A-Za-z_][\w.]*|\S|\Z))"
 )
 _STATEMENT_END = re.compile(r"[ \t]*(;|$)", re.MULTILINE)
+_START = 100_000  # characters within which the data begins
 _CLOSERS = {"[": "]", "(": ")", "<": ">", "{": "}"}
 _CONSTANTS = {
     "None": None,
@@ -46,13 +47,14 @@ def parsed(text: str, source: Source) -> Any:
             except json.JSONDecodeError as error:
                 if source.suffix in (".json", ".jsonl") or text.lstrip().startswith('{"'):
                     raise JsspError(f"line {error.lineno}: broken JSON: {error.msg}") from error
-        if not any(bracket in text for bracket in "[({"):
-            return None
-        code = _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
-        is_data = source.suffix in (".dzn", ".py") or _HAS_DATA.search(code)
-        return _Parser(code).document(source) if is_data else None
+        is_data = source.suffix in (".dzn", ".py") or _HAS_DATA.search(_code(text[:_START]))
+        return _Parser(_code(text)).document(source) if is_data else None
     except (RecursionError, DecimalException, ValueError) as error:
         raise JsspError("the data is nested too deeply, or has a number too large") from error
+
+
+def _code(text: str) -> str:
+    return _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
 
 
 def _json(text: str, source: Source) -> Any:

@@ -16,6 +16,7 @@ from jssp_exp.problem.readers.headings import (
     is_beside_the_shop,
     is_no_name,
     matrix_titles,
+    names_a_matrix,
     note_left_out,
     plain_name,
 )
@@ -176,6 +177,8 @@ def _jobs_by_name(parts: dict[str, Any], source: Source) -> tuple[Draft, list[st
     names = [key for key in parts if not is_no_name(key)]
     if not names or any(_HOLDS_JOBS.fullmatch(plain_name(name)) for name in names):
         return None
+    if any(names_a_matrix(name) for name in names):
+        return None  # one of two matrices, whose rows of two would pass for pairs
     draft = read_jobs([parts[name] for name in names], names, source)
     return (draft, names) if draft else None
 

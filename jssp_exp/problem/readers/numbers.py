@@ -101,7 +101,7 @@ def number_of(cell: Any, mark: str | None, what: str) -> Decimal | int:
     if isinstance(cell, str) and cell.isdecimal() and len(cell) <= _LONGEST:
         return int(cell)
     if cell in (None, ""):
-        raise JsspError(f"a {what} is missing")
+        raise JsspError(f"{'an' if what == 'end' else 'a'} {what} is missing")
     if type(cell) is int:
         cell = Decimal(cell)
     value = _parsed(cell.translate(WIDE_DIGITS), mark, what) if isinstance(cell, str) else cell

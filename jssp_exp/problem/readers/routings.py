@@ -23,7 +23,9 @@ def from_operations(cells: dict[str, Column], place: Place, source: Source) -> D
     names = {role: cells[role].mapped(tidy) for role in cells if role != "duration"}
     for role, column in names.items():
         if (blank := first_of(column.each(is_blank))) is not None:
-            raise JsspError(f"{place(blank)}: the {role} is missing")
+            is_bare = len(names) > 1 and all(is_blank(one.cell(blank)) for one in names.values())
+            hint = "; if this is a row of totals or units, remove it" if is_bare else ""
+            raise JsspError(f"{place(blank)}: the {role} is missing{hint}")
     job_names, job = numbering(names["job"], "job", source)
     if 0 < sum(name.startswith("#") for name in job_names) < len(job_names):
         source.doubts.append("rows that start with # are read as jobs, not as comments")

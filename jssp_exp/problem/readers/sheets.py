@@ -21,13 +21,12 @@ class _Grid(NamedTuple):
 
 def two_sheets(time_rows: list[Row], machine_rows: list[Row], source: Source) -> Draft:
     time_rows, machine_rows = _without_margins(time_rows), _without_margins(machine_rows)
-    if len(time_rows) == len(machine_rows) + 1 and says_total(time_rows[-1].cells[0]):
-        source.doubts.append(f"{time_rows.pop().where}: a row of totals is left out")
+    for rows, other in ((time_rows, machine_rows), (machine_rows, time_rows)):
+        if len(rows) == len(other) + 1 and says_total(rows[-1].cells[0]):
+            source.doubts.append(f"{rows.pop().where}: a row of totals is left out")
     has_heading, has_labels = _frame(time_rows, machine_rows, source)
-    times, machines = (
-        _without_extras(_grid(rows, has_heading, has_labels), source)
-        for rows in (time_rows, machine_rows)
-    )
+    one, two = (_grid(rows, has_heading, has_labels) for rows in (time_rows, machine_rows))
+    times, machines = _without_extras(one, two, source), _without_extras(two, one, source)
     if len(times.rows) != len(machines.rows) or not times.rows:
         raise time_rows[-1].error(
             f"{len(times.rows)} jobs have durations, but {len(machines.rows)} have machines"
@@ -45,8 +44,11 @@ def two_sheets(time_rows: list[Row], machine_rows: list[Row], source: Source) ->
             _in_routing_order(*rows, column_of)
             for rows in zip(durations, machines.rows, strict=True)
         ]
-    else:
-        _check_steps_alike(times.heading, source)
+    elif (odd := _odd_columns(times.heading)) and source.options.layout != "by_operation":
+        raise JsspError(
+            f"the column '{times.heading[odd[0]]}' is named unlike the others; remove it, or say "
+            "that it is an operation with read.layout=by_operation"
+        )
     draft = from_matrices(machines.rows, durations, source)
     draft.job_names = names
     return draft
@@ -60,9 +62,14 @@ def _in_routing_order(durations: Row, routing: Row, column_of: dict[str, int]) -
     return Row(durations.where, [cells[place] if place < len(cells) else "" for place in places])
 
 
-def _without_extras(grid: _Grid, source: Source) -> _Grid:
-    """Without the columns and rows that hold totals, due dates and the like."""
+def _without_extras(grid: _Grid, other: _Grid, source: Source) -> _Grid:
+    """Without totals, due dates and the like, and odd columns that the other sheet lacks."""
     extra = [i for i, cell in enumerate(grid.heading) if says_total(cell) or is_unmodelled(cell)]
+    odd = [
+        index for index in _odd_columns(grid.heading) if grid.heading[index] not in other.heading
+    ]
+    if [cell for index, cell in enumerate(grid.heading) if index not in odd] == other.heading:
+        extra = sorted({*extra, *odd})
     note_left_out("column", [grid.heading[index] for index in extra], source)
 
     def kept(cells: Any) -> list[Any]:
@@ -74,16 +81,11 @@ def _without_extras(grid: _Grid, source: Source) -> _Grid:
     return _Grid(kept(grid.heading), grid.labels, [Row(r.where, kept(r.cells)) for r in grid.rows])
 
 
-def _check_steps_alike(heading: list[Any], source: Source) -> None:
+def _odd_columns(heading: list[Any]) -> list[int]:
     """Beside O1, O2 and O3, a column named otherwise may be no operation."""
     patterns = [re.sub(r"\d+(st|nd|rd|th)?|[\W_]", "", tidy(cell).casefold()) for cell in heading]
-    for usual, count in Counter(patterns).most_common(1):
-        if 1 < count < len(heading) and source.options.layout != "by_operation":
-            other = next(c for c, one in zip(heading, patterns, strict=True) if one != usual)
-            raise JsspError(
-                f"the column '{other}' is named unlike the others; remove it, or say that it is an "
-                "operation with read.layout=by_operation"
-            )
+    usual = [pattern for pattern, count in Counter(patterns).most_common(1) if count > 1]
+    return [index for index, pattern in enumerate(patterns) if usual and pattern not in usual]
 
 
 def _without_margins(rows: list[Row]) -> list[Row]:

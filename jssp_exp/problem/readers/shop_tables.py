@@ -24,6 +24,7 @@ from jssp_exp.problem.readers.table import Table
 
 _NEEDED = ("job", "machine", "duration")
 _NO_COLUMN = ("operation", "none")  # read.columns.operation=none: the rows give the order
+_UNPAIRED = "the columns of machines and those of durations do not pair up"
 _UNIT = re.compile(r"(time|duration|zeit)?(units?|uom|einheit)")
 _INSTANCE = re.compile(r"(instance|problem|scenario)(id|no|name)?")
 
@@ -48,6 +49,8 @@ def lacking_columns(header: Row, source: Source, has_jobs: bool = False) -> Jssp
     cause = f"no column is named {wanted} among {listed(header.cells)}"
     spare = len(header.cells) - len(find_columns(header.cells, source))
     by_machine = series(header.cells, "machine", source) and "duration" in lacking
+    if by_machine and series(header.cells, "duration", source):
+        return header.error(f"{_UNPAIRED}: {listed(header.cells)}")
     if by_machine or (spare < len(lacking) and lacking == ["machine"]):
         return header.error(f"{cause}; durations without routings are an open shop")
     if spare < len(lacking):
@@ -83,7 +86,7 @@ def _long(whole: Table, jobs: Column | None, source: Source) -> Draft:
         cells["job"] = jobs.take(np.isin(whole.numbers, table.numbers))
     job = cells["job"].mapped(tidy)
     if len(job.values) == len(job.codes) and series(header.cells, "machine", source):
-        raise header.error("the columns of machines and those of durations do not pair up")
+        raise header.error(f"{_UNPAIRED}: {listed(header.cells)}")
     _check_steady_columns(table, columns, job, source)
     if "operation" not in columns and _NO_COLUMN not in source.options.columns:
         _check_row_order(table, used, job)

@@ -55,9 +55,7 @@ class Table:
             parts[-2].append(np.array(numbers, np.int32))
             parts[-1].append(widths)
         *coded, all_numbers, all_widths = map(np.concatenate, parts)
-        trimmed = [
-            Column(list(k), codes).mapped(_trimmed) for k, codes in zip(known, coded, strict=True)
-        ]
+        trimmed = [_trimmed(Column(list(k), codes)) for k, codes in zip(known, coded, strict=True)]
         return cls(header, trimmed, label, all_numbers, all_widths, delimiter)
 
     def place(self, index: int) -> str:
@@ -149,8 +147,10 @@ def _too_wide(row: Row, width: int, delimiter: str) -> JsspError:
     )
 
 
-def _trimmed(cell: Any) -> Any:
-    return " ".join(cell.split()) if isinstance(cell, str) else cell
+def _trimmed(column: Column) -> Column:
+    if not re.search(r"\s", "".join(map(str, column.values))):
+        return column
+    return column.mapped(lambda cell: " ".join(cell.split()) if isinstance(cell, str) else cell)
 
 
 def note_rows_above(above: Sequence[Row], header: Row, source: Source) -> None:

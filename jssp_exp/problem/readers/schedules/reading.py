@@ -1,6 +1,7 @@
 """The ways in which a file can be a schedule of a shop, and the choice among them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -45,10 +46,9 @@ class Shop:
     def ticks(self, times: Column, what: str, place: Place) -> NDArray[np.int64]:
         """Times in the instance's units, as whole ticks."""
         scale = self.instance.ticks_per_unit
-        if all(type(one) is int or str(one).isdecimal() for one in times.values):
-            whole = [int(str(one)[:40]) if type(one) is str else int(one) for one in times.values]
-            if max(map(abs, whole)) * scale < _LATEST:
-                return (np.array(whole, np.int64) * scale)[times.codes]
+        whole = _whole_numbers(times.values)
+        if whole and max(max(whole), -min(whole)) * scale < _LATEST:
+            return (np.array(whole, np.int64) * scale)[times.codes]
         mark = decimal_mark(times.values, self.source.options.decimal, self.point_is_usual)
 
         def in_ticks(cell: Any) -> int:
@@ -66,6 +66,15 @@ class Shop:
 
     def tick(self, cell: Any, what: str, where: str) -> int:
         return int(self.ticks(Column.of([cell]), what, lambda _: where)[0])
+
+
+def _whole_numbers(cells: list[Any]) -> list[int]:
+    """The quick way for a million plain times; nothing if any is written otherwise."""
+    kinds = set(map(type, cells))
+    if kinds == {str} and "".join(cells).isdecimal():
+        with suppress(ValueError):  # an empty cell, or thousands of digits
+            return list(map(int, cells))
+    return cells if kinds == {int} else []
 
 
 class Reading(NamedTuple):
