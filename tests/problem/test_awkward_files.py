@@ -218,7 +218,13 @@ def test_durations_as_a_clock_shows_them(cells, durations, unit, read, caplog):
 
 @pytest.mark.parametrize(
     ("one", "other", "are_alike"),
-    [("J-1", "J1", True), ("Ｊ1", "J1", True), ("A’s", "A's", True), ("1-12", "11-2", False)],
+    [
+        ("J-1", "J1", True),
+        ("J01", "J1", True),
+        ("Ｊ1", "J1", True),
+        ("A’s", "A's", True),
+        ("1-12", "11-2", False),
+    ],
 )
 def test_names_that_differ_only_in_spelling_get_a_notice(one, other, are_alike, read, caplog):
     assert read("a.csv", csv([one, 1, "saw", 1], [other, 2, "saw", 1])).jobs == 2

@@ -24,6 +24,8 @@ _IDLE_MARKS = re.compile(r"[\W_]+(?!\d)|(?<!\d)[\W_]+|(?<!\d)0+(?=\d)")
 
 def tidy(cell: Any) -> str:
     """A name as its writer sees it: whatever the spaces, the accents' coding or a `.0`."""
+    if type(cell) is str and cell.isalnum() and cell.isascii():
+        return cell
     text = "" if cell is None else " ".join(str(cell).split())
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(WIDE_DIGITS)
@@ -50,7 +52,27 @@ def natural_key(name: str) -> tuple[list[tuple[str, int]], str]:
 def numbering(names: Column, kind: str, source: Source) -> tuple[tuple[str, ...], NDArray[Any]]:
     """The names in natural order, so that the order of rows does not matter, and each cell's
     number in it."""
-    ordered = sorted(names.values, key=natural_key)
+    ordered = _in_order_of_their_numbers(names.values)
+    if not ordered:
+        ordered = sorted(names.values, key=natural_key)
+        _note_names_alike(ordered, kind, source)
+    numbers = {name: number for number, name in enumerate(ordered)}
+    return tuple(ordered), names.each(numbers.__getitem__, np.int32)
+
+
+def _in_order_of_their_numbers(names: list[str]) -> list[str]:
+    """The quick way for many names that are one word and different numbers; else nothing."""
+    word = names[0].rstrip("0123456789")
+    form = re.compile(rf"{re.escape(word)}[0-9]{{1,18}}")
+    if not all(map(form.fullmatch, names)):
+        return []
+    by_number = {int(name[len(word) :]): name for name in names}
+    return (
+        [by_number[number] for number in sorted(by_number)] if len(by_number) == len(names) else []
+    )
+
+
+def _note_names_alike(ordered: list[str], kind: str, source: Source) -> None:
     spellings: dict[str, str] = {}
     firsts = [spellings.setdefault(_essence(name), name) for name in ordered]
     alike = [(first, name) for first, name in zip(firsts, ordered, strict=True) if first != name]
@@ -60,8 +82,6 @@ def numbering(names: Column, kind: str, source: Source) -> tuple[tuple[str, ...]
         source.doubts.append(
             f"{len(alike) - _MOST_NOTICES:,} more {kind}s are spelt much like another"
         )
-    numbers = {name: number for number, name in enumerate(ordered)}
-    return tuple(ordered), names.each(numbers.__getitem__, np.int32)
 
 
 def _essence(name: str) -> str:
