@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from jssp_exp.problem.catalog import load_instance
     from jssp_exp.results.loading import load_results
     from jssp_exp.search.population import Population
+    from jssp_exp.solvers.program import Program
 
 __all__ = [
     "JsspError",

@@ -50,7 +50,7 @@ def solve(
     budget = fitted_budget(parts[options.SOLVER], budget)
     return checked_outcome(
         parts,
-        instance if hasattr(instance, "routings") else load_instance(instance),
+        load_instance(instance),
         budget,
         int(seed),
     )

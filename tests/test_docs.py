@@ -1,44 +1,81 @@
 """The manual's commands and code run, in the order of each page, at a tiny budget."""
 
 import re
+import shlex
 import subprocess
 import sys
 
 import pytest
-from support import ROOT, run
+from support import ROOT, run, write
 
 from jssp_exp.configuration import options
 from jssp_exp.results.schema import SCHEMA
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TUTORIAL = ROOT / "docs/tutorial.md"
+SETTING_UP = ("source ", "make install")
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
 def run_command(line, folder):
-    command = line.partition("  #")[0].strip()
+    command, _, redirected = line.partition("  #")[0].strip().partition(" > ")
     if command.startswith("make "):
         run(f"{command} --dry-run", ROOT)
     elif command.startswith("python -m benchmarks"):
         run(f"{command} --help", ROOT)
     elif "submitit_slurm" in command:
         run(f"{command} --cfg hydra", folder)
+    elif "jsplib" in command or command.startswith(SETTING_UP):  # the download is not here
+        pass
     elif command.startswith(("jssp-exp", "jssp-tune")):
         command = re.sub(r"budget.seconds=\d+", "budget.seconds=0.2", command)
-        small = " instances=ft10" * ("instances=" not in command and "duel" not in command)
-        run(f"{command} budget.evaluations=90{small}", folder)
-    elif not command.startswith("source "):
+        small = "" if re.search("instances=|duel|imported", command) else " instances=ft10"
+        done = run(f"{command} budget.evaluations=90{small}", folder)
+        if redirected:
+            (folder / redirected).write_text(done.stdout)
+    else:
         run(command, folder)
+
+
+def without_seconds(output):
+    """With that column of each table blanked, and no spaces at the ends of lines."""
+    lines, column = [], None
+    for line in output.strip().splitlines():
+        if heading := re.search(r"Seconds( a run)?", line):
+            column = heading.span()
+        elif column and line:
+            line = line[: column[0]] + line[column[1] :]
+        else:
+            column = None
+        lines.append(line.rstrip())
+    return lines
+
+
+def test_the_tutorial_shows_its_real_output(tmp_path):
+    output, compared = "", 0
+    for language, title, code in BLOCK.findall(TUTORIAL.read_text()):
+        if title:
+            write(tmp_path, {title: code})
+        elif language == "python":
+            output = run(shlex.join(["python", "-c", code]), tmp_path).stdout
+        elif language == "sh":
+            lines = [line for line in code.splitlines() if not line.startswith(SETTING_UP)]
+            output = "".join(run(line, tmp_path).stdout for line in lines)
+        else:
+            assert without_seconds(output) == without_seconds(code)
+            compared += 1
+    assert compared >= 6
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path):
     (tmp_path / "runs").mkdir()
-    (tmp_path / "runs/reference").symlink_to(ROOT / "runs/reference")
+    for name in "reference", "records":
+        (tmp_path / "runs" / name).symlink_to(ROOT / "runs" / name)
     text = page.read_text()
-    for language, title, code in BLOCK.findall(text):
+    for language, title, code in BLOCK.findall(text) if page != TUTORIAL else ():
         if title:
-            (tmp_path / title).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / title).write_text(code)
+            write(tmp_path, {title: code})
         elif language == "python":
             subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
         elif language == "sh":

@@ -104,7 +104,7 @@ def results_in(folder):
     for command in COMMANDS:
         run(f"python -m jssp_exp --config-dir mine {command}", folder)
     runs = stored(folder).sort_values("run_id")
-    rows = runs[["run_id", "config_id", "makespan"]].to_numpy().tolist()
+    rows = runs[["run_id", "config_id", "label", "makespan"]].to_numpy().tolist()
     return {"rows": rows, "script": json.loads(run("python script.py", folder).stdout)}
 
 

@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jssp_exp.cli.report_arguments import IMAGE_FORMATS, TABLE_FORMATS, parser
-from jssp_exp.console import command, notice
+from jssp_exp.console import command, notice, printable
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.results.files import write_atomically
 
@@ -86,9 +88,58 @@ def _gantt(arguments: Namespace) -> None:
 
 
 def _schedule(arguments: Namespace) -> None:
+    from jssp_exp.problem.writers import job_orders_text
     from jssp_exp.report.tables.schedule import best_schedule, schedule_table
 
-    _emit(arguments, schedule_table(best_schedule(_chosen_runs(arguments), arguments.instance)))
+    if arguments.orders and arguments.format not in (None, "text"):
+        raise JsspError("--orders writes plain text, and takes no --format")
+    schedule = best_schedule(_chosen_runs(arguments), arguments.instance)
+    if not arguments.orders:
+        _emit(arguments, schedule_table(schedule))
+        return
+    for note in (schedule.title, *schedule.notes):
+        notice(note)
+    _put(arguments, job_orders_text(schedule.instance, schedule.start_times).encode())
+
+
+def _check(arguments: Namespace) -> None:
+    from jssp_exp.problem.catalog import load_instance
+    from jssp_exp.problem.readers import ReadOptions
+    from jssp_exp.report.checking import verdict_on
+
+    keys = _read_keys(arguments)
+    with _advice_as_flags():
+        instance = load_instance(arguments.instance, **keys)
+        is_feasible, verdict = verdict_on(instance, arguments.schedule, ReadOptions(**keys))
+    print(printable(verdict))
+    if not is_feasible:
+        sys.exit(1)
+
+
+def _read_keys(arguments: Namespace) -> dict[str, Any]:
+    if bare := [word for word in arguments.columns if "=" not in word]:
+        raise JsspError(f"write --columns as ROLE=HEADING, such as machine={bare[0]}")
+    keys = {key: getattr(arguments, key) for key in ("layout", "decimal", "encoding")}
+    return keys | {"columns": dict(word.split("=", 1) for word in arguments.columns)}
+
+
+@contextmanager
+def _advice_as_flags() -> Iterator[None]:
+    """The readers name the keys of jssp-exp, which are flags here."""
+    try:
+        yield
+    except JsspError as error:
+        raise JsspError(
+            re.sub(
+                r"\bread\.(layout|decimal|encoding|columns)[=.](?=\S)|\bread\.(encoding|columns)\b",
+                _as_flag,
+                str(error),
+            )
+        ) from None
+
+
+def _as_flag(key: re.Match[str]) -> str:
+    return f"--{key[1]} " if key[1] else f"--{key[2]}"
 
 
 def _verify(arguments: Namespace) -> None:
@@ -106,8 +157,9 @@ def _instances(arguments: Namespace) -> None:
     from jssp_exp.problem.readers import ReadOptions
     from jssp_exp.report.tables.instances import instances_table
 
-    options = ReadOptions(arguments.layout, arguments.decimal, arguments.encoding)
-    _emit(arguments, instances_table(load_instances(arguments.which or "all", options)))
+    with _advice_as_flags():
+        instances = load_instances(arguments.which or "all", ReadOptions(**_read_keys(arguments)))
+    _emit(arguments, instances_table(instances))
 
 
 _COMMANDS = {
@@ -117,6 +169,7 @@ _COMMANDS = {
     "html": _html,
     "gantt": _gantt,
     "schedule": _schedule,
+    "check": _check,
     "verify": _verify,
     "instances": _instances,
 }
@@ -142,6 +195,10 @@ def _emit(arguments: Namespace, table: Table, *further: Table) -> None:
         content = formats.as_workbook(table) if kind == "xlsx" else formats.as_csv(table).encode()
         for note in (table.title, *table.notes):
             notice(note)
+    _put(arguments, content)
+
+
+def _put(arguments: Namespace, content: bytes) -> None:
     if arguments.output:
         _save(arguments.output, content)
     else:

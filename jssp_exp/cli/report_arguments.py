@@ -73,9 +73,15 @@ def parser() -> argparse.ArgumentParser:
     html.add_argument("--plots", type=Path, metavar="DIR", help="also save each plot there")
     html.add_argument("--plot-format", choices=list(IMAGE_FORMATS.values()), default="pdf")
     add("gantt", "draw an instance's best schedule", IMAGE_FORMATS).add_argument("instance")
-    add("schedule", "an instance's best schedule as a table", TABLE_FORMATS).add_argument(
-        "instance"
+    schedule = add("schedule", "an instance's best schedule as a table", TABLE_FORMATS)
+    schedule.add_argument("instance")
+    schedule.add_argument(
+        "--orders", action="store_true", help="as plain text: a row of jobs for each machine"
     )
+    summary = "a schedule file's makespan, or its first violation"
+    check = commands.add_parser("check", help=summary, description=summary)
+    check.add_argument("instance", help="a name or a file")
+    check.add_argument("schedule", help="a file")
     verify = add("verify", "check every stored schedule again", TABLE_FORMATS, filters=False)
     verify.add_argument(
         "--instances",
@@ -87,8 +93,16 @@ def parser() -> argparse.ArgumentParser:
     )
     listing = add("instances", "list instances with sizes and bounds", TABLE_FORMATS, filters=False)
     listing.add_argument("which", nargs="*", help="sets, names or files (all bundled ones)")
-    for key in ("layout", "decimal", "encoding"):
-        listing.add_argument(f"--{key}", help=f"as read.{key} of jssp-exp")
+    for command in (check, listing):
+        for key in ("layout", "decimal", "encoding"):
+            command.add_argument(f"--{key}", help=f"as read.{key} of jssp-exp")
+        command.add_argument(
+            "--columns",
+            action="append",
+            default=[],
+            metavar="ROLE=HEADING",
+            help="as read.columns, such as machine=Station; may be repeated",
+        )
     return top
 
 

@@ -21,14 +21,14 @@ def snapshot_now() -> dict[str, Any]:
     every_option = [(group, name) for group in nodes for name in options.names(group)]
     for group, name in every_option:
         config = composer.whole([f"{group}={name}"])
-        nodes[group][name] = OmegaConf.to_container(config.get(group, config.solver))
+        nodes[group][name] = OmegaConf.to_container(config.get(group, config.solver), resolve=True)
         if group == "algorithm":
             choices[name] = {one: config.hydra.runtime.choices[one] for one in options.GROUPS}
     readings: dict[str, dict[str, Any]] = {reading: {} for reading in options.names("reading")}
     for reading in readings.keys() - {options.DEFAULT_READING}:
         for group, name in (option for option in every_option if option[0] != "algorithm"):
             config = composer.whole([f"{group}={name}", f"reading={reading}"])
-            if (node := OmegaConf.to_container(config[group])) != nodes[group][name]:
+            if (node := OmegaConf.to_container(config[group], resolve=True)) != nodes[group][name]:
                 readings[reading][f"{group}={name}"] = node
     layers = (path.stem for path in PACKAGE.glob("[!_]*") if path.suffix in ("", ".py"))
     hydras_help = [sys.executable, "-m", "jssp_exp", "seed=0", "--help"]
@@ -47,12 +47,12 @@ def snapshot_now() -> dict[str, Any]:
 
 
 def _module(source: bytes) -> dict[str, str]:
-    names = defined_names(source)
+    names = " ".join(defined_names(source))
     return {
         "text": snapshot.short_digest(source),
         "whole_code": code_digest(source),
         "code": code_digest(source, only=names),
-        "names": " ".join(names),
+        "names": names,
     }
 
 

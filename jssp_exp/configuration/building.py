@@ -13,7 +13,10 @@ from jssp_exp.search.budget import Budget
 from jssp_exp.search.protocols import PROTOCOLS, is_built_in
 
 # A target is part of a stored id, so a class that has moved goes on under its first path there.
-FIRST_PATHS = {"jssp_exp.solvers.cpsat.CpSat": "jssp_exp.search.cpsat.CpSat"}
+FIRST_PATHS = {
+    "jssp_exp.solvers.program.Program": "jssp_exp.Program",
+    "jssp_exp.solvers.cpsat.CpSat": "jssp_exp.search.cpsat.CpSat",
+}
 _USED_BY_DEFAULT = ("init", "distance", "neighborhood")
 
 Parts = dict[str, Any]  # the solver, and the element of each group that it uses

@@ -2,7 +2,8 @@
 
 import ast
 import builtins
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
+from functools import lru_cache
 from importlib.util import resolve_name
 from typing import Any
 
@@ -16,13 +17,14 @@ def parsed(source: bytes) -> ast.Module | None:
         return None
 
 
-def code_digest(source: bytes, only: Collection[str] | None = None) -> str:
-    """With `only`, definitions and imports of other names are left out: they change nothing."""
+@lru_cache(maxsize=1024)
+def code_digest(source: bytes, only: str | None = None) -> str:
+    """`only` has names with spaces between. Defining or importing others changes nothing."""
     tree = parsed(source)
     if tree is None:
         return short_digest(source)
     if only is not None:
-        kept = {*only, *vars(builtins)} - {"__all__"}
+        kept = {*only.split(), *vars(builtins)} - {"__all__"}
         tree.body = [one for one in _single_imports(tree.body) if _concerns(one, kept)]
     return short_digest(_spelled(tree).encode(errors="backslashreplace"))
 

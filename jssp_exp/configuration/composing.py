@@ -64,7 +64,7 @@ class Composer:
         """The shortcut, for a config in which nothing refers to anything else."""
         overrides = [self._parse(word) for word in words]
         has_more_groups = self._master is not None and self._master.hydra.searchpath
-        if has_more_groups or any("$" in word for word in words):
+        if has_more_groups or any("$" in word or "searchpath" in word for word in words):
             return None
         picks = tuple(str(one.input_line) for one in overrides if self.picks_an_option(one))
         shared = self._with_options(picks)
@@ -91,10 +91,10 @@ class Composer:
             del config["hydra"]
         return config, surroundings
 
-    def parts_for(
+    def settings_of_keywords(
         self, names: Mapping[str, str], parameters: Mapping[str, Any]
-    ) -> tuple[dict[str, Any], dict[str, str]]:
-        """The nodes and options for Python's keywords, whose values need no parsing."""
+    ) -> Settings:
+        """For Python's keywords, whose values need no parsing."""
         quoted = {group: QuotedString(name, Quote.single) for group, name in names.items()}
         words = tuple(f"{group}={name.with_quotes()}" for group, name in quoted.items())
         with shortened():
@@ -107,7 +107,7 @@ class Composer:
                     raise unknown("key", key, keys)
                 OmegaConf.update(config, key, value, merge=False)
             surroundings = shared[1] if shared else Surroundings.of(config.hydra)
-            return Settings.of(config, surroundings, words).values, surroundings.choices
+            return Settings.of(config, surroundings, words)
 
 
 def bundled_composer(config_dir: str | None = None) -> Composer:

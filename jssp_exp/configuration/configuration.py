@@ -10,7 +10,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from jssp_exp import snapshot
+from jssp_exp import checks, snapshot
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import FIRST_PATHS, Parts, assemble, build
 from jssp_exp.configuration.labels import label_of, plain
@@ -32,6 +32,7 @@ class Configuration:
     # The parts as they were built for checking. Those in `copied` cannot be built again alike.
     parts: Parts = field(default_factory=dict, compare=False, repr=False)
     copied: frozenset[str] = frozenset()
+    own_groups: frozenset[str] = frozenset()
     suffix: str = ""  # for a label that another configuration has
 
     @classmethod
@@ -58,7 +59,7 @@ class Configuration:
         choices = {g: options.canonical(g, recipe.choices[g]) for g in parts if g != SOLVER}
         holding = {g for g, part in parts.items() if is_built_in(part) and hasattr(part, "inputs")}
         copied = frozenset(holding | (recipe.objects.keys() & parts.keys()))
-        return cls(recipe.algorithm, choices, nodes, marks, parts, copied)
+        return cls(recipe.algorithm, choices, nodes, marks, parts, copied, recipe.own_groups)
 
     @classmethod
     def bundled(cls, algorithm: str = DEFAULT_ALGORITHM, **overrides: Any) -> "Configuration":
@@ -119,11 +120,15 @@ class Configuration:
     @cached_property
     def label(self) -> str:
         texts = {group: mark.text for group, mark in self.marks.items()}
-        return label_of(self.algorithm, self.choices, self.nodes, texts) + self.suffix
+        return (
+            label_of(self.algorithm, self.choices, self.nodes, texts, self.own_groups) + self.suffix
+        )
 
     @property
     def threads(self) -> int:
-        return getattr(self.parts[SOLVER], "threads", 1)
+        threads = getattr(self.parts[SOLVER], "threads", 1)
+        checks.whole("solver.threads", threads, 1)
+        return threads
 
 
 def digest(value: Any) -> str:

@@ -1,7 +1,7 @@
 """A configuration's name: its algorithm, and all that differs from it as released."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from jssp_exp.configuration import options
@@ -9,10 +9,14 @@ from jssp_exp.configuration.options import SOLVER, Node
 
 
 def label_of(
-    algorithm: str, choices: Mapping[str, str], nodes: Mapping[str, Node], marks: Mapping[str, str]
+    algorithm: str,
+    choices: Mapping[str, str],
+    nodes: Mapping[str, Node],
+    marks: Mapping[str, str],
+    own_groups: Collection[str],
 ) -> str:
     """In the words of the command line. Editing conf/ so gives new labels, as overrides do."""
-    if algorithm in options.released(SOLVER):
+    if algorithm in options.released(SOLVER) and "algorithm" not in own_groups:
         usual_choices = options.choices_of(algorithm)
     elif "update" in nodes:  # a user's evolutionary algorithm is known by all its elements
         usual_choices = {}
@@ -26,12 +30,16 @@ def label_of(
             words.append(marked)
         elif marked != usual_choices.get(group):
             words.append(f"{group}={marked}")
-        words += _unusual(group, node, options.released(group).get(name, {}))
+        is_own = ("algorithm" if group == SOLVER else group) in own_groups
+        words += _unusual(group, node, {} if is_own else options.released(group).get(name, {}))
     return " ".join(words)
 
 
 def _unusual(group: str, node: Node, usual: Node) -> Iterator[str]:
     for key, value in node.items():
+        if isinstance(value, dict) and isinstance(usual.get(key), dict):
+            yield from _unusual(f"{group}.{key}", value, usual[key])
+            continue
         # A user's option is known by its name and mark, and shows all its parameters.
         is_usual = usual[key] == value if key in usual else key == "_target_"
         if not is_usual and (group, key) != (SOLVER, "command"):  # too long; the mark covers it

@@ -21,9 +21,15 @@ class Recipe:
     choices: dict[str, str]
     nodes: dict[str, Any]  # of the solver and of all groups, used or not
     objects: Parts = field(default_factory=dict)  # built by the user; they replace their nodes
+    own_groups: frozenset[str] = frozenset()  # where a user's option replaces its namesake
 
     @classmethod
-    def of(cls, values: Mapping[str, Any], chosen: Mapping[str, Any]) -> "Recipe":
+    def of(
+        cls,
+        values: Mapping[str, Any],
+        chosen: Mapping[str, Any],
+        own_groups: frozenset[str] = frozenset(),
+    ) -> "Recipe":
         """A saved config has no names of options, so these are told from their targets."""
         nodes = {SOLVER: options.parameters(SOLVER, DEFAULT_ALGORITHM)}
         for group in (group for group in PARTS if group in values):
@@ -31,7 +37,8 @@ class Recipe:
             if isinstance(node, dict) and "_target_" in node:
                 nodes[group] = node | {"_target_": present_path(node["_target_"])}
         choices = {group: chosen.get(group) or _option_of(group, nodes) for group in GROUPS}
-        return cls(chosen.get("algorithm") or _algorithm_of(nodes, choices), choices, nodes)
+        algorithm = chosen.get("algorithm") or _algorithm_of(nodes, choices)
+        return cls(algorithm, choices, nodes, {}, own_groups)
 
     @classmethod
     def composed(
@@ -52,11 +59,12 @@ class Recipe:
         for key in values:
             if str(key).partition(".")[0] in objects:
                 raise JsspError(f"{key} cannot be set on an element that is already built")
-        nodes, chosen = bundled_composer(config_dir).parts_for(names, values)
-        recipe = cls.of(nodes, chosen)
+        settings = bundled_composer(config_dir).settings_of_keywords(names, values)
+        around = settings.surroundings
+        recipe = cls.of(settings.values, around.choices, around.own_groups)
         own_names = {group: type(part).__name__ for group, part in objects.items()}
         algorithm = own_names.pop(SOLVER, algorithm)
-        return cls(algorithm, recipe.choices | own_names, recipe.nodes, objects)
+        return cls(algorithm, recipe.choices | own_names, recipe.nodes, objects, recipe.own_groups)
 
     @classmethod
     def released(cls, algorithm: str, overrides: Mapping[str, Any]) -> "Recipe":

@@ -18,6 +18,7 @@ class Surroundings:
     """The part of it that lies under `hydra`."""
 
     choices: dict[str, str]
+    own_groups: frozenset[str]  # whose option is the user's, under the name of one of ours
     folders: list[str]  # where the user's own modules may lie
     granted_cores: int | None  # by the submitit launcher
     environment: dict[str, str]
@@ -27,13 +28,15 @@ class Surroundings:
 
     @classmethod
     def of(cls, hydra: Any) -> "Surroundings":
-        sources = [Path(one.path) for one in hydra.runtime.config_sources if one.schema == "file"]
+        sources = [
+            Path(one.path).resolve() for one in hydra.runtime.config_sources if one.schema == "file"
+        ]
         choices = dict(hydra.runtime.choices)
-        _check_none_is_hidden(sources, choices)
         is_submitted = hydra.mode != RunMode.RUN and "submitit_folder" in hydra.launcher
         unresolved: Any = OmegaConf.to_container(hydra)
         return cls(
             choices,
+            frozenset(group for group in choices if _is_replaced(group, choices[group], sources)),
             [*(str(path) for path in sources if path != CONF), hydra.runtime.cwd],
             (hydra.launcher.cpus_per_task or 1) if is_submitted else None,
             {str(name): str(value) for name, value in hydra.job.env_set.items()},
@@ -86,17 +89,12 @@ def interpolations_in(value: Any) -> str:
     return " ".join(re.findall(r"\$\{.*\}", value)) if isinstance(value, str) else ""
 
 
-def _check_none_is_hidden(sources: list[Path], choices: dict[str, str]) -> None:
-    """A folder on hydra.searchpath comes after ours, so a namesake there would be passed over."""
-    if CONF not in sources:
-        return
-    earlier, later = sources[: sources.index(CONF)], sources[sources.index(CONF) + 1 :]
-    for group, name in choices.items():
-        file = f"{group.partition('@')[0]}/{name}.yaml"
-        hidden = [folder / file for folder in later if (folder / file).is_file()]
-        is_ours = (CONF / file).is_file() and not any((one / file).is_file() for one in earlier)
-        if hidden and is_ours:
-            raise JsspError(
-                f"{hidden[0]} has the name of a built-in option; rename it, or give its folder "
-                "as --config-dir"
-            )
+def _is_replaced(group: str, name: str, sources: list[Path]) -> bool:
+    file = f"{group.partition('@')[0]}/{name}.yaml"
+    holders = list(dict.fromkeys(folder for folder in sources if (folder / file).is_file()))
+    if len(holders) > 1 and holders[0] == CONF:  # a folder on hydra.searchpath comes after ours
+        raise JsspError(
+            f"{holders[1] / file} has the name of a built-in option; rename it, or give its "
+            "folder as --config-dir"
+        )
+    return CONF in holders[1:]

@@ -112,7 +112,7 @@ def is_edited(name: str, source: bytes) -> bool:
     released = snapshot.released()["modules"].get(name)
     if released is None or name not in changed_modules():
         return False
-    return code_digest(source, only=released["names"].split()) != released["code"]
+    return code_digest(source, only=released["names"]) != released["code"]
 
 
 def is_as_released(name: str, source: bytes) -> bool:

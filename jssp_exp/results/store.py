@@ -11,6 +11,7 @@ from uuid import uuid4
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from jssp_exp.errors import JsspError
 from jssp_exp.results.files import write_atomically
 from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.results.parts import parts_in, read_parts, results_folder, set_aside
@@ -96,4 +97,5 @@ def mark_texts(runs_dir: Path, meanings: Iterable[str]) -> dict[str, str]:
 
 def keep_mark_text(runs_dir: Path, meaning: str, text: str) -> None:
     if not (path := runs_dir / "marks" / meaning).exists():
-        write_atomically(path, text.encode())
+        with suppress(JsspError):  # a folder that is only read needs none
+            write_atomically(path, text.encode())

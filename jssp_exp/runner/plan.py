@@ -58,7 +58,7 @@ def plan_job(settings: Settings, runs_elsewhere: bool = False) -> Job:
     read_options = _from_keys(ReadOptions, "read", values["read"])
     cores = surroundings.granted_cores if runs_elsewhere else own_cores(surroundings.granted_cores)
     with env_override(surroundings.environment):
-        recipe = Recipe.of(values, surroundings.choices)
+        recipe = Recipe.of(values, surroundings.choices, surroundings.own_groups)
         instances = load_instances(_instance_specs(values["instances"], recipe), read_options)
         job = checked_job(recipe, instances, budget, values, cores or 1, surroundings.environment)
     _warn_of_idle_keys(settings, job.configuration)

@@ -159,7 +159,7 @@ class Search:
         """Check a schedule, and keep it if it is the best. This never ends the run."""
         checked = as_start_times(self.instance, start_times)
         makespan = int((checked + self.instance.duration).max())
-        check_schedule(self.instance, checked, makespan)
+        check_schedule(self.instance, checked)
         if makespan < self.best_makespan:
             self._keep(checked, makespan)
         return checked
@@ -178,12 +178,12 @@ class Search:
         if given.ndim != 1 or not (is_usual or given.dtype.kind in "iu"):
             raise InvalidChromosome(f"not a flat sequence of whole numbers but {genes!r:.50}")
         own = given.astype(_GENE)
-        own.setflags(False)
+        own.setflags(write=False)
         start_times = np.empty(len(own), _GENE)
         makespan = self._decode(own, start_times)
         if makespan == INVALID or not (is_usual or (given == own).all()):
             raise InvalidChromosome(self._fault_of(given))
-        start_times.setflags(False)
+        start_times.setflags(write=False)
         return Solution(self.shop, own, start_times, makespan)
 
     def _fault_of(self, genes: Ints) -> str:

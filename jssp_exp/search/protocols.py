@@ -21,8 +21,8 @@ class Solver(Protocol):
     """A whole algorithm.
 
     `uses` names the groups whose elements it calls; without it, init, distance and neighborhood.
-    Built-in solvers may also have `threads`, the cores that one run takes, and
-    `fit_budget(budget)`, which returns the limits that the solver can honour, or refuses them.
+    `threads` is the number of cores that one run takes. A built-in solver may also have
+    `fit_budget(budget)`, which returns the limits that it can honour, or refuses them.
     """
 
     def solve(self, search: Search) -> None:

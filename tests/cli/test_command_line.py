@@ -5,17 +5,23 @@ import json
 import os
 import pty
 import shutil
+from dataclasses import replace
 
 import pytest
 from support import ENV, essence, exp, run, start, stored
 
-from jssp_exp import load_results, solve
+from jssp_exp import JsspError, load_instance, load_results, report, solve
+from jssp_exp.cli.progress import Progress
+from jssp_exp.cli.summary import print_summary
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.report.tables.table2 import cells
 from jssp_exp.resources import PACKAGE
 from jssp_exp.results.schema import SCHEMA
+from jssp_exp.runner.plan import Job
+from jssp_exp.runner.sweep import run_jobs
 from jssp_exp.runner.tuning import Parameter, cycle
+from jssp_exp.search.budget import Budget
 
 TINY = "instances=la21 budget.evaluations=3000"
 
@@ -48,8 +54,9 @@ def test_a_seed_gives_one_schedule_whatever_the_sweep(tmp_path):
 def test_every_option_composes_and_runs(group, tmp_path):
     done = exp(f"-m algorithm=ga,ss {group}=glob(*) {TINY} neighborhood.patience=5", tmp_path)
     runs = stored(tmp_path)
-    assert set(runs[group].dropna()) == set(options.names(group)) - {"eli"}
-    assert ("Skipping" in done.stderr) == (group in ("selection", "update"))
+    skipped = "warm", "anneal", "none"  # they need a source, or have no patience
+    assert set(runs[group].dropna()) == set(options.names(group)) - {"eli", *skipped}
+    assert ("Skipping" in done.stderr) == (group not in ("distance", "crossover"))
     for row in runs.itertuples():
         choice = {group: getattr(row, group)} if isinstance(getattr(row, group), str) else {}
         plain = Configuration.bundled(row.algorithm, **choice, **{"neighborhood.patience": 5})
@@ -91,6 +98,12 @@ def test_a_parameter_of_all_swept_options_needs_not_be_the_defaults(tmp_path):
         ("experiment=table2", ["+experiment"]),
         ("+experiment=table3", ["table2", "table4"]),
         ("ft10", ["key=value"]),
+        ("init=warm", ["init.source"]),
+        ("algorithm=imported solver.folder=nowhere", ["nowhere is no folder"]),
+        ("algorithm=anneal solver.cold=2", ["solver.cold", "0.26"]),
+        ("reading=literl", ["did you mean literal"]),
+        ("redo=maybe", ["redo", "true or false"]),
+        ("instances=null", ["instances is null"]),
     ],
 )
 def test_bad_input_gets_one_line(arguments, words, tmp_path):
@@ -215,3 +228,21 @@ def test_tuning_prints_table_1_and_its_winner_is_stored(tmp_path):
     assert "1 already stored." in run(winner, tmp_path).stderr
     again = run(command, tmp_path)
     assert again.stdout == table and "to do" not in again.stderr
+
+
+def test_the_summary_tells_of_a_new_best_known(capsys, tmp_path):
+    easy = replace(load_instance("ft06"), best_known=57)
+    job = Job(Configuration.bundled("memetic"), (easy,), Budget(9999), range(1), tmp_path, 1)
+    print_summary([job], run_jobs([job], Progress()))
+    shown = " ".join(capsys.readouterr().out.split())
+    assert "-3.51" in shown and "Good news" in shown and "ft06 55 against 57" in shown
+
+
+def test_the_literal_reading_switches_a_whole_experiment(tmp_path):
+    exp("+experiment=table2 reading=literal budget.evaluations=90 instances=ft10", tmp_path)
+    assert stored(tmp_path).label.str.contains("max_evaluations=500").all()
+    table = report.table2(tmp_path / "runs", reading="literal")
+    assert table.deviation.notna().all() and table.config_id.nunique() == 30
+    with pytest.raises(JsspError, match="no run of Table 2"):
+        report.table2(tmp_path / "runs")
+    assert "evaluations: 1000000\n" in exp("reading=literal --cfg job", tmp_path).stdout

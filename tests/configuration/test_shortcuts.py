@@ -54,8 +54,9 @@ def test_jobs_that_share_their_options_get_hydras_config(pick):
     composer = Composer(loader_of(CONF))
     for values in VALUES:
         words = [*values[:2], pick, *values[2:]]
-        shared = composer._from_shared_options(words)
-        assert shared == composer.composed_alone(words, 0)
+        assert composer.settings(words) == composer.composed_alone(words, 0)
+        interpolates = pick in ("init=warm", "algorithm=imported")
+        assert (composer._from_shared_options(words) is None) == interpolates
 
 
 @pytest.mark.parametrize("word", ["crossover.rat=1", "+seed=1", "~nothing", "crossover=ppz"])

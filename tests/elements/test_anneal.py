@@ -138,3 +138,11 @@ def test_annealing_beats_tabu_search_on_a_large_shop():
     instance = Instance.from_routings("large", routings)
     found = {name: solve(instance, name, evaluations=5000).makespan for name in ("memetic", "auto")}
     assert found["auto"] < 0.95 * found["memetic"]
+
+
+@pytest.mark.parametrize(("name", "chosen"), [("ft10", "memetic"), ("ta41", "anneal")])
+def test_auto_is_one_of_the_two(name, chosen):
+    settings = {"evaluations": 20_000, "seed": 1}
+    assert (
+        solve(name, "auto", **settings).start_times == solve(name, chosen, **settings).start_times
+    )

@@ -1,0 +1,7 @@
+# @package _global_
+# Schedules made elsewhere, checked and stored for comparison. It ignores the budget and the groups.
+instances: null  # the bundled ones that the files are named after
+solver:
+  _target_: jssp_exp.solvers.imported.Imported
+  folder: null  # of schedule files, each with its instance's name in its own
+  read: ${read}

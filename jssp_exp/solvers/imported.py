@@ -1,0 +1,60 @@
+"""Schedules that were made elsewhere, stored for comparison."""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+from jssp_exp.elements.schedule_folder import names, schedule_file, schedule_files
+from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.problem.catalog import bounds
+from jssp_exp.problem.readers import ReadOptions
+from jssp_exp.problem.readers.schedules import read_schedule
+from jssp_exp.resources import user_path
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.context import Search
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Imported:
+    folder: str | None
+    read: dict[str, Any] | None = None
+    uses: ClassVar[tuple[str, ...]] = ()
+
+    def __post_init__(self) -> None:
+        if self.folder is None:
+            raise UnfitError("algorithm=imported needs solver.folder=DIR")
+        if not self._path.is_dir():
+            raise JsspError(f"solver.folder {self.folder} is no folder")
+
+    @property
+    def _path(self) -> Path:
+        return user_path(str(self.folder))
+
+    def inputs(self) -> Iterator[Path | bytes]:
+        for path in schedule_files(self._path):
+            yield from (path.name.encode(errors="replace"), path)
+
+    def own_instances(self) -> list[str]:
+        """For `instances=null`: the bundled ones that the files are named after."""
+        found = {
+            path: [name for name in bounds() if names(path, name)]
+            for path in schedule_files(self._path)
+        }
+        if not any(found.values()):
+            raise JsspError(f"no file in {self.folder} names a bundled instance; add instances=")
+        for path in (path for path, named in found.items() if not named):
+            log.warning(f"{path} is left out, as it names no bundled instance; see instances=")
+        return [name for named in found.values() for name in named]
+
+    def fit_budget(self, budget: Budget) -> Budget:
+        """We cannot know what they cost."""
+        return Budget()
+
+    def solve(self, search: Search) -> None:
+        path = schedule_file(self._path, search.instance)
+        search.record(read_schedule(path, search.instance, ReadOptions(**self.read or {})))
+        search.outcome.stop_reason = "finished"

@@ -1,0 +1,203 @@
+"""A program in any language as a solver."""
+
+import json
+import re
+import select
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from jssp_exp.errors import JsspError, UnfitError, unknown
+from jssp_exp.kernels.compiling import off_the_clock
+from jssp_exp.problem.readers import ReadOptions
+from jssp_exp.problem.readers.schedules import read_schedule
+from jssp_exp.problem.writers import as_numbered, standard_text
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.context import Search
+from jssp_exp.solvers import guardian
+
+GRACE = 1.0  # seconds from the budget's end to SIGTERM, and from there to SIGKILL
+SECONDS_BETWEEN_LOOKS = 0.25
+MOST_OUTPUT_LOGGED = 20_000
+_OF_THE_RUN = ("instance", "schedule", "seconds", "evaluations", "seed")
+_PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
+
+
+class Program:
+    """Starts `command` without a shell, with the run's values in place of its placeholders.
+
+    Without {instance} the program gets the instance on standard input, and without {schedule}
+    it prints its schedule. Further keywords are placeholders too. `writes` lists the files in
+    the command that are no input, and `layout` settles the form of a schedule that fits two.
+    """
+
+    uses = ()
+
+    def __init__(
+        self,
+        command: Sequence[Any],
+        writes: Sequence[str] = (),
+        layout: str | None = None,
+        **values: Any,
+    ) -> None:
+        is_list = isinstance(command, list | tuple) and len(command) > 0
+        if not is_list or any(isinstance(word, dict | list | None) for word in command):
+            raise JsspError(
+                'solver.command must be a list of words, such as [./search, "{instance}"]; '
+                "YAML needs those quotes around a placeholder"
+            )
+        self.command = [_as_word(word) for word in command]
+        if writes:
+            self.writes = [writes] if isinstance(writes, str) else list(writes)
+        if layout:
+            self.layout = layout
+        self._reading = ReadOptions(layout)
+        self._values = {name: _as_word(value) for name, value in values.items()}
+        if taken := [name for name in values if hasattr(Program, name) or name.startswith("_")]:
+            raise JsspError(f"solver.{taken[0]} cannot name a placeholder; choose another name")
+        vars(self).update(values)  # as parameters, for a sweep over objects
+        self._names = {m[2] for word in self.command for m in _PLACEHOLDER.finditer(word) if m[2]}
+        if strangers := self._names - {*_OF_THE_RUN, *values}:
+            raise unknown("placeholder", min(strangers), [*_OF_THE_RUN, *values])
+        if idle := values.keys() - (self._names - set(_OF_THE_RUN)):
+            raise JsspError(f"solver.{min(idle)} is no placeholder of your own in solver.command")
+        program = self._filled({})[0]
+        if shutil.which(program) is None:
+            state = "not executable" if Path(program).is_file() and "/" in program else "not found"
+            raise JsspError(
+                f"the program {program} is {state}; write ./NAME for one in this folder"
+            )
+
+    def _filled(self, of_the_run: Mapping[str, Any]) -> list[str]:
+        def value_of(found: re.Match[str]) -> str:
+            values = {**self._values, **of_the_run}
+            return f"{{{found[1]}}}" if found[1] else str(values.get(found[2], found[0]))
+
+        return [_PLACEHOLDER.sub(value_of, word) for word in self.command]
+
+    def inputs(self) -> Iterator[Path | bytes]:
+        program, *arguments = self._filled({})
+        yield json.dumps(self.command).encode()
+        yield Path(str(shutil.which(program)))
+        for word in arguments:
+            for text in dict.fromkeys([word, word.partition("=")[2]]):
+                if text.strip("./ ") and text not in getattr(self, "writes", ()):
+                    yield Path(text)
+
+    def fit_budget(self, budget: Budget) -> Budget:
+        counts = "evaluations" in self._names
+        if counts and budget.evaluations is None:
+            raise UnfitError("solver.command has {evaluations}, so it needs budget.evaluations")
+        if budget.seconds is None and ("seconds" in self._names or not counts):
+            raise UnfitError(f"the program {self.command[0]} needs a time budget: add budget=time")
+        return budget if counts else replace(budget, evaluations=None)
+
+    def solve(self, search: Search) -> None:
+        with tempfile.TemporaryDirectory(prefix="jssp_exp-", ignore_cleanup_errors=True) as name:
+            folder = Path(name)
+            schedule = folder / ("schedule" if "schedule" in self._names else "stdout")
+            with off_the_clock():
+                (folder / "instance.txt").write_text(standard_text(search.instance))
+            values = {
+                "instance": folder / "instance.txt",
+                "schedule": schedule,
+                "seconds": f"{search.budget.seconds or 0:.15g}",
+                "evaluations": search.budget.evaluations,
+                "seed": search.seed,
+            }
+            with _guarded(self._filled(values), folder, "instance" not in self._names) as line:
+                try:
+                    read = partial(
+                        read_schedule, schedule, as_numbered(search.instance), self._reading
+                    )
+                    self._conclude(_follow(line, schedule, read, search), schedule, read, search)
+                except JsspError as error:
+                    error.add_note(_output_in(folder))
+                    raise
+
+    def _conclude(
+        self, code: int | None, schedule: Path, read: Callable[[], Any], search: Search
+    ) -> None:
+        """`code` is None if we ended the program."""
+        if search.stop_reason == "bound" and code is None:
+            return
+        program = f"the program {self.command[0]}"
+        if code:
+            cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
+            last_words = _tail(schedule.with_name("stderr")).strip().splitlines()[-1:]
+            raise JsspError(": ".join([f"{program} failed ({cause})", *last_words])[:300])
+        if code is None:
+            program += ", ended after its time,"
+        if not schedule.is_file() or not schedule.stat().st_size:
+            raise JsspError(f"{program} wrote no schedule")
+        try:
+            with off_the_clock():
+                start_times = read()
+        except JsspError as error:
+            if code is None and search.best_start_times is not None:
+                return  # we cut it off while it was writing a later one
+            cause = str(error).removeprefix(f"{schedule}: ").replace("read.layout", "solver.layout")
+            raise JsspError(f"{program} wrote a faulty schedule: {cause}") from None
+        search.record(start_times)
+
+
+def _as_word(value: Any) -> str:
+    return json.dumps(value) if isinstance(value, bool) else str(value)
+
+
+@contextmanager
+def _guarded(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[socket.socket]:
+    """The line to a guardian that runs the command. Leaving ends all its processes."""
+    ours, theirs = socket.socketpair()
+    with ExitStack() as files:
+        stdin: Any = subprocess.DEVNULL
+        if reads_stdin:
+            stdin = files.enter_context((folder / "instance.txt").open("rb"))
+        process = subprocess.Popen(
+            [sys.executable, "-IS", guardian.__file__, str(theirs.fileno()), folder, *command],
+            stdin=stdin,
+            stdout=files.enter_context((folder / "stdout").open("wb")),
+            stderr=files.enter_context((folder / "stderr").open("wb")),
+            pass_fds=[files.enter_context(theirs).fileno()],
+            start_new_session=True,
+        )
+    with process, ours:
+        yield ours
+
+
+def _follow(
+    line: socket.socket, schedule: Path, read: Callable[[], Any], search: Search
+) -> int | None:
+    """Wait for the exit code, and meanwhile take in each schedule that the program writes."""
+    deadline = search.seconds + search.seconds_left + GRACE
+    seen = None
+    while search.seconds < deadline and search.stop_reason != "bound":
+        if select.select([line], [], [], SECONDS_BETWEEN_LOOKS)[0]:
+            return int(line.recv(16) or -signal.SIGKILL)
+        with suppress(JsspError, OSError):  # it may be half written
+            status = schedule.stat()
+            if status.st_size and seen != (seen := (status.st_size, status.st_mtime_ns)):
+                search.record(read())
+    if search.stop_reason != "bound":
+        line.sendall(b"!")
+        select.select([line], [], [], GRACE)
+    return None
+
+
+def _output_in(folder: Path) -> str:
+    return "\n".join(f"--- its {name}\n{_tail(folder / name)}" for name in ("stdout", "stderr"))
+
+
+def _tail(path: Path) -> str:
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - MOST_OUTPUT_LOGGED))
+        return file.read(MOST_OUTPUT_LOGGED).decode(errors="replace")
