@@ -31,7 +31,7 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 bench: .venv/installed-dev
-	$(BIN)/python -m benchmarks speed moptipy cpsat size
+	$(BIN)/python -m benchmarks speed anneal moptipy cpsat size
 
 snapshot: .venv/installed
 	$(BIN)/python -m jssp_exp.cli.snapshotting

@@ -2,11 +2,12 @@
 
 import argparse
 
-from benchmarks import quality, scaling, speed, sweeps
+from benchmarks import large, quality, scaling, speed, sweeps
 from jssp_exp.report.formats.terminal import as_text
 
 BENCHMARKS = {
     "speed": speed.against_c,
+    "anneal": large.against_c,
     "elements": speed.against_hss,
     "moptipy": speed.against_moptipy,
     "cpsat": quality.beside_cpsat,
@@ -14,10 +15,14 @@ BENCHMARKS = {
     "deadlines": scaling.deadlines,
     "start": sweeps.start_up,
     "workers": sweeps.two_workers,
+    "planning": sweeps.planning,
     "store": sweeps.large_store,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument("names", nargs="+", choices=BENCHMARKS)
 for name in parser.parse_args().names:
-    print(as_text(BENCHMARKS[name]()), flush=True)
+    try:
+        print(as_text(BENCHMARKS[name]()), flush=True)
+    except FileNotFoundError as error:
+        print(f"Skipped {name}: {error}.\n")

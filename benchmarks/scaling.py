@@ -1,9 +1,8 @@
 """How cost grows with the size of an instance, and whether time budgets hold on large ones."""
 
-import random
 import tracemalloc
 
-from jssp_exp import solve
+from jssp_exp import load_instance, solve
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.instance import Instance
@@ -11,10 +10,7 @@ from jssp_exp.report.formats.table import Table, fixed
 
 
 def random_shop(jobs: int, machines: int) -> Instance:
-    draw = random.Random(0)
-    orders = (draw.sample(range(machines), machines) for _ in range(jobs))
-    routings = [[(machine, draw.randint(1, 99)) for machine in order] for order in orders]
-    return Instance.from_routings(f"{jobs} x {machines}", routings)
+    return load_instance(f"random:{jobs}x{machines}")
 
 
 def cost_by_size() -> Table:
@@ -38,10 +34,10 @@ def cost_by_size() -> Table:
 
 
 def deadlines(seconds: float = 1) -> Table:
-    cells = [{"algorithm": "memetic"}, *options.cells_of("table2")]
+    cells = [*({"algorithm": name} for name in ("memetic", "auto")), *options.cells_of("table2")]
     distinct = {Configuration.bundled(**cell).label: cell for cell in cells}
     rows = []
-    for instance in (random_shop(100, 100), random_shop(2000, 5)):
+    for instance in (random_shop(100, 100), random_shop(2000, 5), random_shop(1000, 1000)):
         overruns = {}
         for label, cell in distinct.items():
             overrides = {key: value for key, value in cell.items() if key != "algorithm"}

@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
@@ -23,14 +25,20 @@ def seconds_of(name: str, algorithm: str = "ss", **overrides: object) -> float:
     return solve(name, algorithm, stop_at_bound=False, overrides=overrides).seconds
 
 
+@contextmanager
+def compiled(source: str) -> Iterator[Path]:
+    if not shutil.which("cc"):
+        raise FileNotFoundError("there is no C compiler")
+    with tempfile.TemporaryDirectory() as folder:
+        program, path = Path(folder, "program"), Path(__file__).with_name(source)
+        subprocess.run(["cc", "-O3", "-march=native", path, "-o", program, "-lm"], check=True)
+        yield program
+
+
 def against_c() -> Table:
     title = "HSS against plain_search.c at the paper's budget, in nanoseconds an evaluation"
-    if not shutil.which("cc"):
-        return Table(title, [], [], ["Skipped: there is no C compiler."])
     rows, ratios = [], []
-    with tempfile.TemporaryDirectory() as folder:
-        program, source = Path(folder, "plain_search"), Path(__file__).with_name("plain_search.c")
-        subprocess.run(["cc", "-O3", "-march=native", source, "-o", program], check=True)
+    with compiled("plain_search.c") as program:
         for name in HARD:
             command = [str(program), str(INSTANCES / f"{name}.txt"), str(EVALUATIONS), "1"]
             _, evaluations, seconds = map(float, subprocess.check_output(command).split())

@@ -63,6 +63,15 @@ def two_workers() -> Table:
     return Table("Seconds for a whole command", ["Sweep", "1 worker", "2 workers", "Ratio"], rows)
 
 
+def planning() -> Table:
+    """The second call finds all runs stored, so it does nothing but plan."""
+    words = "crossover.rate=range(0,1,0.025) neighborhood.patience=range(1,26)"
+    command = f"jssp-exp -m instances=ft06 budget.evaluations=10 {words}"
+    with tempfile.TemporaryDirectory() as folder:
+        rows = [[name, fixed(timed(command, folder)[0], 1)] for name in ("First", "Second")]
+    return Table("1,000 jobs that differ in two values", ["Call", "Seconds"], rows)
+
+
 def large_store(seeds: int = 176) -> Table:
     """The reference runs of Table 2, copied under further seeds, so rows have their real size."""
     stored = pq.read_table(REFERENCE)
