@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from jssp_exp.errors import JsspError
-from jssp_exp.problem.catalog import bounds, bundled
+from jssp_exp.problem.catalog import bounds, bundled, published_bounds
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.files import write_atomically
 
@@ -29,13 +29,14 @@ def _name_key(name: str) -> str:
 class InstanceCopies:
     def __init__(self, runs_dir: Path) -> None:
         self._folder = runs_dir / "instances"
-        self._owners = {_name_key(name): {row["fingerprint"]} for name, row in bounds().items()}
+        published = published_bounds().values()
+        self._owners = {_name_key(row["instance"]): {row["fingerprint"]} for row in published}
         for path in self._folder.glob("*-*.json"):
             fingerprint, _, key = path.stem.partition("-")
             self._owners.setdefault(key, set()).add(fingerprint)
 
     def named_apart(self, instance: Instance) -> Instance:
-        """The instance under a name that no different one has, here or among the bundled."""
+        """The instance under a name that no different one has, here or among the published."""
         owners = self._owners.setdefault(_name_key(instance.name), {instance.fingerprint})
         if instance.fingerprint in owners:
             return instance

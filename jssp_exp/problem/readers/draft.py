@@ -13,7 +13,6 @@ from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance, check_size, numbered
 from jssp_exp.problem.readers.cells import Column, Place, Row, Source, first_of, place_in
 from jssp_exp.problem.readers.names import is_blank, numbering, tidy
-from jssp_exp.problem.readers.names import natural_key as natural_key  # for the reports
 from jssp_exp.problem.readers.numbers import (
     clock_seconds,
     decimal_mark,

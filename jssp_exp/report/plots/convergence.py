@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
 
 from jssp_exp.console import printable
-from jssp_exp.problem.readers.draft import natural_key
+from jssp_exp.problem.readers.names import natural_key
 from jssp_exp.report.plots.style import COLOURS, DASHES, MARKERS, new_axes
 
 ABOVE = "% above the best known"

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.readers import ReadOptions
-from jssp_exp.problem.readers.draft import Source
+from jssp_exp.problem.readers.cells import Source
 from jssp_exp.problem.readers.encodings import decoded
 from jssp_exp.problem.readers.numbers import decimal_mark, duration_of, looks_numeric
 from jssp_exp.report.runs.chosen import listed

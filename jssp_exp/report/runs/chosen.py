@@ -12,7 +12,7 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.errors import unknown
-from jssp_exp.problem.readers.draft import natural_key
+from jssp_exp.problem.readers.names import natural_key
 from jssp_exp.search.budget import Budget
 
 NO_BUDGET = "none"  # as --budget names it

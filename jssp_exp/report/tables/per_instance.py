@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from jssp_exp.problem.readers.draft import natural_key
+from jssp_exp.problem.readers.names import natural_key
 from jssp_exp.report.formats.table import Span, Table, counted, fixed
 from jssp_exp.report.published.results import Published, hardware_in_words, with_published
 from jssp_exp.report.runs.chosen import listed

@@ -123,11 +123,9 @@ def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
 
 def schedule_table(schedule: Schedule) -> Table:
     instance = schedule.instance
-    first_number = int(instance.job_names[0] == "1")
     records = []
     for index, (job, start) in enumerate(zip(instance.job, schedule.start_times, strict=True)):
-        number = str(index - instance.first_operation[job] + first_number)
-        operation = instance.operation_names[index] if instance.operation_names else number
+        operation = instance.operation_name(index)
         times = map(schedule.in_units, (start, start + instance.duration[index]))
         machine = instance.machine_names[instance.machine[index]]
         records.append([instance.job_names[job], operation, machine, *(f"{t:f}" for t in times)])
