@@ -78,3 +78,17 @@ def prefetch(typing_context: Any, pointer: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(pointer), generate
+
+
+@intrinsic
+def forget_loads(typing_context: Any) -> Any:
+    """Make the compiler read memory anew from here on. It costs no instruction.
+
+    In a rare branch, this keeps that branch's values from crowding the common one's registers.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.fence("seq_cst", "singlethread")
+        return context.get_dummy_value()
+
+    return types.none(), generate

@@ -29,7 +29,7 @@ from jssp_exp.elements.neighborhood.anneal.slots import (
 )
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.decoding import Ints
-from jssp_exp.kernels.memory import Pointer, offset, prefetch, raw
+from jssp_exp.kernels.memory import Pointer, forget_loads, offset, prefetch, raw
 from jssp_exp.kernels.stream import Stream, below
 
 FORWARD, BACKWARD = 1, -1
@@ -61,10 +61,15 @@ def make_passes(
             _front_of(memory, job)[FREE] = 0
             _front_of(memory, job)[NEXT] = ends[0] if step == FORWARD else ends[1]
         drawn = offset(raw(tolerances), below(stream, DRAWS))
-        if step == FORWARD:
-            _place_all(memory, FORWARD, drawn, few_are_ready)
+        # With constants, each of the four gets its own machine code.
+        if step == FORWARD and few_are_ready:
+            _place_all(memory, FORWARD, drawn, True)
+        elif step == FORWARD:
+            _place_all(memory, FORWARD, drawn, False)
+        elif few_are_ready:
+            _place_all(memory, BACKWARD, drawn, True)
         else:
-            _place_all(memory, BACKWARD, drawn, few_are_ready)
+            _place_all(memory, BACKWARD, drawn, False)
         course.passes += 1
         course.makespan = 0
         for job in range(memory.jobs):
@@ -105,22 +110,20 @@ def _place_all(memory: Slots, step: int, tolerances: Pointer, few_are_ready: boo
     while True:
         own, rival = offset(memory.slots, at), offset(memory.slots, at + beside)
         own_front, rival_front = _front_of(memory, own[JOB]), _front_of(memory, rival[JOB])
-        machine_free = own[PATH - beside]
         # A rival whose job predecessor is placed can go first without closing a cycle.
         unreadiness = np.int64(np.uint32(rival_front[NEXT] ^ rival[OPERATION]))
         swaps = False
         if not (few_are_ready and unreadiness):
-            growth, own_tail = _judge(own, rival, own_front[FREE], rival_front[FREE], beside)
+            growth = _growth(own, rival, own_front[FREE], rival_front[FREE], beside)
             # Both are asked by one sign: a branch on readiness alone cannot be predicted.
             swaps = (growth - tolerances[placed % DRAWS]) & (unreadiness - 1) < 0
         if swaps:
-            for field in (JOB, OPERATION, DURATION, JOB_PATH):
-                own[field], rival[field] = rival[field], own[field]
-            rival[PATH] = own_tail
-            _place(memory, at, rival_front, machine_free, placed, step)
+            forget_loads()
+            _swap(own, rival, beside)
+            _place(memory, at, placed, step)
             at, placed = at + beside, placed + 1  # the overtaken one meets its next rival
             continue
-        _place(memory, at, own_front, machine_free, placed, step)
+        _place(memory, at, placed, step)
         placed += 1
         if placed == memory.size:
             return
@@ -133,28 +136,37 @@ def _place_all(memory: Slots, step: int, tolerances: Pointer, few_are_ready: boo
 
 
 @helper
-def _judge(
-    own: Pointer, rival: Pointer, own_free: int, rival_free: int, beside: int
-) -> tuple[int, int]:
-    """How much a swap lengthens the longest path through a pair, and the tail that it gives."""
+def _growth(own: Pointer, rival: Pointer, own_free: int, rival_free: int, beside: int) -> int:
+    """How much a swap would lengthen the longest path through a pair."""
     machine_free = own[PATH - beside]
     kept = max(_sum(max(own_free, machine_free), own[PATH]), _sum(rival_free, rival[PATH]))
     rival_end = _sum(max(rival_free, machine_free), rival[DURATION])
-    own_tail = _sum(max(own[JOB_PATH], rival[PATH + beside]), own[DURATION])
-    swapped = max(_sum(rival_end, rival[JOB_PATH]), _sum(max(own_free, rival_end), own_tail))
-    return swapped - kept, own_tail
+    through_own = _sum(max(own_free, rival_end), _tail_if_overtaken(own, rival, beside))
+    return max(_sum(rival_end, rival[JOB_PATH]), through_own) - kept
 
 
 @helper
-def _place(
-    memory: Slots, at: int, front: Pointer, machine_free: int, placed: int, step: int
-) -> None:
+def _tail_if_overtaken(own: Pointer, rival: Pointer, beside: int) -> int:
+    return _sum(max(own[JOB_PATH], rival[PATH + beside]), own[DURATION])
+
+
+@helper
+def _swap(own: Pointer, rival: Pointer, beside: int) -> None:
+    rival[PATH] = _tail_if_overtaken(own, rival, beside)
+    for field in range(PATH):
+        own[field], rival[field] = rival[field], own[field]
+
+
+@helper
+def _place(memory: Slots, at: int, placed: int, step: int) -> None:
     slot, note = offset(memory.slots, at), offset(memory.notes, NOTE * placed)
-    job, job_free = slot[JOB], front[FREE]
-    start = max(job_free, machine_free)
-    slot[PATH] = front[FREE] = start + slot[DURATION]
-    slot[JOB_PATH] = job_free
+    job, duration = slot[JOB], slot[DURATION]
+    front = _front_of(memory, job)
+    job_free = front[FREE]
+    start = max(job_free, slot[PATH - step * SLOT])
     front[NEXT] += step
+    slot[PATH] = front[FREE] = start + duration
+    slot[JOB_PATH] = job_free
     note[NOTED_SLOT], note[NOTED_START], note[NOTED_JOB] = at, start, job
 
 

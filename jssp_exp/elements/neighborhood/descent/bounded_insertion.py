@@ -23,19 +23,26 @@ from jssp_exp.kernels.stream import Stream, two_below
 
 
 @helper
-def _relink(graph: Graph, origin: int, target: int) -> None:
+def _relink(graph: Graph, origin: int, target: int) -> tuple[int, int]:
+    """Returns the places between which operations will have passed others on their machines."""
     step = 1 if origin < target else -1
     span = np.uint64(abs(target - origin) + 1)
     node = np.int64(graph.order[origin])
+    leading_of = graph.after if step > 0 else graph.before
+    near, far = span, np.uint64(1)
     while True:
         reach = min(steps_to(graph, node + step, origin, step), span)
+        first_passed = steps_to(graph, leading_of[node], origin, step)
+        if first_passed < reach:
+            near, far = min(near, first_passed), reach
         trailing, leading = landing(graph, node, origin, step, reach)
         link(graph, graph.before[node], graph.after[node])
         link(graph, trailing if step > 0 else leading, node)
         link(graph, node, leading if step > 0 else trailing)
         node += step
         if reach == span:
-            break
+            ends = origin + step * (np.int64(near) - 1), origin + step * (np.int64(far) - 1)
+            return min(ends), max(ends)
 
 
 @helper
@@ -54,9 +61,10 @@ def _reorder(graph: Graph, origin: int, target: int) -> None:
 
 
 @helper
-def _move_gene(graph: Graph, origin: int, target: int) -> None:
-    _relink(graph, origin, target)
+def _move_gene(graph: Graph, origin: int, target: int) -> tuple[int, int]:
+    changed = _relink(graph, origin, target)
     _reorder(graph, origin, target)
+    return changed
 
 
 @helper
@@ -71,14 +79,13 @@ def _try_insertion(graph: Graph, paths: Paths, walk: Walk, origin: int, target: 
         walk.evaluations += 1
         _reorder(graph, origin, target)
     else:
-        _move_gene(graph, origin, target)
-        paths.fresh[ENDS_BELOW] = low
+        first, last = _move_gene(graph, origin, target)
+        paths.fresh[ENDS_BELOW] = first
         renew_ends(graph, paths, graph.size)
         if count(walk, makespan_of(graph, paths)):
-            paths.fresh[TAILS_FROM] = high + 1
+            paths.fresh[TAILS_FROM] = last + 1
         else:
-            _move_gene(graph, target, origin)
-            paths.fresh[ENDS_BELOW] = low
+            paths.fresh[ENDS_BELOW] = _move_gene(graph, target, origin)[0]
 
 
 @kernel

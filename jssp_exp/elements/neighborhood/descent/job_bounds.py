@@ -18,6 +18,7 @@ from jssp_exp.kernels.lanes import LANES, aligned_zeros, extend_longer
 from jssp_exp.kernels.memory import Pointer, offset, raw
 
 ALL_JOBS = LANES - 1
+BLOCK = 4
 # As a duration, this lets a node hand on its machine neighbour's time, and nothing of its job.
 LEFT_OUT = -(2**15)
 WORSE, SAME_SCHEDULE, UNDECIDED = range(3)
@@ -63,19 +64,29 @@ def _extend(paths: Paths, rows: Pointer, node: int, step: int, beside: int) -> N
 @helper
 def renew_ends(graph: Graph, paths: Paths, below: int) -> None:
     """Redo the outdated ends before a place. The others wait until a move needs them."""
-    for place in range(paths.fresh[ENDS_BELOW], below):
-        node = graph.order[place]
-        _extend(paths, paths.ends, node, -1, graph.before[node])
-    paths.fresh[ENDS_BELOW] = max(paths.fresh[ENDS_BELOW], below)
+    if paths.fresh[ENDS_BELOW] < below:
+        first, last = _whole_blocks(graph, paths.fresh[ENDS_BELOW], below)
+        for place in range(first, last):
+            node = graph.order[place]
+            _extend(paths, paths.ends, node, -1, graph.before[node])
+        paths.fresh[ENDS_BELOW] = last
 
 
 @helper
 def renew_tails(graph: Graph, paths: Paths, low: int) -> None:
     """Likewise, from a place on."""
-    for place in range(paths.fresh[TAILS_FROM] - 1, low - 1, -1):
-        node = graph.order[place]
-        _extend(paths, paths.tails, node, 1, graph.after[node])
-    paths.fresh[TAILS_FROM] = min(paths.fresh[TAILS_FROM], low)
+    if low < paths.fresh[TAILS_FROM]:
+        first, last = _whole_blocks(graph, low, paths.fresh[TAILS_FROM])
+        for place in range(last - 1, first - 1, -1):
+            node = graph.order[place]
+            _extend(paths, paths.tails, node, 1, graph.after[node])
+        paths.fresh[TAILS_FROM] = first
+
+
+@helper
+def _whole_blocks(graph: Graph, first: int, last: int) -> tuple[int, int]:
+    """A few places more cost less than a loop whose end cannot be predicted."""
+    return first & -BLOCK, min((last + BLOCK - 1) & -BLOCK, graph.size)
 
 
 @helper
