@@ -19,7 +19,7 @@ MAY_IMPORT = {
     "report": {"problem", "results", "search", "configuration"},
     "cli": {"problem", "results", "search", "configuration", "runner", "report"},
     "api": {"problem", "results", "search", "configuration", "runner", "cli"},
-} | {name: set() for name in BASE}
+} | {name: set() for name in sorted(BASE)}
 MAY_KNOW_HYDRA = {"configuration", "runner", "cli"}
 
 

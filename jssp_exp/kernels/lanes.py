@@ -60,3 +60,23 @@ def extend_longer(typing_context: Any, target: Any, one: Any, other: Any, amount
         return context.get_dummy_value()
 
     return types.none(target, target, target, target), generate
+
+
+@intrinsic
+def subtract_between(typing_context: Any, row: Any, low: Any, high: Any, amount: Any) -> Any:
+    """Subtract an amount from those numbers of a row that lie from `low` to `high`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = _as_vector(builder, arguments[0], row.dtype)
+        numbers = builder.load(address, align=1)
+        least, most, less = (_in_all_lanes(builder, one, numbers.type) for one in arguments[1:])
+        inside = builder.icmp_unsigned("<=", builder.sub(numbers, least), builder.sub(most, least))
+        builder.store(builder.select(inside, builder.sub(numbers, less), numbers), address, align=1)
+        return context.get_dummy_value()
+
+    return types.none(row, row.dtype, row.dtype, row.dtype), generate
+
+
+def _in_all_lanes(builder: Any, number: Any, vector: Any) -> Any:
+    first = builder.insert_element(vector(None), number, cgutils.int32_t(0))
+    return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, LANES)(None))

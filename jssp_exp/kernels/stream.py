@@ -28,6 +28,12 @@ def _next_word(stream: Stream) -> np.uint64:
 
 
 @helper
+def take_back(stream: Stream) -> None:
+    """Undo the last draw."""
+    stream[0] -= np.uint64(_STEP)
+
+
+@helper
 def _scaled(half_word: np.uint64, count: int) -> np.int64:
     return np.int64((half_word * np.uint64(count)) >> np.uint64(32))
 

@@ -6,7 +6,7 @@ template: |
     jssp-exp instances=ft10
     jssp-exp -m algorithm=ga,ss crossover=ppx,cx,gox repeats=5
     jssp-exp +experiment=table2 budget=quick
-    jssp-exp algorithm=memetic instances=shop.csv budget=time budget.seconds=10
+    jssp-exp algorithm=auto instances=shop.csv budget=time budget.seconds=10
     jssp-tune algorithm=ga budget=quick
 
   Read the results with jssp-report. Add your own elements with --config-dir FOLDER.

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from jssp_exp.kernels.compiling import helper
 from jssp_exp.kernels.decoding import Ints, Shop
+from jssp_exp.kernels.lanes import LANES
 
 BLANK = 0
 NOWHERE = 2**30  # the place of a blank
@@ -27,7 +28,7 @@ class Graph(NamedTuple):
     before: Ints  # the machine predecessor
     after: Ints  # the machine successor
     order: Ints  # topological
-    place: Ints  # of each node in the order
+    place: Ints  # of each node in the order; padded, so that it can be taken in whole rows
 
 
 def new_graph(shop: Shop, job: Ints) -> Graph:
@@ -49,7 +50,7 @@ def new_graph(shop: Shop, job: Ints) -> Graph:
         before=per_node(),
         after=per_node(),
         order=np.zeros(shop.operations, np.int32),
-        place=per_node(blank=NOWHERE),
+        place=np.pad(per_node(blank=NOWHERE), (0, LANES), constant_values=NOWHERE),
     )
 
 

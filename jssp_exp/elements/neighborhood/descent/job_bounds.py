@@ -6,23 +6,22 @@ Threading the moved operations between them gives real paths of the new schedule
 too long proves the move worse. About nine in ten of the worse moves end this way.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jssp_exp.elements.neighborhood.graph import Graph, load
+from jssp_exp.kernels.branches import either
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.decoding import Ints, Shop
 from jssp_exp.kernels.lanes import LANES, aligned_zeros, extend_longer
 from jssp_exp.kernels.memory import Pointer, offset, raw
 
 ALL_JOBS = LANES - 1
-BLOCK = 4
 # As a duration, this lets a node hand on its machine neighbour's time, and nothing of its job.
 LEFT_OUT = -(2**15)
-WORSE, SAME_SCHEDULE, UNDECIDED = range(3)
-ENDS_BELOW, TAILS_FROM = range(2)
+WORSE = -1
 
 
 class Paths(NamedTuple):
@@ -30,7 +29,11 @@ class Paths(NamedTuple):
     ends: NDArray[np.int16]  # a row of lanes for each node, its own duration included
     tails: NDArray[np.int16]  # likewise
     durations: NDArray[np.int16]  # likewise
-    fresh: Ints  # which places hold: [ENDS_BELOW, TAILS_FROM]
+    # Of the move that was last judged:
+    overtakers: Ints  # the operations that pass others on their machines
+    overtaken: Ints  # the last that each of them passes
+    left_trailing: Ints  # the machine neighbours that each has left, should it have to go back
+    left_leading: Ints
 
 
 def bounds_apply(shop: Shop, makespan: int) -> bool:
@@ -44,14 +47,15 @@ def new_paths(graph: Graph) -> Paths:
     rows = durations.reshape(-1, LANES)
     rows[:] = graph.duration[:, np.newaxis]
     rows[np.arange(len(lane)), lane] = LEFT_OUT
-    return Paths(lane, ends, tails, durations, np.zeros(2, np.int32))
+    return Paths(lane, ends, tails, durations, *np.zeros((4, graph.size), np.int32))
 
 
 @kernel
 def load_paths(graph: Graph, paths: Paths, genes: Ints) -> None:
     graph, paths = raw(graph), raw(paths)
     load(graph, genes)
-    paths.fresh[ENDS_BELOW], paths.fresh[TAILS_FROM] = 0, graph.size
+    renew_ends(graph, paths, 0)
+    renew_tails(graph, paths, graph.size - 1)
 
 
 @helper
@@ -62,31 +66,17 @@ def _extend(paths: Paths, rows: Pointer, node: int, step: int, beside: int) -> N
 
 
 @helper
-def renew_ends(graph: Graph, paths: Paths, below: int) -> None:
-    """Redo the outdated ends before a place. The others wait until a move needs them."""
-    if paths.fresh[ENDS_BELOW] < below:
-        first, last = _whole_blocks(graph, paths.fresh[ENDS_BELOW], below)
-        for place in range(first, last):
-            node = graph.order[place]
-            _extend(paths, paths.ends, node, -1, graph.before[node])
-        paths.fresh[ENDS_BELOW] = last
+def renew_ends(graph: Graph, paths: Paths, first: int) -> None:
+    for place in range(first, graph.size):
+        node = graph.order[place]
+        _extend(paths, paths.ends, node, -1, graph.before[node])
 
 
 @helper
-def renew_tails(graph: Graph, paths: Paths, low: int) -> None:
-    """Likewise, from a place on."""
-    if low < paths.fresh[TAILS_FROM]:
-        first, last = _whole_blocks(graph, low, paths.fresh[TAILS_FROM])
-        for place in range(last - 1, first - 1, -1):
-            node = graph.order[place]
-            _extend(paths, paths.tails, node, 1, graph.after[node])
-        paths.fresh[TAILS_FROM] = first
-
-
-@helper
-def _whole_blocks(graph: Graph, first: int, last: int) -> tuple[int, int]:
-    """A few places more cost less than a loop whose end cannot be predicted."""
-    return first & -BLOCK, min((last + BLOCK - 1) & -BLOCK, graph.size)
+def renew_tails(graph: Graph, paths: Paths, last: int) -> None:
+    for place in range(last, -1, -1):
+        node = graph.order[place]
+        _extend(paths, paths.tails, node, 1, graph.after[node])
 
 
 @helper
@@ -98,47 +88,65 @@ def makespan_of(graph: Graph, paths: Paths) -> int:
 
 
 @helper
-def steps_to(graph: Graph, node: int, origin: int, step: int) -> np.uint64:
+def direction(origin: int, target: int) -> int:
+    return either(origin < target, 1, -1)
+
+
+@helper
+def machine_links(graph: Graph, step: int) -> tuple[Pointer, Pointer]:
+    """Each node's machine neighbours as a move sees them: the trailing one and the leading one."""
+    return (graph.before, graph.after) if step > 0 else (graph.after, graph.before)
+
+
+@helper
+def _steps_to(graph: Graph, node: int, origin: int, step: int) -> np.uint64:
     """How far a node lies along a move; huge if it lies the other way, or is a blank."""
     return np.uint64((graph.place[node] - origin) * step)
 
 
 @helper
-def landing(graph: Graph, node: int, origin: int, step: int, reach: np.uint64) -> tuple[int, int]:
+def _landing(graph: Graph, node: int, origin: int, step: int, reach: np.uint64) -> tuple[int, int]:
     """The machine neighbours, trailing and leading, of a node that goes `reach` from `origin`."""
-    leading_of = graph.after if step > 0 else graph.before
-    trailing, leading = (graph.before if step > 0 else graph.after)[node], leading_of[node]
-    while steps_to(graph, leading, origin, step) < reach:
+    trailing_of, leading_of = machine_links(graph, step)
+    trailing, leading = trailing_of[node], leading_of[node]
+    for _ in range(2):  # it seldom passes more, and so far needs no branch
+        passes = _steps_to(graph, leading, origin, step) < reach
+        trailing = either(passes, leading, trailing)
+        leading = either(passes, leading_of[leading], leading)
+    while _steps_to(graph, leading, origin, step) < reach:
         trailing, leading = leading, leading_of[leading]
     return trailing, leading
 
 
 @helper
-def judge(graph: Graph, paths: Paths, origin: int, target: int, makespan: int) -> int:
-    """What can be said at once of moving a gene. A move backward is the mirror image."""
-    step = 1 if origin < target else -1
+def judge(graph: Graph, paths: Paths, origin: int, target: int, makespan: int) -> tuple[int, int]:
+    """The number of overtakers if a gene is moved, or WORSE; and the last operation that moves.
+
+    A move backward is the mirror image of one forward.
+    """
+    step = direction(origin, target)
     heads, tails = (paths.ends, paths.tails) if step > 0 else (paths.tails, paths.ends)
-    leading_of = graph.after if step > 0 else graph.before
+    leading_of = machine_links(graph, step)[1]
     span = np.uint64(abs(target - origin) + 1)
-    node = np.int64(graph.order[origin])
+    node: Any = np.int64(graph.order[origin])
     lane = paths.lane[node]
 
     def surviving(rows: Pointer, neighbour: int) -> int:
         # No path from outside the move's span, and away from it, is touched.
-        inside = steps_to(graph, neighbour, origin, step) < span
-        return rows[neighbour * LANES + (lane if inside else ALL_JOBS)]
+        inside = _steps_to(graph, neighbour, origin, step) < span
+        return rows[neighbour * LANES + either(inside, lane, ALL_JOBS)]
 
     end = np.int64(heads[(node - step) * LANES + ALL_JOBS])
-    passes_any = False
+    overtakers = 0
     while True:
         # Each operation in the span takes the place of the job's next, the last one the target.
-        reach = min(steps_to(graph, node + step, origin, step), span)
-        trailing, leading = landing(graph, node, origin, step, reach)
-        passes_any |= leading != leading_of[node]
+        reach = min(_steps_to(graph, node + step, origin, step), span)
+        trailing, leading = _landing(graph, node, origin, step, reach)
+        paths.overtakers[overtakers], paths.overtaken[overtakers] = node, trailing
+        overtakers += leading != leading_of[node]
         end = max(end, surviving(heads, trailing)) + graph.duration[node]
+        rest_of_job = either(reach == span, tails[(node + step) * LANES + ALL_JOBS], 0)
+        is_worse = end + max(surviving(tails, leading), rest_of_job) > makespan
+        if is_worse | (reach == span):
+            return either(is_worse, WORSE, overtakers), node
         node += step
-        rest_of_job = tails[node * LANES + ALL_JOBS] * (reach == span)
-        if end + max(surviving(tails, leading), rest_of_job) > makespan:
-            return WORSE
-        if reach == span:
-            return UNDECIDED if passes_any else SAME_SCHEDULE
