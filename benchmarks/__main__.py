@@ -11,6 +11,7 @@ BENCHMARKS = {
     "elements": speed.against_hss,
     "moptipy": speed.against_moptipy,
     "cpsat": quality.beside_cpsat,
+    "choice": quality.choice_of_auto,
     "size": scaling.cost_by_size,
     "deadlines": scaling.deadlines,
     "start": sweeps.start_up,

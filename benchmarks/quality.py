@@ -39,6 +39,20 @@ def beside_cpsat(seconds: float = 5) -> Table:
     return Table(title, ["Instance", "memetic", "cpsat"], rows)
 
 
+def choice_of_auto(seconds: float = 10) -> Table:
+    """The random shops have a seed of their own, and had no part in fitting the choice."""
+    shapes = ["20x20", "30x20", "25x25", "30x30", "50x20", "50x50", "200x200"]
+    shops = ["ft10", "abz7", "swv15", "ta41", "dmu56", "dmu76"]
+    algorithms = ["auto", "memetic", "anneal"]
+    rows = []
+    for instance in map(load_instance, [*shops, *(f"random:{shape}:1:77" for shape in shapes)]):
+        makespans = [solve(instance, one, seconds=seconds).makespan for one in algorithms]
+        excesses = (fixed(100 * (makespan / min(makespans) - 1)) for makespan in makespans)
+        rows.append([instance.name, f"{instance.operations:,}", *excesses])
+    title = f"% above the best of the three after {seconds:g} s on one core"
+    return Table(title, ["Instance", "Operations", *algorithms], rows)
+
+
 def measure(name: str, seconds: float, seed: int, rival: str | None) -> list[float]:
     """% above the best known and thousands of iterations a second: ours, then the rival's."""
     arguments = map(str, (INSTANCES / f"{name}.txt", seconds, seed))

@@ -122,5 +122,4 @@ def test_commands_elements_and_calls_give_the_same_ids_and_results(tmp_path):
 )
 def test_the_reference_study_leaves_nothing_to_do(sweep, tmp_path):
     shutil.copytree(ROOT / "runs/reference", tmp_path / "runs")
-    planned, already = re.findall(r"\d+", exp(sweep, tmp_path).stderr)
-    assert planned == already
+    assert re.search(r"Runs: (\d+) planned, \1 already stored\.", exp(sweep, tmp_path).stderr)

@@ -39,7 +39,7 @@ def experiment(text):
         "crossover.rate=sort(0.3,0.1) hydra.sweeper.max_batch_size=1",
         "+experiment=high,low --config-dir mine",
         "+crossover={rate:0.1},{rate:0.2}",
-        "+experiment=grid --config-dir mine crossover=cx",
+        "+experiment=grid crossover=cx --config-dir mine",
     ],
 )
 def test_a_sweep_has_the_jobs_of_stock_hydra(arguments, tmp_path):

@@ -140,10 +140,10 @@ def test_an_edit_to_the_loop_makes_new_runs(clone):
     assert plain == "ss init=rand" and marked.startswith("ss@")
 
 
-@pytest.mark.parametrize("module", ["added", "init"])
-def test_an_element_added_to_a_clone_is_marked_and_leaves_the_others(module, clone):
+@pytest.mark.parametrize(("module", "path"), [("added", "added"), ("init", "init/__init__")])
+def test_an_element_added_to_a_clone_is_marked_and_leaves_the_others(module, path, clone):
     assert makes_a_run(clone, "init=rand")
-    file = clone / f"jssp_exp/elements/{module}.py"
+    file = clone / f"jssp_exp/elements/{path}.py"
     with file.open("a") as source:
         source.write(rolled(1))
     write(clone, {"conf/init/own.yaml": f"_target_: jssp_exp.elements.{module}.Rolled"})

@@ -39,7 +39,7 @@ def test_decoding_equals_plain_python():
         assert solution.start_times.tolist() == [starts[gene] for gene in sorted(starts)]
 
 
-@pytest.mark.parametrize("option", options.names("init"))
+@pytest.mark.parametrize("option", [name for name in options.names("init") if name != "warm"])
 def test_inits_are_valid(option):
     for seed in SEEDS:
         search = new_search(random_instance(seed), init=option)

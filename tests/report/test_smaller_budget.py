@@ -41,7 +41,7 @@ def test_every_listed_class_is_tested_and_slices_are_as_assumed():
 @pytest.mark.parametrize(("algorithm", "group", "name"), list(_listed_options()))
 def test_a_real_run_ends_within_what_is_read(algorithm, group, name, tmp_path):
     """Short local searches, so that the population turns over, and some are cut by the budget."""
-    overrides = {group: name, "neighborhood.patience": 10}
+    overrides = {group: name} if name == "none" else {group: name, "neighborhood.patience": 10}
     if algorithm == "ga":
         overrides["update.population_size"] = 10
     longer = solve("ft10", algorithm, evaluations=20_000, overrides=overrides)

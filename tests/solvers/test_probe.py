@@ -10,7 +10,7 @@ HORIZON = 60_000
 
 
 def packed_shop(seed, machines=20, turns=60):
-    """Each machine's time is cut into operations, and these are chained into jobs at random."""
+    """Each machine's time is cut into operations, and these are chained into jobs that hardly wait."""
     draw = random.Random(seed)
     operations = []
     for machine in range(machines):
@@ -24,16 +24,16 @@ def packed_shop(seed, machines=20, turns=60):
             others = [len(routings)]
             routings.append([])
             free_at.append(0)
-        job = draw.choice(others)
+        job = max(others, key=free_at.__getitem__)
         routings[job].append((machine, end - start))
         free_at[job] = end
     draw.shuffle(routings)
     return Instance.from_routings("packed", routings)
 
 
-def test_hidden_packings_are_mostly_found_and_annealing_alone_misses_them():
+def test_hidden_packings_are_found_and_annealing_alone_misses_them():
     shops = list(map(packed_shop, range(8)))
-    probed = [solve(shop, "anneal", evaluations=20_000).makespan for shop in shops]
-    alone = {"evaluations": 20_000, "overrides": {"solver.probing_share": 0}}
+    probed = [solve(shop, "anneal", evaluations=5000).makespan for shop in shops]
+    alone = {"evaluations": 5000, "overrides": {"solver.probing_share": 0}}
     annealed = [solve(shop, "anneal", **alone).makespan for shop in shops]
-    assert probed.count(HORIZON) >= 6 and annealed.count(HORIZON) <= 1
+    assert probed.count(HORIZON) == 8 and annealed.count(HORIZON) <= 1
