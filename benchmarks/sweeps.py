@@ -1,10 +1,8 @@
 """The commands as a whole: their start, their workers, and a large store."""
 
-import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
@@ -21,20 +19,27 @@ from jssp_exp.runner.run import Run
 from jssp_exp.search.budget import Budget
 
 REFERENCE = Path(__file__).parent.parent / "runs" / "reference" / "results"
+# A process inherits its parent's peak memory, so a small one starts and measures the command.
+STOPWATCH = """
+import resource, subprocess, sys, time
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
+print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 def timed(command: str, folder: str | None = None) -> tuple[float, float]:
     """Seconds, and the megabytes of the largest process; in an empty folder by default."""
     program, *arguments = command.split()
-    with tempfile.TemporaryDirectory() as empty, tempfile.TemporaryFile() as output:
-        began = time.perf_counter()
-        words = [str(Path(sys.executable).with_name(program)), *arguments]
-        process = subprocess.Popen(words, cwd=folder or empty, stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            output.seek(0)
-            raise RuntimeError(output.read().decode())
-        return time.perf_counter() - began, usage.ru_maxrss / 1024
+    words = [sys.executable, "-c", STOPWATCH, str(Path(sys.executable).with_name(program))]
+    with tempfile.TemporaryDirectory() as empty:
+        done = subprocess.run(
+            [*words, *arguments], cwd=folder or empty, capture_output=True, text=True
+        )
+    if done.returncode:
+        raise RuntimeError(done.stderr)
+    seconds, megabytes = map(float, done.stdout.split())
+    return seconds, megabytes
 
 
 def start_up() -> Table:
