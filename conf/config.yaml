@@ -11,10 +11,10 @@ defaults:
   - update: refset
   - algorithm: ss
   - reading: fitted
-  # What that reading of the paper changes in the chosen options.
-  - optional reading@selection: ${reading}/selection/${selection}
-  - optional reading@neighborhood: ${reading}/neighborhood/${neighborhood}
-  - optional reading@update: ${reading}/update/${update}
+  # What that reading of the paper changes in the chosen options. oc.select lets ~group through.
+  - optional reading@selection: ${reading}/selection/${oc.select:selection}
+  - optional reading@neighborhood: ${reading}/neighborhood/${oc.select:neighborhood}
+  - optional reading@update: ${reading}/update/${oc.select:update}
 
 instances: hard  # a set, family, name, glob, file or folder, or a list of these
 seed: 0

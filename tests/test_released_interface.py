@@ -123,3 +123,8 @@ def test_commands_elements_and_calls_give_the_same_ids_and_results(tmp_path):
 def test_the_reference_study_leaves_nothing_to_do(sweep, tmp_path):
     shutil.copytree(ROOT / "runs/reference", tmp_path / "runs")
     assert re.search(r"Runs: (\d+) planned, \1 already stored\.", exp(sweep, tmp_path).stderr)
+
+
+def test_unused_groups_may_be_deleted(tmp_path):
+    exp("algorithm=cpsat ~selection ~neighborhood ~update instances=ft06 budget=time", tmp_path)
+    assert list(stored(tmp_path).makespan) == [55]

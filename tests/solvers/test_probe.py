@@ -10,7 +10,7 @@ HORIZON = 60_000
 
 
 def packed_shop(seed, machines=20, turns=60):
-    """Each machine's time is cut into operations, and these are chained into jobs that hardly wait."""
+    """Each machine's time is cut into operations, and chained into jobs that hardly wait."""
     draw = random.Random(seed)
     operations = []
     for machine in range(machines):
