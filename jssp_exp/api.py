@@ -48,12 +48,7 @@ def solve(
     budget = _budget(evaluations, seconds, stop_at_bound)
     parts = Recipe.composed(algorithm, {} if overrides is None else overrides).parts()
     budget = fitted_budget(parts[options.SOLVER], budget)
-    return checked_outcome(
-        parts,
-        load_instance(instance),
-        budget,
-        int(seed),
-    )
+    return checked_outcome(parts, load_instance(instance), budget, int(seed))
 
 
 def sweep(
@@ -125,7 +120,7 @@ def rerun(
     `runs_dir` has the instance's copy; a row from `sweep` or `load_results` knows its folder.
     """
     from jssp_exp.configuration.loaded import check_loaded_code
-    from jssp_exp.runner.rerun import run_of
+    from jssp_exp.runner.rerun import check_repeated, run_of
 
     _opened(config_dir)
     forget_sources()
@@ -133,7 +128,9 @@ def rerun(
     run = run_of(row, folder, None if instance is None else load_instance(instance))
     check_loaded_code(run.configuration)
     with run.configuration.fresh_parts() as parts:
-        return checked_outcome(parts, run.instance, run.budget, run.seed)
+        outcome = checked_outcome(parts, run.instance, run.budget, run.seed)
+    check_repeated(row, run, outcome)
+    return outcome
 
 
 def check_element(group: str, element: Any) -> None:

@@ -156,3 +156,9 @@ def test_a_notebook_sweeps_an_element_of_its_own_cell(tmp_path):
     assert [one["stderr"].split(",")[1][:2] for one in shown] == [" 0", " 2", " 1"]
     first, same, edited = (one["stdout"] for one in shown)
     assert first == same != edited and first.startswith("ss crossover=Roll@")
+
+
+def test_a_rerun_that_differs_says_so(tmp_path):
+    row = sweep({"algorithm": "ga"}, runs_dir=tmp_path, **SMALL).iloc[0].to_dict()
+    with pytest.warns(UserWarning, match="the row has the makespan 1, and its rerun"):
+        rerun(row | {"makespan": 1}, runs_dir=tmp_path)

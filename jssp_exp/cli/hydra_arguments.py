@@ -25,6 +25,8 @@ _PATH_KEYS = ("runs_dir", "init.source", "solver.folder")
 
 def for_hydra(arguments: list[str], config_name: str) -> list[str]:
     overrides, flags = _parted(arguments)
+    if any(flag.partition("=")[0] == "--runs" for flag in flags):
+        raise JsspError("--runs is a flag of jssp-report; here, write runs_dir=FOLDER")
     given = get_args_parser().parse_args(flags)
     _check_flags(given)
     return [*map(_rewritten, overrides), *flags, *_folders(given, config_name)]

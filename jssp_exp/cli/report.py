@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jssp_exp.cli.report_arguments import IMAGE_FORMATS, TABLE_FORMATS, parser
+from jssp_exp.cli.report_output import check_output
 from jssp_exp.console import command, notice, printable
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.results.files import write_atomically
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 def main(argv: list[str] | None = None) -> None:
     with command(interrupted="Interrupted."):
         arguments = parser().parse_args(argv)
+        check_output(arguments)
         _COMMANDS[arguments.command](arguments)
 
 

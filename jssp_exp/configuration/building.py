@@ -43,7 +43,10 @@ def build(group: str, node: Mapping[str, Any]) -> Any:
         if isinstance(error, TypeError) and callable(make):
             accepted = list(inspect.signature(make).parameters)
             if strangers := [key for key in arguments if key not in accepted]:
-                raise unknown(f"{group} parameter", strangers[0], accepted or ["none"]) from error
+                choices = accepted or ["none"]
+                if strangers[0].strip("_") == "target":
+                    choices.append("_target_")
+                raise unknown(f"{group} parameter", strangers[0], choices) from error
         raise JsspError(f"cannot build the {group} {target}: {_told(error)}") from error
     return checked(group, part)
 

@@ -27,11 +27,16 @@ def _short(error: Exception) -> JsspError:
     text = str(error).strip()
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
         group, _, name = error.missing_cfg_file.rpartition("/")
-        return unknown(group, name, error.options)
+        advice = "for a limit of your own, set budget.seconds or budget.evaluations"
+        if group != "budget":
+            advice = "options of your own need --config-dir"
+        return JsspError(f"{unknown(group, name, error.options)} ({advice})")
     if isinstance(error, OverrideParseException):
         key, equals, value = error.override.partition("=")
         if not equals:
             return JsspError(f"'{key}' is no setting; write key=value, such as instances=ft10")
+        if value.startswith("[") and value.endswith(","):
+            return JsspError(f"the list in {error.override} is cut off; write it without spaces")
         return JsspError(
             f"Hydra cannot read {error.override}; if the value is a path or a pattern, "
             f"quote it twice: \"{key}='{value}'\""

@@ -95,12 +95,13 @@ def _unreleased(code: sources.Sources) -> sources.Sources:
 
 def inputs_of(node: Node, part: Any, runs_dir: Path | None) -> Iterator[Path | bytes]:
     """Built-in parts say what they read. Of a user's, we take whatever a parameter names."""
-    named: Iterable[Any]
+    named: list[Any]
     if is_built_in(part):
-        named = getattr(part, "inputs", list)()
+        named = list(getattr(part, "inputs", list)())
+        named += sources.files_imported_by(one for one in named if isinstance(one, Path))
     else:
         read = {key: node[key] for key in node if key not in getattr(part, "writes", ())}
-        named = (path for text in _texts(read) for path in _places_of(text, type(part)))
+        named = [path for text in _texts(read) for path in _places_of(text, type(part))]
     # Unlike Path's methods, these take a text of any length.
     for one in named:
         if isinstance(one, bytes) or os.path.isfile(one):  # noqa: PTH113

@@ -1,5 +1,6 @@
 """The source files behind a solver or an element, found without importing them."""
 
+import os
 import sys
 import sysconfig
 from collections.abc import Iterable, Iterator
@@ -8,6 +9,7 @@ from functools import cache
 from importlib import invalidate_caches
 from importlib.machinery import ModuleSpec, PathFinder
 from importlib.util import find_spec
+from itertools import accumulate
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,6 +41,25 @@ def sources_behind(names: Iterable[str], with_package: bool = False) -> Sources:
                 found[spec.name], imports = _read(spec.origin, spec.parent)
                 names += imports
     return dict(sorted(found.items()))
+
+
+def files_imported_by(paths: Iterable[Path]) -> list[Path]:
+    """What the Python scripts among these import from their own and from the working folder."""
+    scripts = [path for path in paths if path.suffix == ".py" and os.path.isfile(path)]  # noqa: PTH113
+    waiting = [(script, root) for script in scripts for root in (script.parent, Path())]
+    seen = set(waiting)
+    while waiting:
+        file, root = waiting.pop()
+        package = file.parent.relative_to(root).parts if file.is_relative_to(root) else ()
+        for name in imported_names(file.read_bytes(), ".".join(package)):
+            for place in accumulate(name.split("."), Path.joinpath, initial=root):
+                for module in Path(f"{place}.py"), place / "__init__.py":
+                    if place != root and module.is_file() and (module, root) not in seen:
+                        seen.add((module, root))
+                        waiting.append((module, root))
+    # By real path: a file may have been reached from both folders.
+    imported = {file.resolve() for file, _ in seen} - {script.resolve() for script in scripts}
+    return sorted(imported)
 
 
 def look_for_modules_in(folders: Iterable[str]) -> None:

@@ -54,6 +54,7 @@ def plan_job(settings: Settings, runs_elsewhere: bool = False) -> Job:
     look_for_modules_in(surroundings.folders)
     if lacking := [key for key in _NEEDED_KEYS if key not in values]:
         raise JsspError(f"{lacking[0]} cannot be removed from the config")
+    _check_packages(settings)
     budget = _from_keys(Budget, "budget", values["budget"])
     read_options = _from_keys(ReadOptions, "read", values["read"])
     cores = surroundings.granted_cores if runs_elsewhere else own_cores(surroundings.granted_cores)
@@ -63,6 +64,25 @@ def plan_job(settings: Settings, runs_elsewhere: bool = False) -> Job:
         job = checked_job(recipe, instances, budget, values, cores or 1, surroundings.environment)
     _warn_of_idle_keys(settings, job.configuration)
     return job
+
+
+def _check_packages(settings: Settings) -> None:
+    """A file that lands in the wrong place would leave the defaults to run under its name."""
+    for group in ("algorithm", "experiment"):
+        stray = settings.values.get(group)
+        if not isinstance(stray, dict) or settings.refers_to(group):
+            continue
+        if stray.keys() & {*_KEYS, "_target_", "hydra"}:
+            raise JsspError(
+                f"the keys of {group}/{settings.surroundings.choices.get(group)}.yaml have no "
+                "effect; it must begin with the line `# @package _global_`"
+                + (", and have _target_ under `solver:`" if "_target_" in stray else "")
+            )
+    if "_target_" in settings.values:
+        raise JsspError(
+            "_target_ stands at the top of the config; an algorithm's file has it under `solver:`, "
+            "and an element's file has no line `# @package _global_`"
+        )
 
 
 def _instance_specs(given: Any, recipe: Recipe) -> list[str]:

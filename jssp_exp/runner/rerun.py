@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from jssp_exp.runner.plan import as_stored_in
 from jssp_exp.runner.run import Run
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.outcome import Outcome
 
 _NEEDED = (
     *("config", "config_id", "label", "search_revision", "instance", "fingerprint", "seed"),
@@ -50,6 +52,16 @@ def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
     evaluations, seconds = (row[f"budget_{name}"] for name in ("evaluations", "seconds"))
     budget = Budget(_number(evaluations), _number(seconds), bool(row["stop_at_bound"]))
     return Run(configuration, instance, budget, int(row["seed"]))
+
+
+def check_repeated(given: Any, run: Run, outcome: Outcome) -> None:
+    stored = _fields(given).get("makespan", outcome.makespan)
+    if not run.budget.seconds and stored != outcome.makespan:
+        warnings.warn(
+            f"the row has the makespan {stored}, and its rerun {outcome.makespan}; does the "
+            "algorithm use other randomness than search.rng and its seed?",
+            stacklevel=3,
+        )
 
 
 def _fields(row: Any) -> Mapping[str, Any]:

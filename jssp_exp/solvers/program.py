@@ -13,6 +13,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -72,9 +73,10 @@ class Program:
             raise JsspError(f"solver.{min(idle)} is no placeholder of your own in solver.command")
         program = self._filled({})[0]
         if shutil.which(program) is None:
-            state = "not executable" if Path(program).is_file() and "/" in program else "not found"
+            if Path(program).is_file() and "/" in program:
+                raise JsspError(f"the program {program} is not executable; run chmod +x on it")
             raise JsspError(
-                f"the program {program} is {state}; write ./NAME for one in this folder"
+                f"the program {program} is not found; write ./NAME for one in this folder"
             )
 
     def _filled(self, of_the_run: Mapping[str, Any]) -> list[str]:
@@ -92,6 +94,10 @@ class Program:
             for text in dict.fromkeys([word, word.partition("=")[2]]):
                 if text.strip("./ ") and text not in getattr(self, "writes", ()):
                     yield Path(text)
+        for flag, module in pairwise(arguments):
+            if flag == "-m":  # as Python takes it
+                path = module.replace(".", "/")
+                yield from (Path(f"{path}.py"), Path(path, "__main__.py"))
 
     def fit_budget(self, budget: Budget) -> Budget:
         counts = "evaluations" in self._names

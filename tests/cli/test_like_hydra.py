@@ -180,3 +180,19 @@ def test_a_saved_config_gives_the_same_run(flag, tmp_path):
     exp(f"{flag} mine --config-name saved", tmp_path)
     assert "1 already stored" in exp(arguments, tmp_path).stderr
     assert load_results(tmp_path / "runs").label.item() == "ga crossover=gox crossover.rate=0.5"
+
+
+@pytest.mark.parametrize(
+    ("choice", "text", "cause"),
+    [
+        ("algorithm=own", "solver: {_target_: own.Own}", "must begin with the line"),
+        ("algorithm=own", "_target_: own.Own", "under `solver:`"),
+        ("algorithm=own", experiment("_target_: own.Own"), "under `solver:`"),
+        ("algorithm=own", experiment("solver: {target: own.Own}"), "did you mean _target_"),
+        ("+experiment=own", "crossover: {rate: 0.1}", "must begin with the line"),
+    ],
+)
+def test_a_misplaced_file_never_leaves_the_defaults_to_run(choice, text, cause, tmp_path):
+    write(tmp_path, {f"mine/{choice.lstrip('+').replace('=', '/')}.yaml": text})
+    refused = exp(f"--config-dir mine {choice} {TINY}", tmp_path, check=False)
+    assert refused.returncode == 1 and cause in refused.stderr

@@ -78,7 +78,7 @@ def test_means_over_instances_never_mix_unequal_sets(tmp_path, written):
     (tmp_path / "paper.csv").write_text("instance,makespan\nft06,66\nft10,930")
     shown = written(tmp_path, "--published", tmp_path / "paper.csv")
     means = [line.split()[2:] for line in shown.splitlines() if line.startswith("Mean of")]
-    assert means == [["3", "*16.67"], ["2", "*0.00", "10.00"]]
+    assert means == [["3", "16.67"], ["2", "*0.00", "10.00"]]
 
 
 def test_many_configurations_go_on_in_further_tables(tmp_path, written):

@@ -81,3 +81,17 @@ def test_the_check_names_the_first_violation(tmp_path, capsys):
         main(["check", str(tmp_path / "shop.csv"), str(tmp_path / "plan.csv")])
     shown = capsys.readouterr().out
     assert stop.value.code == 1 and all(name in shown for name in ("Axle", "Frame", "Saw"))
+
+
+def test_an_export_replaces_an_earlier_one_but_never_the_shop(tmp_path, monkeypatch, capsys):
+    shop = "2 2\n0 3 1 2\n1 4 0 1\n"
+    write(tmp_path, {"shop.txt": shop})
+    exp("algorithm=auto instances=shop.txt", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    for words in "shop", "shop.txt", "shop --orders":
+        with pytest.raises(SystemExit):
+            main(["schedule", *words.split(), "--output", "shop.txt"])
+        assert "choose another name" in capsys.readouterr().err
+    for output in ["a.csv", "a.txt", "a.md", "a.xlsx", "b.txt --orders"] * 2:
+        main(["schedule", "shop", "--output", *output.split()])
+    assert (tmp_path / "shop.txt").read_text() == shop

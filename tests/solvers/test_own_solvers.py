@@ -104,3 +104,20 @@ def test_the_contract_check_finds_a_solvers_own_randomness():
 
     with pytest.raises(JsspError, match=r"search\.rng"):
         check_element("solver", Does(unseeded))
+
+
+def test_a_returned_schedule_is_not_lost_in_silence():
+    class Returning:
+        def solve(self, search):
+            search.evaluate(search.instance.job)
+            return FEASIBLE
+
+    with pytest.raises(JsspError, match="returned a list"):
+        solve(PAPER_SHOP, Returning())
+
+
+def test_a_warm_start_that_goes_unused_fails_the_run(tmp_path):
+    (tmp_path / "start.txt").write_text(" ".join(map(str, solve("ft06").start_times)))
+    warm = {"init": "warm", "init.source": tmp_path / "start.txt"}
+    with pytest.raises(JsspError, match="init=warm had no effect"):
+        solve("ft06", Does(restart, uses=["init"]), evaluations=3, overrides=warm)

@@ -7,6 +7,8 @@ import pytest
 from support import PAPER_SHOP, exp, is_running, start, stored, wait_until, write
 
 from jssp_exp import JsspError, Program, solve
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.configuration.recipe import Recipe
 
 STARTS = "0 3 5\\n0 3 7\\n4 11 14\\n"  # for PAPER_SHOP, with the makespan 15
 SHOP = "3 3\n0 3 1 2 2 2\n1 2 0 1 2 4\n0 4 2 3 1 1\n"
@@ -113,3 +115,21 @@ def test_its_files_are_its_identity_and_a_failure_is_its_own(tmp_path):
     failed = exp(f"{command} repeats=2", tmp_path, check=False)
     assert failed.returncode == 1 and "seed 1: the program ./search failed" in failed.stderr
     assert "chatter" in next(tmp_path.glob("runs/logs/failures-*")).read_text()
+
+
+@pytest.mark.parametrize("words", [["tool/main.py"], ["-m", "tool.main"], ["-m", "tool"]])
+def test_a_python_scripts_imports_are_its_identity(words, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    files = {
+        "tool/__main__.py": "from . import main",
+        "tool/main.py": "import json, rule",
+        "rule.py": "from tool.weights import A",
+        "tool/weights.py": "A = 1",
+        "unused.py": "",
+    }
+    write(tmp_path, files)
+    ids = [Configuration.of(Recipe.composed(Program(["sh", *words]), {})).id]
+    for name in "unused.py", "tool/weights.py", "rule.py", "tool/main.py":
+        write(tmp_path, {name: f"{files[name]}\nB = 2"})
+        ids.append(Configuration.of(Recipe.composed(Program(["sh", *words]), {})).id)
+    assert ids[0] == ids[1] and len(set(ids)) == 4

@@ -58,6 +58,11 @@ class Warm:
     def check_instance(self, instance: Instance) -> None:
         self._start_times(instance)
 
+    def check_result(self, search: Search) -> None:
+        start = int((self._start_times(search.instance) + search.instance.duration).max())
+        if search.best_makespan > start:
+            raise JsspError("init=warm had no effect: the run never evaluated search.create(0)")
+
     def _start_times(self, instance: Instance) -> Any:
         if self._stored is None:
             path = schedule_file(self._path, instance) if self._path.is_dir() else self._path

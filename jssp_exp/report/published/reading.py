@@ -110,7 +110,8 @@ def _records(text: str, publication: Publication) -> list[dict[str, str]]:
                     for line, cells in rows
                     if cells != header
                 ]
-    raise JsspError("no line names the columns instance and makespan")
+    first = text.strip().partition("\n")[0].strip()
+    raise JsspError(f"no line names the columns instance and makespan; the first is {first!r:.80}")
 
 
 def _columns(header: list[str], publication: Publication) -> dict[str, int]:

@@ -120,9 +120,13 @@ def _mean_row(frame: pd.DataFrame, labels: list[str], several: set[str]) -> list
     for label in labels:
         cells += [blank, blank] if label in several else [blank]
         mean = means.get(label)
-        cells.append(
-            blank if mean is None else _Cell(mean, fixed(mean), _is_least(mean, means.min()))
-        )
+        if mean is None:
+            cells.append(blank)
+        else:
+            has_no_rival = len(means) == 1 < len(labels)
+            cells.append(
+                _Cell(mean, fixed(mean), not has_no_rival and _is_least(mean, means.min()))
+            )
     return cells
 
 
@@ -135,7 +139,7 @@ def _notes(frame: pd.DataFrame) -> list[str]:
     else:
         notes = ["%: the deviation from the best known. The least of each row stands out."]
     if frame.groupby("label").size().nunique() > 1:
-        notes.append("A mean over instances covers only those that all columns of its row have.")
+        notes.append("A mean is blank where a column lacks one of the instances that it covers.")
     if empty := set(frame.label[frame["mean"].isna()]):
         notes.append(f"A dash under {listed(empty)} means that a run found no schedule.")
     return notes
