@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from support import ROOT
 
-from jssp_exp import load_results, solve
+from jssp_exp import JsspError, load_results, rerun
 from jssp_exp.cli.report import main
 from jssp_exp.report import table2, table4
 from jssp_exp.results.schema import SCHEMA
@@ -16,7 +16,8 @@ REFERENCE = ROOT / "runs/reference"
 def test_it_opens_whole_and_verifies(capsys):
     runs = load_results(REFERENCE)
     assert list(runs) == SCHEMA.names
-    assert len(runs) == len(pd.read_parquet(REFERENCE / "results")) == 30 * 19 * 3 + 2 * 143 + 162
+    fitted, literal = 30 * 19 * 3 + 2 * 143 + 162, 33 * 19 * 3
+    assert len(runs) == len(pd.read_parquet(REFERENCE / "results")) == fitted + literal
     main(["verify", "--runs", str(REFERENCE)])
     assert "all is in order" in capsys.readouterr().out
     assert sum(path.stat().st_size for path in REFERENCE.rglob("*")) < 15_000_000
@@ -29,7 +30,16 @@ def test_both_tables_are_complete():
     assert "jssp-exp" not in " ".join(cells.attrs["notes"] + families.attrs["notes"])
 
 
-@pytest.mark.parametrize("command", ["table2", "table4 --add memetic"])
+def test_the_page_gives_each_readings_distance_from_the_paper():
+    distances = []
+    for reading in "fitted", "literal":
+        cells = table2(REFERENCE, reading=reading).dropna(subset="paper")
+        cells = cells.drop_duplicates("config_id")
+        distances.append(f"{(cells.deviation - cells.paper).abs().mean():.2f}")
+    assert f"| {' | '.join(distances)} |" in (ROOT / "docs/reproduction.md").read_text()
+
+
+@pytest.mark.parametrize("command", ["table2", "table2 --reading literal", "table4 --add memetic"])
 def test_the_reproduction_page_shows_these_very_tables(command, capsys):
     main([*command.split(), "--runs", str(REFERENCE), "--format", "markdown"])
     rows = [line for line in capsys.readouterr().out.splitlines() if line.startswith("|")]
@@ -37,14 +47,22 @@ def test_the_reproduction_page_shows_these_very_tables(command, capsys):
     assert rows and [row for row in rows if row not in page] == []
 
 
-def test_short_runs_are_redone_exactly():
-    runs = load_results(REFERENCE).query("algorithm != 'memetic'")
+@pytest.mark.parametrize("budget", [10_000_000, 1_000_000], ids=["fitted", "literal"])
+def test_short_runs_are_redone_exactly(budget):
+    runs = load_results(REFERENCE).query(f"budget_evaluations == {budget}")
     if SEARCH_REVISION not in set(runs.search_revision):
         pytest.skip("the study was made with an earlier search revision")
     shortest = runs[runs.evaluations > 50_000].sort_values("evaluations").groupby("label").head(1)
-    chosen = shortest[~shortest.label.str.contains(".", regex=False)].head(12)
-    assert len(chosen) == 12
-    for run in chosen.itertuples():
-        overrides = dict(word.split("=") for word in run.label.split()[1:])
-        again = solve(run.instance, run.algorithm, seed=run.seed, overrides=overrides)
+    assert len(shortest) >= 28
+    for run in shortest.head(12).itertuples():
+        again = rerun(run, runs_dir=REFERENCE)
         assert (again.start_times, again.evaluations) == (list(run.start_times), run.evaluations)
+
+
+def test_literal_runs_are_found_without_naming_their_reading(tmp_path):
+    with pytest.raises(JsspError, match="or add --reading literal"):
+        table2(REFERENCE, budget="literal")
+    page = tmp_path / "page.html"
+    main(["html", "--runs", str(REFERENCE), "--instances", "ft10", "--output", str(page)])
+    assert "Table 2</h2>" in page.read_text()
+    assert "Table 2 under the literal reading</h2>" in page.read_text()

@@ -117,6 +117,7 @@ def test_commands_elements_and_calls_give_the_same_ids_and_results(tmp_path):
     [
         "+experiment=table2 repeats=3",
         "+experiment=table4",
+        "+experiment=elitism reading=literal repeats=3",
         "algorithm=memetic instances=paper budget=time budget.seconds=5",
     ],
 )

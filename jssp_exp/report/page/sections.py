@@ -7,6 +7,7 @@ from functools import partial
 
 import pandas as pd
 
+from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError
 from jssp_exp.report.formats.table import Table, counted
 from jssp_exp.report.page.convergence import convergence_section
@@ -14,6 +15,7 @@ from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots.agreement import agreement_plot
 from jssp_exp.report.plots.gantt import gantt_chart
 from jssp_exp.report.runs.chosen import ChosenRuns, listed
+from jssp_exp.report.runs.definitions import under
 from jssp_exp.report.runs.entries import Entries
 from jssp_exp.report.runs.instances import at_hand
 from jssp_exp.report.tables import table2, table4
@@ -39,14 +41,15 @@ def sections_of(chosen: ChosenRuns, target: float | None) -> list[Section]:
 
 def _paper_sections(chosen: ChosenRuns) -> Iterator[Section]:
     """Each of the paper's tables that the folder has runs for."""
-    with suppress(JsspError):
-        tables = table2.tables(chosen)
-        cells: pd.DataFrame = tables[0].frame
-        if cells.dropna(subset="deviation").config_id.nunique() > 2:
-            caption = "Table 2, ours against the paper's"
-            yield Section(
-                "Table 2", tables, [Plot("table2", caption, partial(agreement_plot, cells))]
-            )
+    for reading in options.names("reading"):
+        with suppress(JsspError):
+            tables = table2.tables(chosen, reading)
+            cells: pd.DataFrame = tables[0].frame
+            if cells.dropna(subset="deviation").config_id.nunique() > 2:
+                title = f"Table 2{under(reading)}"
+                name = f"table2_{reading}" if under(reading) else "table2"
+                caption = f"{title}, ours against the paper's"
+                yield Section(title, tables, [Plot(name, caption, partial(agreement_plot, cells))])
     with suppress(JsspError):
         breadth = chosen.runs.dropna(subset="family").groupby("label").fingerprint.nunique()
         widest = max(breadth.get("ga", 0), breadth.get("ss", 0))

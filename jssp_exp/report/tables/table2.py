@@ -52,6 +52,8 @@ def tables(chosen: ChosenRuns, reading: str = options.DEFAULT_READING) -> list[T
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
         command = chosen.command(words, None, [])
         fault = f"no run of Table 2 is stored or passes the filters; run `{command}`"
+        for other in set(_readings_in(chosen.runs)) - {reading}:
+            fault += f", or add --reading {other}"
         raise JsspError(
             ". ".join([fault, *definitions.notes, *namesake_notes(chosen.runs, labels)])
         )
@@ -68,6 +70,16 @@ def tables(chosen: ChosenRuns, reading: str = options.DEFAULT_READING) -> list[T
     measure = f"% above the best cell's mean makespan{under(reading)}"
     title = f"Table 2{partial}: {measure}, beside {paper.CITATION}"
     return [_main_table(title, frame, notes), winners_table(frame)]
+
+
+def _readings_in(runs: pd.DataFrame) -> list[str]:
+    return [
+        reading
+        for reading in options.names("reading")
+        if runs.config_id.isin(
+            [Configuration.bundled(name, reading=reading).id for name in paper.NAMES]
+        ).any()
+    ]
 
 
 def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame, base_of: dict[str, str]) -> pd.DataFrame:
