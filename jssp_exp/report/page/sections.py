@@ -49,6 +49,9 @@ def _paper_sections(chosen: ChosenRuns) -> Iterator[Section]:
                 title = f"Table 2{under(reading)}"
                 name = f"table2_{reading}" if under(reading) else "table2"
                 caption = f"{title}, ours against the paper's"
+                if under(reading):  # its keys would be in every label, and crowd out the plot
+                    plain = table2.cells()[["group", "element", "algorithm", "label"]]
+                    cells = cells.drop(columns="label").merge(plain)
                 yield Section(title, tables, [Plot(name, caption, partial(agreement_plot, cells))])
     with suppress(JsspError):
         breadth = chosen.runs.dropna(subset="family").groupby("label").fingerprint.nunique()

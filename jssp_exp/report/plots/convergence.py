@@ -1,6 +1,7 @@
 """How runs went: convergence, diversity, spread, and reaching a target."""
 
 from collections.abc import Iterator
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from jssp_exp.report.plots.style import COLOURS, DASHES, MARKERS, new_axes
 
 ABOVE = "% above the best known"
 MOST_INSTANCES = 40
+LEGEND_WIDTH = 50  # characters in each of its two columns
 _POINTS = 120
 
 
@@ -21,7 +23,8 @@ def _entries(runs: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any],
     """Each entry's runs and line style. `entry` is categorical, so a style stays with it."""
     for entry, own in runs.groupby("entry", observed=True):
         index = list(runs.entry.cat.categories).index(entry)
-        yield own, {"label": printable(entry), "color": COLOURS[index], "ls": DASHES[index]}, index
+        label = fill(printable(entry), LEGEND_WIDTH, break_on_hyphens=False)
+        yield own, {"label": label, "color": COLOURS[index], "ls": DASHES[index]}, index
 
 
 def _log_scale(axis: Any) -> None:
@@ -59,7 +62,7 @@ def convergence_plot(runs: pd.DataFrame, over: str) -> Figure:
     # Random starts lie far off, and would flatten the part that matters.
     top = min(axes.get_ylim()[1], max(20, 3 * max(finals)))
     entry = min(x[y <= top][0] for x, y in (np.transpose(line.get_xydata()) for line in axes.lines))
-    axes.set(xlim=(entry / 1.5, None), ylim=(min(0, *finals), top))
+    axes.set(xlim=(entry / 1.5, None), ylim=(min(0, 1.3 * min(finals)), top))
     return _with_legend(figure)
 
 
