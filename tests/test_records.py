@@ -1,0 +1,40 @@
+"""The committed records. Their instances are a download, so `verify` cannot run here."""
+
+import pytest
+from support import ROOT
+
+from jssp_exp import load_results
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.problem.catalog import published_bounds
+
+RECORDS = ROOT / "runs/records"
+
+
+@pytest.fixture(scope="module")
+def records():
+    return load_results(RECORDS)
+
+
+def test_each_is_a_whole_schedule_below_the_best_known(records):
+    published = {row["fingerprint"]: row for row in published_bounds().values()}
+    for run in records.itertuples():
+        known = published[run.fingerprint]
+        assert run.instance == known["instance"]
+        assert int(known["lower_bound"]) <= run.makespan < int(known["best_known"])
+        assert len(run.start_times) == int(known["operations"])
+    tai = records[records.family == "tai"]
+    assert tai.instance.nunique() == len(tai) == 20 and tai.deviation.mean() <= -1.4
+
+
+def test_they_can_be_redone_and_hold_no_instance(records):
+    assert set(records.config_id) == {Configuration.bundled("anneal").id}
+    assert records.budget_seconds.isna().all()
+    files = [path for path in RECORDS.rglob("*") if path.is_file()]
+    assert {path.suffix for path in files} == {".parquet"}
+    assert sum(path.stat().st_size for path in files) <= 6_000_000
+
+
+def test_the_page_lists_them(records):
+    page = (ROOT / "docs/large-shops.md").read_text()
+    for run in records.itertuples():
+        assert f"| {run.instance} | {run.best_known:.0f} | {run.makespan} |" in page
