@@ -67,6 +67,12 @@ def test_the_tutorial_shows_its_real_output(tmp_path):
     assert compared >= 6
 
 
+def test_the_readme_shows_lines_of_the_real_table_2():
+    shown = next(code for kind, _, code in BLOCK.findall(PAGES[0].read_text()) if kind == "text")
+    printed = run("jssp-report table2 --runs runs/reference --seeds 0", ROOT).stdout
+    assert set(shown.splitlines()) - set(printed.splitlines()) == {"..."}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path):
     (tmp_path / "runs").mkdir()
