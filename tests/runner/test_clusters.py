@@ -120,13 +120,15 @@ def test_a_stale_nfs_handle_is_read_again_and_never_taken_for_damage(
 
 def test_a_study_in_sqlite_outlives_invalid_trials(tmp_path):
     study = (
-        "-m hydra/sweeper=optuna hydra.sweeper.storage=sqlite:///study.db hydra.sweeper.n_jobs=3 "
-        "hydra.sweeper.study_name=s hydra/sweeper/sampler=grid crossover.rate=0.5,1,1.5"
+        "-m hydra/sweeper=optuna hydra.sweeper.storage=sqlite:///study.db hydra.sweeper.n_jobs=6 "
+        "hydra.sweeper.n_trials=6 hydra.sweeper.study_name=s hydra/sweeper/sampler=random "
+        "hydra.sweeper.sampler.seed=1 crossover.rate=0.5,1.5"
     )
     refused = exp(f"{study} {TINY}", tmp_path, check=False)
     assert refused.returncode == 1 and "from 0 to 1, not 1.5" in refused.stderr.splitlines()[-1]
     (tmp_path / "study.db").unlink()
-    exp(f"{study} hydra.sweeper.max_failure_rate=0.5 {TINY}", tmp_path)
-    states = sqlite3.connect(tmp_path / "study.db").execute("select state from trials")
-    assert sorted(state for (state,) in states) == ["COMPLETE", "COMPLETE", "FAIL"]
-    assert len(stored(tmp_path)) == 2
+    exp(f"{study} hydra.sweeper.max_failure_rate=0.9 {TINY}", tmp_path)
+    trials = "select param_value, state from trials join trial_params using (trial_id)"
+    choices = sqlite3.connect(tmp_path / "study.db").execute(trials).fetchall()
+    assert len(choices) == 6 and set(choices) == {(0, "COMPLETE"), (1, "FAIL")}
+    assert len(stored(tmp_path)) == 1
