@@ -27,8 +27,9 @@ def _short(error: Exception) -> JsspError:
     text = str(error).strip()
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
         group, _, name = error.missing_cfg_file.rpartition("/")
-        advice = "for a limit of your own, set budget.seconds or budget.evaluations"
-        if group != "budget":
+        if group == "budget":
+            advice = "for a limit of your own, set budget.seconds or budget.evaluations"
+        else:
             advice = "options of your own need --config-dir"
         return JsspError(f"{unknown(group, name, error.options)} ({advice})")
     if isinstance(error, OverrideParseException):

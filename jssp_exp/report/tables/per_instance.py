@@ -117,16 +117,15 @@ def _means(frame: pd.DataFrame) -> pd.Series:
 def _mean_row(frame: pd.DataFrame, labels: list[str], several: set[str]) -> list[_Cell]:
     name, means, blank = f"Mean of {frame.instance.nunique()}", _means(frame), _Cell(None, "")
     cells = [_Cell(name, name), blank]
+    has_no_rival = len(means) == 1 and len(labels) > 1
     for label in labels:
         cells += [blank, blank] if label in several else [blank]
         mean = means.get(label)
         if mean is None:
             cells.append(blank)
         else:
-            has_no_rival = len(means) == 1 < len(labels)
-            cells.append(
-                _Cell(mean, fixed(mean), not has_no_rival and _is_least(mean, means.min()))
-            )
+            is_bold = not has_no_rival and _is_least(mean, means.min())
+            cells.append(_Cell(mean, fixed(mean), is_bold))
     return cells
 
 

@@ -52,8 +52,9 @@ def tables(chosen: ChosenRuns, reading: str = options.DEFAULT_READING) -> list[T
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
         command = chosen.command(words, None, [])
         fault = f"no run of Table 2 is stored or passes the filters; run `{command}`"
-        for other in set(_readings_in(chosen.runs)) - {reading}:
-            fault += f", or add --reading {other}"
+        for other in options.names("reading"):
+            if other != reading and _has_runs_under(other, chosen.runs):
+                fault += f", or add --reading {other}"
         raise JsspError(
             ". ".join([fault, *definitions.notes, *namesake_notes(chosen.runs, labels)])
         )
@@ -72,14 +73,9 @@ def tables(chosen: ChosenRuns, reading: str = options.DEFAULT_READING) -> list[T
     return [_main_table(title, frame, notes), winners_table(frame)]
 
 
-def _readings_in(runs: pd.DataFrame) -> list[str]:
-    return [
-        reading
-        for reading in options.names("reading")
-        if runs.config_id.isin(
-            [Configuration.bundled(name, reading=reading).id for name in paper.NAMES]
-        ).any()
-    ]
+def _has_runs_under(reading: str, runs: pd.DataFrame) -> bool:
+    base_ids = [Configuration.bundled(name, reading=reading).id for name in paper.NAMES]
+    return bool(runs.config_id.isin(base_ids).any())
 
 
 def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame, base_of: dict[str, str]) -> pd.DataFrame:
