@@ -34,7 +34,7 @@ bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks speed anneal moptipy cpsat size
 
 snapshot: .venv/installed
-	$(BIN)/python -m jssp_exp.cli.snapshotting
+	$(BIN)/python -m jssp_exp.cli.make_snapshot
 
 $(BIN)/pip:
 	@test -n "$(PYTHON)" || { echo "Python 3.11 to 3.13 is needed: make PYTHON=/its/path" >&2; exit 1; }

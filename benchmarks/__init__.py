@@ -1,1 +1,1 @@
-"""Measurements of speed and quality; docs/benchmarks.md has their method and figures."""
+"""Measurements of speed and quality; docs/explanation/benchmarks.md has method and figures."""

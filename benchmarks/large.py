@@ -14,9 +14,9 @@ from statistics import fmean, median
 from benchmarks.speed import compiled
 from benchmarks.sweeps import timed
 from jssp_exp import load_instance, solve
+from jssp_exp.io.writers import standard_text
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
-from jssp_exp.problem.writers import standard_text
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
 

@@ -1,4 +1,4 @@
-"""python -m benchmarks.picture   draws docs/records.png from runs/records and the engines."""
+"""python -m benchmarks.picture   draws records.png from runs/records and the engines."""
 
 from pathlib import Path
 
@@ -36,4 +36,4 @@ def records_plot() -> Figure:
 
 
 if __name__ == "__main__":
-    (ROOT / "docs/records.png").write_bytes(rendered(records_plot, "png"))
+    (ROOT / "docs/explanation/records.png").write_bytes(rendered(records_plot, "png"))

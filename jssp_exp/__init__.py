@@ -10,7 +10,7 @@ from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
     from jssp_exp.api import check_element, rerun, solve, sweep
-    from jssp_exp.problem.catalog import load_instance
+    from jssp_exp.io.load import load_instance
     from jssp_exp.results.loading import load_results
     from jssp_exp.search.population import Population
     from jssp_exp.solvers.program import Program
@@ -32,7 +32,7 @@ _HOMES = {
     "Population": "search.population",
     "Program": "solvers.program",
     "check_element": "api",
-    "load_instance": "problem.catalog",
+    "load_instance": "io.load",
     "load_results": "results.loading",
     "rerun": "api",
     "solve": "api",

@@ -10,11 +10,13 @@ from typing import TYPE_CHECKING, Any
 from jssp_exp import checks
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import fitted_budget
-from jssp_exp.configuration.recipe import Recipe, as_plain
-from jssp_exp.configuration.sources import forget_sources, look_for_modules_in
+from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import UnfitError
-from jssp_exp.problem.catalog import load_instance, load_instances
-from jssp_exp.problem.readers import ReadOptions
+from jssp_exp.groups import SOLVER
+from jssp_exp.identity.sources import forget_sources, look_for_modules_in
+from jssp_exp.identity.values import as_plain
+from jssp_exp.io.load import load_instance, load_instances
+from jssp_exp.io.readers import ReadOptions
 from jssp_exp.resources import user_path
 from jssp_exp.runner.contracts import check_contract
 from jssp_exp.runner.run import checked_outcome
@@ -47,7 +49,7 @@ def solve(
     checks.whole("seed", seed, 0)
     budget = _budget(evaluations, seconds, stop_at_bound)
     parts = Recipe.composed(algorithm, {} if overrides is None else overrides).parts()
-    budget = fitted_budget(parts[options.SOLVER], budget)
+    budget = fitted_budget(parts[SOLVER], budget)
     return checked_outcome(parts, load_instance(instance), budget, int(seed))
 
 
@@ -70,11 +72,11 @@ def sweep(
     `grid` has a list of values for "algorithm", and for any key that `solve` takes in
     `overrides`. `instances` is a list of whatever `load_instance` takes, or a set such as "hard".
     """
-    from jssp_exp.cli.progress import Progress
     from jssp_exp.console import notes_on_stderr
     from jssp_exp.results.loading import load_runs
     from jssp_exp.runner.grid import jobs_of, points_of
     from jssp_exp.runner.plan import Job, checked_job, own_cores
+    from jssp_exp.runner.progress import Progress
     from jssp_exp.runner.sweep import run_jobs
 
     points, budget = points_of(grid), _budget(evaluations, seconds, stop_at_bound)
@@ -119,14 +121,14 @@ def rerun(
 
     `runs_dir` has the instance's copy; a row from `sweep` or `load_results` knows its folder.
     """
-    from jssp_exp.configuration.loaded import check_loaded_code
+    from jssp_exp.identity.loaded import check_loaded_code
     from jssp_exp.runner.rerun import check_repeated, run_of
 
     _opened(config_dir)
     forget_sources()
     folder = user_path(runs_dir or getattr(row, "attrs", {}).get("runs_dir", "runs"))
     run = run_of(row, folder, None if instance is None else load_instance(instance))
-    check_loaded_code(run.configuration)
+    check_loaded_code(run.configuration.marks, run.configuration.parts)
     with run.configuration.fresh_parts() as parts:
         outcome = checked_outcome(parts, run.instance, run.budget, run.seed)
     check_repeated(row, run, outcome)

@@ -12,6 +12,14 @@ class UnfitError(JsspError):
     """Options that are each valid but do not go together. A sweep skips such a job."""
 
 
+class UnknownKeyError(JsspError):
+    """An override names a key that the chosen options lack."""
+
+    def __init__(self, message: str, key: str = "") -> None:
+        super().__init__(message)
+        self.key = key
+
+
 def unknown(kind: str, name: object, choices: Iterable[str]) -> JsspError:
     """The error for a mistyped name, with the nearest choice and all the others."""
     choices = list(choices)

@@ -9,9 +9,10 @@ import pytest
 from support import ROOT, run, write
 
 from jssp_exp.configuration import options
+from jssp_exp.groups import GROUPS
 from jssp_exp.results.schema import SCHEMA
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 TUTORIAL = ROOT / "docs/tutorial.md"
 SETTING_UP = ("source ", "make install")
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -96,10 +97,10 @@ def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path):
 
 
 def test_every_option_parameter_and_column_is_documented():
-    reference = (ROOT / "docs/configuration.md").read_text()
-    for group in options.GROUPS:
+    reference = (ROOT / "docs/reference/configuration.md").read_text()
+    for group in GROUPS:
         for name in options.names(group):
             keys = options.parameters(group, name).keys() - {"_target_"}
             assert [word for word in (name, *keys) if f"`{word}`" not in reference] == []
-    columns = (ROOT / "docs/results.md").read_text()
+    columns = (ROOT / "docs/reference/results.md").read_text()
     assert [name for name in SCHEMA.names if f"`{name}`" not in columns] == []

@@ -35,6 +35,6 @@ def test_they_can_be_redone_and_hold_no_instance(records):
 
 
 def test_the_page_lists_them(records):
-    page = (ROOT / "docs/large-shops.md").read_text()
+    page = (ROOT / "docs/explanation/large-shops.md").read_text()
     for run in records.itertuples():
         assert f"| {run.instance} | {run.best_known:.0f} | {run.makespan} |" in page

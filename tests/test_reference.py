@@ -36,14 +36,14 @@ def test_the_page_gives_each_readings_distance_from_the_paper():
         cells = table2(REFERENCE, reading=reading).dropna(subset="paper")
         cells = cells.drop_duplicates("config_id")
         distances.append(f"{(cells.deviation - cells.paper).abs().mean():.2f}")
-    assert f"| {' | '.join(distances)} |" in (ROOT / "docs/reproduction.md").read_text()
+    assert f"| {' | '.join(distances)} |" in (ROOT / "docs/explanation/reproduction.md").read_text()
 
 
 @pytest.mark.parametrize("command", ["table2", "table2 --reading literal", "table4 --add memetic"])
 def test_the_reproduction_page_shows_these_very_tables(command, capsys):
     main([*command.split(), "--runs", str(REFERENCE), "--format", "markdown"])
     rows = [line for line in capsys.readouterr().out.splitlines() if line.startswith("|")]
-    page = (ROOT / "docs/reproduction.md").read_text()
+    page = (ROOT / "docs/explanation/reproduction.md").read_text()
     assert rows and [row for row in rows if row not in page] == []
 
 

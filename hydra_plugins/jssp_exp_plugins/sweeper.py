@@ -26,8 +26,8 @@ class PlannedSweeper(Sweeper):
 
     def sweep(self, arguments: list[str]) -> Any:
         from jssp_exp import checks
-        from jssp_exp.cli.expanding import expand
-        from jssp_exp.cli.launching import plan_sweep, submit
+        from jssp_exp.cli.experiment.expanding import expand
+        from jssp_exp.cli.experiment.launching import plan_sweep, submit
         from jssp_exp.configuration.composing import Composer
 
         checks.optional_whole("hydra.sweeper.max_batch_size", self._max_batch_size, 1)

@@ -7,10 +7,11 @@ from pkgutil import resolve_name
 from typing import Any
 
 from jssp_exp import checks
-from jssp_exp.configuration.options import GROUPS, SOLVER
 from jssp_exp.errors import JsspError, UnfitError, unknown
+from jssp_exp.groups import GROUPS, SOLVER
+from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.search.budget import Budget
-from jssp_exp.search.protocols import PROTOCOLS, is_built_in
+from jssp_exp.search.protocols import PROTOCOLS
 
 # A target is part of a stored id, so a class that has moved goes on under its first path there.
 FIRST_PATHS = {

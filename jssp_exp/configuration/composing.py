@@ -6,9 +6,6 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from hydra._internal.config_loader_impl import ConfigLoaderImpl
-from hydra._internal.utils import create_config_search_path
-from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override, Quote, QuotedString
@@ -16,12 +13,14 @@ from hydra.core.utils import setup_globals
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
-from jssp_exp import snapshot
 from jssp_exp.configuration import options
 from jssp_exp.configuration.hydra_errors import shortened
-from jssp_exp.configuration.options import PARTS, keys_of
+from jssp_exp.configuration.hydra_private import apply_values, loader_of
+from jssp_exp.configuration.options import keys_of
 from jssp_exp.configuration.settings import Settings, Surroundings, interpolations_in
 from jssp_exp.errors import JsspError, unknown
+from jssp_exp.groups import PARTS
+from jssp_exp.identity import snapshot
 from jssp_exp.resources import CONF, user_path
 
 
@@ -72,7 +71,7 @@ class Composer:
             return None
         config = deepcopy(shared[0])
         values = [one for one in overrides if one.input_line not in picks]
-        ConfigLoaderImpl._apply_overrides_to_config(values, config)
+        apply_values(values, config)
         return Settings.of(config, shared[1], words)
 
     def picks_an_option(self, override: Override) -> bool:
@@ -118,15 +117,6 @@ def bundled_composer(config_dir: str | None = None) -> Composer:
     if not folder.is_dir():
         raise JsspError(f"config_dir {config_dir} is no folder")
     return Composer(loader_of(*((folder, CONF) if options.replaced_by(folder) else (CONF, folder))))
-
-
-def loader_of(config_path: Path | str, config_dir: Path | str | None = None) -> ConfigLoaderImpl:
-    """As the two flags of these names make it."""
-    search_path = create_config_search_path(str(config_path))
-    if config_dir:
-        folder = f"file://{Path(config_dir).absolute()}"
-        search_path.prepend("command-line", folder, SearchPathQuery(provider="schema"))
-    return ConfigLoaderImpl(search_path)
 
 
 @cache

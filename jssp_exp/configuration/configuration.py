@@ -10,17 +10,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from jssp_exp import checks, snapshot
+from jssp_exp import checks
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import FIRST_PATHS, Parts, assemble, build
-from jssp_exp.configuration.labels import label_of, plain
-from jssp_exp.configuration.marks import Mark, edited_code, inputs_of, mark_of, own_code
-from jssp_exp.configuration.objects import live_identity, node_of
-from jssp_exp.configuration.options import DEFAULT_ALGORITHM, SOLVER, Node
 from jssp_exp.configuration.recipe import Recipe
-from jssp_exp.configuration.sources import changed_modules
+from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER, Node
+from jssp_exp.identity import snapshot
+from jssp_exp.identity.labels import label_of
+from jssp_exp.identity.marks import Mark, edited_code, inputs_of, mark_of, own_code
+from jssp_exp.identity.objects import live_identity, node_of
+from jssp_exp.identity.snapshot import is_built_in
+from jssp_exp.identity.sources import changed_modules
+from jssp_exp.identity.values import plain
 from jssp_exp.kernels.compiling import users_cache
-from jssp_exp.search.protocols import is_built_in
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,7 @@ class Configuration:
             if group in self.marks:
                 described[group]["_source_"] = self.marks[group].text
         # Like a null parameter, the default solver goes without saying.
-        if described[SOLVER] == options.released(SOLVER)[DEFAULT_ALGORITHM]:
+        if described[SOLVER] == snapshot.options_of(SOLVER)[DEFAULT_ALGORITHM]:
             del described[SOLVER]
         return json.dumps(described, sort_keys=True)
 

@@ -9,8 +9,9 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from jssp_exp.configuration import options
-from jssp_exp.errors import JsspError, unknown
+from jssp_exp.configuration import hydra_private
+from jssp_exp.errors import JsspError, UnknownKeyError, unknown
+from jssp_exp.groups import ALL_GROUPS
 
 HYDRA_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 
@@ -75,12 +76,11 @@ def _unknown_key(key: str, cause: BaseException | None) -> JsspError:
     parent = getattr(cause, "parent_node", None)
     if not isinstance(parent, DictConfig):
         return JsspError(f"{key} is not chosen by default; write +{key}=... with a plus")
-    prefix = parent._get_full_key(None)
+    prefix = hydra_private.full_key(parent)
     keys = [f"{prefix}.{name}".lstrip(".") for name in map(str, parent) if name != "_target_"]
     if not prefix:
-        keys = list(dict.fromkeys([*options.ALL_GROUPS, *keys]))
-    error = unknown("key", key, [name for name in keys if name != "hydra"] or ["none"])
+        keys = list(dict.fromkeys([*ALL_GROUPS, *keys]))
+    text = str(unknown("key", key, [name for name in keys if name != "hydra"] or ["none"]))
     if "_target_" in parent:
-        element = parent._target_.rpartition(".")[2]
-        return JsspError(f"{error} (the keys of {element})")
-    return error
+        text += f" (the keys of {parent._target_.rpartition('.')[2]})"
+    return UnknownKeyError(text, key)

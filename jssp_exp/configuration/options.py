@@ -6,18 +6,14 @@ from typing import Any
 
 import yaml
 
-from jssp_exp import snapshot
 from jssp_exp.errors import JsspError, unknown
+from jssp_exp.groups import (
+    DEFAULT_READING,
+    GROUPS,
+    Node,
+)
+from jssp_exp.identity import snapshot
 from jssp_exp.resources import CONF
-
-SOLVER = "solver"
-GROUPS = ("init", "distance", "selection", "crossover", "neighborhood", "update")
-PARTS = (SOLVER, *GROUPS)
-ALL_GROUPS = ("algorithm", "budget", "reading", *GROUPS)
-DEFAULT_ALGORITHM = "ss"  # whose elements config.yaml names
-DEFAULT_READING = "fitted"
-
-Node = dict[str, Any]  # a `_target_` and its parameters
 
 
 @cache
@@ -58,23 +54,13 @@ def cells_of(experiment: str) -> list[dict[str, Any]]:
     return read("experiment", experiment)["hydra"]["sweeper"]["cells"]
 
 
-def released(group: str) -> dict[str, Node]:
-    """What Hydra composed for each option of a group at release; for an algorithm, its solver."""
-    return snapshot.released()["options"]["algorithm" if group == SOLVER else group]
-
-
 def parameters(group: str, name: str, reading: str = DEFAULT_READING) -> Node:
     readings = snapshot.released()["readings"]
-    if name not in released(group):
-        raise unknown(group, name, released(group))
+    if name not in snapshot.options_of(group):
+        raise unknown(group, name, snapshot.options_of(group))
     if reading not in readings:
         raise unknown("reading", reading, readings)
-    return dict(readings[reading].get(f"{group}={name}") or released(group)[name])
-
-
-def choices_of(algorithm: str) -> dict[str, str]:
-    """The option that a released algorithm takes from each group."""
-    return dict(snapshot.released()["choices"][algorithm])
+    return dict(readings[reading].get(f"{group}={name}") or snapshot.options_of(group)[name])
 
 
 def keys_of(nodes: dict[str, Node]) -> list[str]:

@@ -1,18 +1,17 @@
 """What to build: from a composed config, from Python's keywords, or from a stored row."""
 
-import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
-from jssp_exp.configuration import options, sources
+from jssp_exp.configuration import options
 from jssp_exp.configuration.building import Parts, assemble, build, checked, present_path
-from jssp_exp.configuration.options import DEFAULT_ALGORITHM, GROUPS, PARTS, SOLVER
 from jssp_exp.errors import JsspError, unknown
+from jssp_exp.groups import DEFAULT_ALGORITHM, DEFAULT_READING, GROUPS, PARTS, SOLVER
+from jssp_exp.identity import snapshot, sources
+from jssp_exp.identity.snapshot import short_digest
+from jssp_exp.identity.values import as_plain
 from jssp_exp.kernels.compiling import users_cache
-from jssp_exp.snapshot import short_digest
 
 
 @dataclass(frozen=True)
@@ -70,10 +69,10 @@ class Recipe:
     def released(cls, algorithm: str, overrides: Mapping[str, Any]) -> "Recipe":
         """From what Hydra composed at release. A test holds this equal to `composed`."""
         nodes = {SOLVER: options.parameters(SOLVER, algorithm)}
-        choices = options.choices_of(algorithm) | {
+        choices = snapshot.choices_of(algorithm) | {
             g: overrides[g] for g in GROUPS if g in overrides
         }
-        reading = overrides.get("reading", options.DEFAULT_READING)
+        reading = overrides.get("reading", DEFAULT_READING)
         nodes |= {g: options.parameters(g, name, reading) for g, name in choices.items()}
         for key in (key for key in overrides if key not in ("reading", *GROUPS)):
             group, _, parameter = key.partition(".")
@@ -90,7 +89,7 @@ class Recipe:
             return checked(group, self.objects[group])
         node = self.nodes.get(group)
         if not isinstance(node, dict):
-            raise unknown(group, node, options.released(group))
+            raise unknown(group, node, snapshot.options_of(group))
         # Numba would keep a function's machine code when one that it calls is edited.
         target = str(node.get("_target_")).replace(":", ".")
         with users_cache(_digest_of_users_code(target)):
@@ -102,24 +101,12 @@ def _digest_of_users_code(target: str) -> str:
     return short_digest(b"\0".join(code.values())) if code else ""
 
 
-def as_plain(value: Any) -> Any:
-    """NumPy's values, paths and tuples as the types that a config holds."""
-    if isinstance(value, np.generic | np.ndarray):
-        # Through str, a float32 keeps the short decimal that it was made from.
-        return float(str(value)) if isinstance(value, np.floating) else as_plain(value.tolist())
-    if isinstance(value, list | tuple):
-        return [as_plain(item) for item in value]
-    if isinstance(value, dict):
-        return {key: as_plain(item) for key, item in value.items()}
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
 def _target_of(node: Any) -> str:
     return str(node.get("_target_")) if isinstance(node, dict) else ""
 
 
 def _option_of(group: str, nodes: Mapping[str, Any]) -> str:
-    node, released = nodes.get(group), options.released(group)
+    node, released = nodes.get(group), snapshot.options_of(group)
     alike = [name for name in released if released[name]["_target_"] == _target_of(node)]
     if not alike:
         return _target_of(node).rpartition(".")[2]
@@ -127,10 +114,10 @@ def _option_of(group: str, nodes: Mapping[str, Any]) -> str:
 
 
 def _algorithm_of(nodes: Mapping[str, Any], choices: Mapping[str, str]) -> str:
-    target, released = _target_of(nodes[SOLVER]), options.released(SOLVER)
+    target, released = _target_of(nodes[SOLVER]), snapshot.options_of(SOLVER)
     alike = [name for name in released if released[name]["_target_"] == target]
 
     def likeness(name: str) -> tuple[int, bool]:
-        return len(options.choices_of(name).items() & choices.items()), name == DEFAULT_ALGORITHM
+        return len(snapshot.choices_of(name).items() & choices.items()), name == DEFAULT_ALGORITHM
 
     return max(alike, key=likeness) if alike else target.rpartition(".")[2]

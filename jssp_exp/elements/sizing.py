@@ -1,4 +1,4 @@
-"""The rules behind the memetic algorithm's null defaults. docs/method.md gives them in words."""
+"""The rules behind the memetic algorithm's null defaults, which the method's page explains."""
 
 import math
 

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from jssp_exp.report.formats.table import Table
-    from jssp_exp.report.runs.chosen import ChosenRuns
+    from jssp_exp.report.runs.filters import ChosenRuns
 
 __all__ = ["compare", "schedule", "table2", "table4"]
 Folder = str | os.PathLike[str]

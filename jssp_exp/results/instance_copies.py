@@ -88,3 +88,9 @@ def _load(path: Path) -> Instance:
     except (ValueError, KeyError, TypeError, JsspError):
         pass
     raise JsspError(f"{path} is damaged; repeating the sweep's command writes it anew")
+
+
+def at_hand(runs_dir: Path) -> set[str]:
+    """The fingerprints for which `InstanceCopies.find` has a copy or a bundled instance."""
+    copied = {path.name.partition("-")[0] for path in (runs_dir / "instances").glob("*-*.json")}
+    return copied | {row["fingerprint"] for row in bounds().values()}

@@ -1,4 +1,4 @@
-"""The one schema of every part file. docs/results.md explains the columns."""
+"""The one schema of every part file. docs/reference/results.md explains the columns."""
 
 import pyarrow as pa
 

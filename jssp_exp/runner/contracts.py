@@ -8,9 +8,9 @@ from copy import deepcopy
 from typing import Any
 
 from jssp_exp.configuration.building import Parts, fitted_budget
-from jssp_exp.configuration.options import PARTS, SOLVER
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError, unknown
+from jssp_exp.groups import PARTS, SOLVER
 from jssp_exp.problem.instance import Instance
 from jssp_exp.runner.run import checked_outcome, new_search
 from jssp_exp.search.budget import Budget

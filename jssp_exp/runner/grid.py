@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from jssp_exp.configuration.loaded import check_loaded_code
 from jssp_exp.configuration.recipe import Recipe
-from jssp_exp.configuration.sources import forget_sources
 from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.identity.loaded import check_loaded_code
+from jssp_exp.identity.sources import forget_sources
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.rerun import swept_objects
 
@@ -53,6 +53,6 @@ def jobs_of(
         except UnfitError as error:
             yield error
             continue
-        check_loaded_code(job.configuration)
+        check_loaded_code(job.configuration.marks, job.configuration.parts)
         swept_objects[job.configuration.id] = recipe.objects
         yield job

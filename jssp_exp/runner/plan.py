@@ -14,19 +14,19 @@ from jssp_exp import checks
 from jssp_exp.configuration.building import fitted_budget
 from jssp_exp.configuration.composing import Composer
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.configuration.options import GROUPS, PARTS, SOLVER
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.configuration.settings import Settings
-from jssp_exp.configuration.sources import look_for_modules_in
 from jssp_exp.errors import JsspError, suggestion, unknown
-from jssp_exp.problem.catalog import load_instances
+from jssp_exp.groups import GROUPS, PARTS, SOLVER
+from jssp_exp.identity.snapshot import is_built_in
+from jssp_exp.identity.sources import look_for_modules_in
+from jssp_exp.io.load import load_instances
+from jssp_exp.io.readers import ReadOptions
 from jssp_exp.problem.instance import Instance
-from jssp_exp.problem.readers import ReadOptions
 from jssp_exp.resources import user_path
 from jssp_exp.results.store import mark_texts
 from jssp_exp.runner.pool import FORKS, Failure, run_in_pool, usable_cores
 from jssp_exp.search.budget import Budget
-from jssp_exp.search.protocols import is_built_in
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")

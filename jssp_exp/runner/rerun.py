@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError
+from jssp_exp.groups import PARTS
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.runner.plan import as_stored_in
@@ -41,7 +41,7 @@ def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
     configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir))
     if configuration.id != row["config_id"]:
         now = json.loads(configuration.json)
-        changed = [g for g in options.PARTS if stored.get(g) != now.get(g)]
+        changed = [g for g in PARTS if stored.get(g) != now.get(g)]
         raise JsspError(
             f"the code or data behind the {' and '.join(changed)} of {row['label']} has changed "
             "since this row was made"

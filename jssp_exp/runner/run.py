@@ -6,19 +6,17 @@ from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
-from jssp_exp.configuration import options
 from jssp_exp.configuration.building import Parts
 from jssp_exp.configuration.configuration import Configuration, digest
-from jssp_exp.configuration.options import SOLVER
+from jssp_exp.groups import GROUPS, SOLVER
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.schema import FORMAT_VERSION
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.search.budget import Budget
-from jssp_exp.search.context import Search
+from jssp_exp.search.context import Elements, Search
 from jssp_exp.search.outcome import Outcome
-from jssp_exp.search.protocols import Elements
-from jssp_exp.search.running import run_solver
+from jssp_exp.search.solving import run_solver
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class Run:
             "search_revision": SEARCH_REVISION,
             "label": configuration.label,
             "algorithm": configuration.algorithm,
-            **{group: configuration.choices.get(group) for group in options.GROUPS},
+            **{group: configuration.choices.get(group) for group in GROUPS},
             "config": configuration.json,
             "instance": instance.name,
             "family": instance.family,

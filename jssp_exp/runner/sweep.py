@@ -21,7 +21,7 @@ from jssp_exp.runner.plan import Job
 from jssp_exp.runner.pool import Failure, Interim, run_in_pool
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.runner.run import Run
-from jssp_exp.runner.working import News, Work
+from jssp_exp.runner.worker import News, Work
 
 log = logging.getLogger(__name__)
 Scored = list[tuple[Run, Score]]

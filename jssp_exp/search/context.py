@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jssp_exp.errors import JsspError
+from jssp_exp.groups import PARTS
+from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.compiling import bind, clock
 from jssp_exp.kernels.decoding import INVALID, Ints, decode, shop_of
 from jssp_exp.kernels.stream import draw_permutation, draw_uniform
@@ -18,7 +20,6 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
-from jssp_exp.search.protocols import Elements, is_built_in
 from jssp_exp.search.schedules import as_start_times, genes_of_orders, genes_of_schedule
 from jssp_exp.search.solution import Solution
 
@@ -42,6 +43,18 @@ def blaming(group: str, element: object) -> Iterator[None]:
     except InvalidChromosome as fault:
         name = type(element).__name__
         raise JsspError(f"{group} {name} made an invalid chromosome: {fault}") from fault
+
+
+class Elements:
+    """The elements that a run's solver uses, by group."""
+
+    def __init__(self, **elements: Any) -> None:
+        vars(self).update(elements)
+
+    def __getattr__(self, group: str) -> Any:
+        if group in PARTS:
+            raise JsspError(f"the run has no {group}: add '{group}' to its solver's `uses`")
+        raise AttributeError(group)
 
 
 class Search:

@@ -1,20 +1,14 @@
 """The contracts of a solver and of each config group. Any class with these methods will do."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
-from jssp_exp import snapshot
-from jssp_exp.errors import JsspError
-
-if TYPE_CHECKING:
-    from jssp_exp.kernels.decoding import Ints
-    from jssp_exp.search.context import Search
-    from jssp_exp.search.population import Population
-    from jssp_exp.search.solution import Solution
+from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.context import Search
+from jssp_exp.search.population import Population
+from jssp_exp.search.solution import Solution
 
 
 class Solver(Protocol):
@@ -85,28 +79,3 @@ PROTOCOLS: dict[str, type] = {
     "neighborhood": Neighborhood,
     "update": Update,
 }
-
-
-class Elements:
-    """The elements that a run's solver uses, by group."""
-
-    init: Init
-    distance: Distance
-    selection: Selection
-    crossover: Crossover
-    neighborhood: Neighborhood
-    update: Update
-
-    def __init__(self, **elements: Any) -> None:
-        vars(self).update(elements)
-
-    def __getattr__(self, group: str) -> Any:
-        if group in PROTOCOLS:
-            raise JsspError(f"the run has no {group}: add '{group}' to its solver's `uses`")
-        raise AttributeError(group)
-
-
-def is_built_in(part: object) -> bool:
-    """False also for a class that a user added to the package, whose output we must check."""
-    kind: type = type(part)
-    return snapshot.has_class(kind)

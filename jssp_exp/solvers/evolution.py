@@ -4,11 +4,11 @@ from collections.abc import Sequence, Sized
 from typing import Any
 
 from jssp_exp.errors import JsspError
+from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.context import Search, blaming
 from jssp_exp.search.diversity import DiversityLog
 from jssp_exp.search.population import Population
-from jssp_exp.search.protocols import is_built_in
 from jssp_exp.search.solution import Solution
 
 

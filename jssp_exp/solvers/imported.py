@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from jssp_exp.elements.schedule_folder import names, schedule_file, schedule_files
 from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.io.readers import ReadOptions
+from jssp_exp.io.readers.schedules import read_schedule
+from jssp_exp.io.schedule_folder import names, schedule_file, schedule_files
 from jssp_exp.problem.catalog import bounds
-from jssp_exp.problem.readers import ReadOptions
-from jssp_exp.problem.readers.schedules import read_schedule
 from jssp_exp.resources import user_path
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.context import Search

@@ -11,17 +11,18 @@ import pytest
 from support import ENV, essence, exp, run, start, stored
 
 from jssp_exp import JsspError, load_instance, load_results, report, solve
-from jssp_exp.cli.progress import Progress
-from jssp_exp.cli.summary import print_summary
+from jssp_exp.cli.experiment.summary import print_summary
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.groups import GROUPS
 from jssp_exp.report.tables.table2 import cells
 from jssp_exp.resources import PACKAGE
 from jssp_exp.results.schema import SCHEMA
 from jssp_exp.runner.plan import Job
+from jssp_exp.runner.progress import Progress
 from jssp_exp.runner.sweep import run_jobs
-from jssp_exp.runner.tuning import Parameter, cycle
 from jssp_exp.search.budget import Budget
+from jssp_exp.tuning.cyclic import Parameter, cycle
 
 TINY = "instances=la21 budget.evaluations=3000"
 
@@ -50,7 +51,7 @@ def test_a_seed_gives_one_schedule_whatever_the_sweep(tmp_path):
     )
 
 
-@pytest.mark.parametrize("group", options.GROUPS)
+@pytest.mark.parametrize("group", GROUPS)
 def test_every_option_composes_and_runs(group, tmp_path):
     done = exp(f"-m algorithm=ga,ss {group}=glob(*) {TINY} neighborhood.patience=5", tmp_path)
     runs = stored(tmp_path)

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from support import ENV, ROOT, essence, exp, run, stored, write
 
-from jssp_exp.configuration.code import code_digest
+from jssp_exp.identity.code import code_digest
 
 TINY = "instances=ft06 budget.evaluations=20"
 INIT = """

@@ -4,15 +4,18 @@ import json
 
 import pytest
 
-from jssp_exp import JsspError, snapshot
-from jssp_exp.cli.snapshotting import snapshot_now
+from jssp_exp import JsspError
+from jssp_exp.cli.make_snapshot import snapshot_now
 from jssp_exp.configuration import options
-from jssp_exp.configuration.composing import Composer, loader_of
+from jssp_exp.configuration.composing import Composer
 from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.configuration.hydra_private import loader_of
 from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.groups import ALL_GROUPS, GROUPS
+from jssp_exp.identity import snapshot
 from jssp_exp.resources import CONF
 
-OPTIONS = [(group, name) for group in options.GROUPS for name in options.names(group)]
+OPTIONS = [(group, name) for group in GROUPS for name in options.names(group)]
 
 
 def test_the_snapshot_is_of_these_sources():
@@ -48,7 +51,7 @@ VALUES = [
 
 @pytest.mark.parametrize(
     "pick",
-    [f"{group}={name}" for group in options.ALL_GROUPS for name in options.names(group)],
+    [f"{group}={name}" for group in ALL_GROUPS for name in options.names(group)],
 )
 def test_jobs_that_share_their_options_get_hydras_config(pick):
     composer = Composer(loader_of(CONF))

@@ -8,7 +8,7 @@ import pytest
 from forms import HEADER, framed, lines, pair_rows, records, workbook
 
 from jssp_exp import JsspError
-from jssp_exp.problem.readers import delimited, table
+from jssp_exp.io.readers import delimited, table
 
 SHOP = [[(0, 7), (1, 4), (2, 9)], [(1, 5), (2, 8), (0, 6)], [(2, 12), (0, 3), (1, 11)]]
 PAIRS, ROWS = pair_rows(SHOP), records(SHOP)

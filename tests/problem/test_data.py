@@ -6,9 +6,9 @@ import pytest
 from forms import HEADER, machines, pair_rows, records, times, wide
 
 from jssp_exp import JsspError, load_instance
-from jssp_exp.problem.catalog import load_instances
+from jssp_exp.io.load import load_instances
+from jssp_exp.io.readers import ReadOptions
 from jssp_exp.problem.generator import taillard
-from jssp_exp.problem.readers import ReadOptions
 
 FT06 = load_instance("ft06").routings
 FRAME = pd.DataFrame(records(FT06), columns=HEADER)

@@ -9,9 +9,10 @@ import pytest
 from forms import FORMS
 
 from jssp_exp import JsspError, load_instance
+from jssp_exp.io.load import load_instances
+from jssp_exp.io.readers import ReadOptions, files
 from jssp_exp.problem import catalog
 from jssp_exp.problem.instance import Instance
-from jssp_exp.problem.readers import ReadOptions, files
 from jssp_exp.resources import INSTANCES
 
 SHOP = [[(0, 7), (1, 4), (2, 9)], [(1, 5), (2, 8), (0, 6)], [(2, 12), (0, 3), (1, 11)]]
@@ -41,7 +42,7 @@ def test_a_packed_file_is_read_and_named_like_a_plain_one(form, tmp_path):
 
 def test_a_zip_file_of_several_is_like_a_folder(tmp_path):
     (path := tmp_path / "all.zip").write_bytes(zipped({"x/a.txt": TEXT, "b": "1 1\n0 5"}))
-    assert [one.name for one in catalog.load_instances(path, ReadOptions())] == ["b", "a"]
+    assert [one.name for one in load_instances(path, ReadOptions())] == ["b", "a"]
     assert load_instance(f"{path}:a").routings == SHOP
 
 

@@ -9,8 +9,8 @@ import pytest
 from forms import ANY_SHOP, FORMS, HEADER, TEXT_FORMS, lines
 
 from jssp_exp import JsspError, load_instance
-from jssp_exp.problem.catalog import load_instances
-from jssp_exp.problem.readers import ReadOptions
+from jssp_exp.io.load import load_instances
+from jssp_exp.io.readers import ReadOptions
 
 FT06 = load_instance("ft06").routings
 

@@ -8,10 +8,10 @@ import pytest
 from forms import lines, npy, pair_rows, size, workbook
 
 from jssp_exp import JsspError, load_instance
+from jssp_exp.io.readers import ReadOptions, read_schedule
+from jssp_exp.io.writers import as_numbered, job_orders_text, standard_text
 from jssp_exp.problem.instance import Instance
-from jssp_exp.problem.readers import ReadOptions, read_schedule
 from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule, machine_orders
-from jssp_exp.problem.writers import as_numbered, job_orders_text, standard_text
 from jssp_exp.report.formats.documents import as_csv, as_markdown, as_workbook
 from jssp_exp.report.formats.terminal import as_text
 from jssp_exp.report.tables.schedule import Schedule, schedule_table

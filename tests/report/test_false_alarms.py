@@ -10,7 +10,7 @@ from jssp_exp import JsspError
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled_names
 from jssp_exp.report import compare, statistics, table2
-from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import choose_runs
 from jssp_exp.report.tables.compare import Comparison
 

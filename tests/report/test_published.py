@@ -8,9 +8,9 @@ from made_up_runs import notes, rows
 from support import ROOT, store
 
 from jssp_exp import JsspError
+from jssp_exp.io.published import ENGINES, read_csv, read_engine
 from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.report import compare
-from jssp_exp.report.published.reading import ENGINES, read_csv, read_engine
 
 
 @pytest.fixture

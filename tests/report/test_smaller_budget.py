@@ -11,9 +11,10 @@ from jssp_exp.cli.report import main
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.elements.neighborhood.walk import SLICE_WORK
+from jssp_exp.groups import GROUPS
 from jssp_exp.report import compare, schedule, table2, table4
-from jssp_exp.report.runs import traces
-from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.runs import budgets
+from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import choose_runs
 
 TRACE = {
@@ -26,16 +27,16 @@ TRACE = {
 
 def _listed_options():
     """Each bundled option of a listed class, in an algorithm that uses it."""
-    for group in options.GROUPS:
+    for group in GROUPS:
         for name in options.names(group):
-            if options.parameters(group, name)["_target_"] in traces.IGNORING_THE_BUDGET:
+            if options.parameters(group, name)["_target_"] in budgets.IGNORING_THE_BUDGET:
                 is_dual = group == "distance" or name in ("all", "restr", "refset")
                 yield "ss" if is_dual else "ga", group, name
 
 
 def test_every_listed_class_is_tested_and_slices_are_as_assumed():
     tested = {options.parameters(group, name)["_target_"] for _, group, name in _listed_options()}
-    assert tested == traces.IGNORING_THE_BUDGET and SLICE_WORK <= traces.LONGEST_SLICE
+    assert tested == budgets.IGNORING_THE_BUDGET and SLICE_WORK <= budgets.LONGEST_SLICE
 
 
 @pytest.mark.parametrize(("algorithm", "group", "name"), list(_listed_options()))

@@ -9,9 +9,9 @@ from support import made_up, store
 
 from jssp_exp import JsspError, load_instance
 from jssp_exp.cli.report import main
+from jssp_exp.io import locating
 from jssp_exp.problem.catalog import bundled
 from jssp_exp.report import compare, schedule
-from jssp_exp.report.runs import instances
 
 
 @pytest.fixture
@@ -86,9 +86,9 @@ def test_what_could_not_be_checked_never_passes(records, verify, tmp_path):
 
 
 def test_no_file_is_read_needlessly(records, verify, tmp_path, monkeypatch):
-    read, read_file = [], instances.read_file
+    read, read_file = [], locating.read_file
     monkeypatch.setattr(
-        instances, "read_file", lambda path, how: read.append(path.name) or read_file(path, how)
+        locating, "read_file", lambda path, how: read.append(path.name) or read_file(path, how)
     )
     download = tmp_path / "download"
     write_shop(download / "a.txt", 1)

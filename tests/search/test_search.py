@@ -13,9 +13,10 @@ from jssp_exp import JsspError, Population, check_element, solve
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import build
 from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.groups import GROUPS
 from jssp_exp.search import SEARCH_REVISION, context
 
-OPTIONS = [(group, name) for group in options.GROUPS for name in options.names(group)]
+OPTIONS = [(group, name) for group in GROUPS for name in options.names(group)]
 OPTIONS = [option for option in OPTIONS if option != ("init", "warm")]  # which needs a source
 PINNED = Path(__file__).with_name("pinned_results.json")
 

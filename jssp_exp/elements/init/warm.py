@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from jssp_exp.elements.dispatch import USUAL_DISPATCH
-from jssp_exp.elements.schedule_folder import schedule_file, schedule_files
 from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.io.readers import ReadOptions
+from jssp_exp.io.readers.schedules import read_schedule
+from jssp_exp.io.schedule_folder import schedule_file, schedule_files
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.problem.instance import Instance
-from jssp_exp.problem.readers import ReadOptions
-from jssp_exp.problem.readers.schedules import read_schedule
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.resources import user_path
 from jssp_exp.search.context import Search

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from jssp_exp import checks
 from jssp_exp.elements.distance import VectorDistance, measure_gaps
+from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
-from jssp_exp.search.protocols import is_built_in
 from jssp_exp.search.solution import Solution
 
 

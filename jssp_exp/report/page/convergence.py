@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from jssp_exp.report.formats.table import counted
+from jssp_exp.identity.labels import without_marks
 from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots import convergence
 from jssp_exp.report.plots.style import COLOURS
-from jssp_exp.report.runs.chosen import ChosenRuns, without_marks
+from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.tables.compare import Comparison
 from jssp_exp.results.loading import load_lists
+from jssp_exp.words import counted
 
 MOST_SEEDS_PLOTTED = 10
 _TRACE_COLUMNS = [

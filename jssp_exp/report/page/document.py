@@ -7,9 +7,10 @@ from pathlib import Path
 
 import jinja2
 
-from jssp_exp.report.formats.table import Table, counted
+from jssp_exp.report.formats.table import Table
 from jssp_exp.report.plots.style import Drawing, rendered
-from jssp_exp.report.runs.chosen import ChosenRuns
+from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.words import counted
 
 
 @dataclass

@@ -9,19 +9,19 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError
-from jssp_exp.report.formats.table import Table, counted
+from jssp_exp.report.formats.table import Table
 from jssp_exp.report.page.convergence import convergence_section
 from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots.agreement import agreement_plot
 from jssp_exp.report.plots.gantt import gantt_chart
-from jssp_exp.report.runs.chosen import ChosenRuns, listed
-from jssp_exp.report.runs.definitions import under
-from jssp_exp.report.runs.entries import Entries
-from jssp_exp.report.runs.instances import at_hand
+from jssp_exp.report.runs.comparable import Entries
+from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.runs.paper_tables import under
 from jssp_exp.report.tables import table2, table4
 from jssp_exp.report.tables.compare import Comparison
 from jssp_exp.report.tables.schedule import best_schedules
-from jssp_exp.results.instance_copies import InstanceCopies
+from jssp_exp.results.instance_copies import InstanceCopies, at_hand
+from jssp_exp.words import counted, listed
 
 MOST_GANTT_CHARTS = 16
 MOST_BARS_AS_VECTORS = 600

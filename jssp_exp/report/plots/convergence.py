@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
 
 from jssp_exp.console import printable
-from jssp_exp.problem.readers.names import natural_key
 from jssp_exp.report.plots.style import COLOURS, DASHES, MARKERS, new_axes
+from jssp_exp.words import natural_key
 
 ABOVE = "% above the best known"
 MOST_INSTANCES = 40

@@ -8,8 +8,8 @@ import pandas as pd
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bundled, bundled_names, published_bounds
 from jssp_exp.problem.instance import Instance
-from jssp_exp.report.runs.chosen import listed
 from jssp_exp.results.instance_copies import InstanceCopies
+from jssp_exp.words import listed
 
 
 def with_current_bounds(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:

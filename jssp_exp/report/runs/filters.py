@@ -1,11 +1,15 @@
-"""Narrowing a folder's runs down by budget, seeds, instances or any column."""
+"""The stored runs that a report is asked about: by budget, seeds, instances or any column."""
 
+import json
 import logging
 import os
 import re
+import shlex
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,16 +17,36 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError, unknown
+from jssp_exp.groups import GROUPS
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report.runs.best_known import with_current_bounds
-from jssp_exp.report.runs.chosen import ChosenRuns, Setting, limits_of, listed, parameters_of
-from jssp_exp.report.runs.traces import evaluations_of
+from jssp_exp.report.runs.budgets import Setting, evaluations_of, limits_of
 from jssp_exp.results.loading import load_results, load_with_unfinished
 from jssp_exp.results.parts import runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
+from jssp_exp.words import listed
 
 log = logging.getLogger(__name__)
 _SETTING_COLUMNS = ["budget_evaluations", "budget_seconds", "stop_at_bound", "search_revision"]
+
+
+@dataclass(frozen=True)
+class ChosenRuns:
+    folder: Path
+    runs: pd.DataFrame  # the short columns, `setting`, and what `with_current_bounds` adds
+    at_any_budget: pd.DataFrame
+    seeds: list[int] | None  # if the user chose them
+    at: int | None = None  # the evaluations at which a table is to read its runs
+
+    def command(self, words: str, setting: Setting | None, seeds: Iterable[int]) -> str:
+        """The command that makes these runs in this folder."""
+        parts = ["jssp-exp", words]
+        if setting and setting.overrides:
+            parts.append(setting.overrides)
+        parts += _seed_overrides(sorted(seeds))
+        if self.folder != Path("runs"):
+            parts.append(shlex.quote(f"runs_dir={self.folder}"))
+        return " ".join(parts)
 
 
 def choose_runs(
@@ -63,7 +87,7 @@ def choose_runs(
     for column, wanted in _conditions(where or {}):
         values = _values(runs, column)
         each = _each(wanted, values)
-        if column in options.GROUPS:
+        if column in GROUPS:
             each = [options.canonical(column, one) for one in each]
         fits = {one: _matches(values, one) for one in each}
         runs = _kept(runs, _any_of(fits, column), column, wanted, values)
@@ -136,3 +160,24 @@ def _kept(runs: pd.DataFrame, fits: Any, what: str, wanted: Any, stored: Any) ->
     if not np.any(fits):
         raise JsspError(f"no stored run has the {what} {wanted}; there are {listed(set(stored))}")
     return runs[fits]
+
+
+def _seed_overrides(seeds: list[int]) -> list[str]:
+    if not seeds:
+        return []
+    if seeds != list(range(seeds[0], seeds[0] + len(seeds))):
+        return [f"seed={','.join(map(str, seeds))}", "-m"]
+    words = [f"seed={seeds[0]}"] if seeds[0] > 0 else []
+    if len(seeds) > 1:
+        words.append(f"repeats={len(seeds)}")
+    return words
+
+
+def parameters_of(config: str) -> dict[str, Any]:
+    return {
+        f"{group}.{key}": json.dumps(value) if isinstance(value, list | dict) else value
+        for group, node in json.loads(config).items()
+        if isinstance(node, dict)
+        for key, value in node.items()
+        if not key.startswith("_")
+    }

@@ -1,24 +1,25 @@
 """Ranking whatever configurations a folder holds."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from jssp_exp.configuration.options import GROUPS
 from jssp_exp.errors import JsspError
+from jssp_exp.groups import GROUPS
 from jssp_exp.report import statistics
-from jssp_exp.report.formats.table import Table, counted, fixed, p_value
-from jssp_exp.report.published.results import (
+from jssp_exp.report.formats.table import Table, fixed, p_value
+from jssp_exp.report.published import (
     Published,
-    Spec,
     hardware_in_words,
     published_beside,
     with_published,
 )
-from jssp_exp.report.runs.chosen import ChosenRuns, listed, parameters_of
-from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.runs.comparable import Entries
+from jssp_exp.report.runs.filters import ChosenRuns, parameters_of
 from jssp_exp.report.tables import per_instance as instance_table
+from jssp_exp.words import counted, listed
 
 NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
 
@@ -29,12 +30,12 @@ def table(
     pairs: bool,
     baseline: str | None,
     per_instance: bool,
-    published: Spec | Iterable[Spec],
+    **published: Any,
 ) -> Table:
     if per_instance and (pairs or baseline is not None):
         raise JsspError("--per-instance has no tests, so it takes neither --pairs nor --baseline")
     entries = Entries(chosen)
-    beside = published_beside(entries.runs, published)
+    beside = published_beside(entries.runs, **published)
     if per_instance:
         return instance_table.table(entries, beside)
     comparison = Comparison(entries, beside, baseline)

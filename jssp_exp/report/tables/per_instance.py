@@ -6,11 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from jssp_exp.problem.readers.names import natural_key
-from jssp_exp.report.formats.table import Span, Table, counted, fixed
-from jssp_exp.report.published.results import Published, hardware_in_words, with_published
-from jssp_exp.report.runs.chosen import listed
-from jssp_exp.report.runs.entries import Entries
+from jssp_exp.report.formats.table import Span, Table, fixed
+from jssp_exp.report.published import Published, hardware_in_words, with_published
+from jssp_exp.report.runs.comparable import Entries
+from jssp_exp.words import counted, listed, natural_key
 
 _COLUMNS = [
     *("instance", "label", "best_known", "best", "mean", "deviation", "is_best", "is_best_mean"),

@@ -11,17 +11,18 @@ from typing import Any
 import pandas as pd
 
 from jssp_exp.errors import JsspError
-from jssp_exp.problem.catalog import bundled, bundled_names, load_instance
+from jssp_exp.io.load import load_instance
+from jssp_exp.problem.catalog import bundled, bundled_names
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.best_known import best_known_notes
-from jssp_exp.report.runs.chosen import ChosenRuns, listed
-from jssp_exp.report.runs.instances import at_hand
+from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.resources import user_path
-from jssp_exp.results.instance_copies import InstanceCopies, marked
+from jssp_exp.results.instance_copies import InstanceCopies, at_hand, marked
 from jssp_exp.results.loading import load_lists
 from jssp_exp.results.unfinished import UNFINISHED
+from jssp_exp.words import listed
 
 
 @dataclass(frozen=True)

@@ -8,15 +8,15 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.configuration.labels import as_typed
 from jssp_exp.errors import JsspError
+from jssp_exp.groups import DEFAULT_READING, GROUPS
+from jssp_exp.identity.values import as_typed
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import paper, statistics
 from jssp_exp.report.formats.table import Table, fixed, p_value
-from jssp_exp.report.runs.caveats import caveats
-from jssp_exp.report.runs.chosen import ChosenRuns
-from jssp_exp.report.runs.definitions import definitions_for, under
-from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
+from jssp_exp.report.runs.comparable import caveats
+from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.runs.paper_tables import TableRuns, definitions_for, namesake_notes, under
 from jssp_exp.report.tables.table2_winners import winners_table, with_winners
 
 EXPERIMENT = "table2"
@@ -30,7 +30,7 @@ def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled
     records = []
     for cell in options.cells_of(EXPERIMENT):
         configuration = configuration_of(**cell)
-        group = next(key for key in cell if key in options.GROUPS)
+        group = next(key for key in cell if key in GROUPS)
         changes = [f"{key.split('.')[1]}={as_typed(cell[key])}" for key in cell if "." in key]
         key = group, " ".join([cell[group], *changes]), cell["algorithm"]
         figure = float(printed.get(key, math.nan))
@@ -39,7 +39,7 @@ def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled
     return pd.DataFrame(records, columns=columns)
 
 
-def tables(chosen: ChosenRuns, reading: str = options.DEFAULT_READING) -> list[Table]:
+def tables(chosen: ChosenRuns, reading: str = DEFAULT_READING) -> list[Table]:
     definitions = definitions_for(options.cells_of(EXPERIMENT), chosen.runs, reading)
     frame = cells(definitions.configuration_of)
     base_of = {name: definitions.configuration_of(name).id for name in paper.NAMES}

@@ -6,7 +6,8 @@ from itertools import combinations
 import pandas as pd
 
 from jssp_exp.report import paper, statistics
-from jssp_exp.report.formats.table import Table, counted, fixed
+from jssp_exp.report.formats.table import Table, fixed
+from jssp_exp.words import counted
 
 _VERDICTS = {
     "confirmed": "Confirmed, as the paper's winner beats every other element",

@@ -10,13 +10,21 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError
+from jssp_exp.groups import DEFAULT_READING
+from jssp_exp.identity.labels import without_marks
 from jssp_exp.problem.catalog import bounds, bundled_names, family_of
 from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
-from jssp_exp.report.runs.caveats import caveats
-from jssp_exp.report.runs.chosen import ChosenRuns, listed, without_marks
-from jssp_exp.report.runs.definitions import Definitions, definitions_for, under
-from jssp_exp.report.runs.table_runs import TableRuns, namesake_notes
+from jssp_exp.report.runs.comparable import caveats
+from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.runs.paper_tables import (
+    Definitions,
+    TableRuns,
+    definitions_for,
+    namesake_notes,
+    under,
+)
+from jssp_exp.words import listed
 
 EXPERIMENT = "table4"
 REFERENCES = {"dev_bks": "best_known", "dev_avg": "papers_mean", "dev_best": "papers_best"}
@@ -32,7 +40,7 @@ def table(
     added: Sequence[str],
     best_of_seeds: bool,
     per_instance: bool,
-    reading: str = options.DEFAULT_READING,
+    reading: str = DEFAULT_READING,
 ) -> Table:
     literature = _literature()
     makespans, notes = _makespans(chosen, literature, added, best_of_seeds, reading)

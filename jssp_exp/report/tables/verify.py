@@ -11,15 +11,16 @@ import pandas as pd
 import pyarrow as pa
 
 from jssp_exp.errors import JsspError
+from jssp_exp.identity.labels import without_marks
+from jssp_exp.io.locating import find_in_files
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
-from jssp_exp.report.formats.table import Table, counted
+from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.best_known import best_known_notes, with_current_bounds
-from jssp_exp.report.runs.chosen import listed
-from jssp_exp.report.runs.instances import at_hand, find_in_files
-from jssp_exp.results.instance_copies import InstanceCopies
+from jssp_exp.results.instance_copies import InstanceCopies, at_hand
 from jssp_exp.results.loading import no_runs
 from jssp_exp.results.parts import read_parts
+from jssp_exp.words import counted, listed
 
 FAULT, RECORD, UNCHECKED = "fault", "below best known", "not checked"
 _COLUMNS = [
@@ -83,7 +84,7 @@ def verify(runs_dir: Path, instance_paths: Sequence[str] = ()) -> Verification:
     stored = pa.concat_tables(parts).to_pandas() if parts else pd.DataFrame(columns=_COLUMNS)
     runs = with_current_bounds(stored, runs_dir)
     lacking = runs[~runs.fingerprint.isin(at_hand(runs_dir))]
-    names = dict(zip(lacking.fingerprint, lacking.instance, strict=True))
+    names = dict(zip(lacking.fingerprint, map(without_marks, lacking.instance), strict=True))
     given = find_in_files(instance_paths, names)
     unchecked = lacking[~lacking.fingerprint.isin(list(given))]
     findings = list(_findings(runs_dir, runs, given, set(unchecked.fingerprint)))

@@ -1,4 +1,4 @@
-"""Two-way annealing, for shops of thousands of operations. docs/large-shops.md explains it."""
+"""Two-way annealing, for large shops. docs/explanation/large-shops.md explains it."""
 
 import math
 from dataclasses import dataclass

@@ -1,0 +1,133 @@
+"""Rewriting a command line so that Hydra takes it as the user meant it."""
+
+import logging
+import os
+import re
+from argparse import Namespace
+from itertools import pairwise
+from pathlib import Path
+
+from hydra.types import RunMode
+
+from jssp_exp.configuration import hydra_private, options
+from jssp_exp.errors import JsspError, unknown
+from jssp_exp.groups import ALL_GROUPS, PARTS
+from jssp_exp.resources import CONF, user_path
+
+log = logging.getLogger(__name__)
+_FLAGS_WITH_VALUE = (
+    *("--config-dir", "-cd", "--config-path", "-cp", "--config-name", "-cn"),
+    *("--cfg", "-c", "--package", "-p", "--experimental-rerun"),
+)
+_PARAMETER = re.compile(rf"(?:{'|'.join(PARTS)})\.[\w.]+")
+_PATH_KEYS = ("runs_dir", "init.source", "solver.folder")
+
+
+def for_hydra(arguments: list[str], config_name: str) -> list[str]:
+    overrides, flags = _parted(arguments)
+    if any(flag.partition("=")[0] == "--runs" for flag in flags):
+        raise JsspError("--runs is a flag of jssp-report; here, write runs_dir=FOLDER")
+    given = hydra_private.parsed_flags(flags)
+    _check_flags(given)
+    return [*map(_rewritten, overrides), *flags, *_folders(given, config_name)]
+
+
+def _parted(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """Overrides and flags. Hydra's parser refuses a flag that stands between two overrides."""
+    flags: list[str] = []
+    overrides: list[str] = []
+    for before, argument in pairwise(["", *arguments]):
+        is_flag = argument.startswith("-") or before in _FLAGS_WITH_VALUE
+        is_flag |= before in ("--info", "-i") and "=" not in argument
+        (flags if is_flag else overrides).append(argument)
+    return overrides, flags
+
+
+def _check_flags(given: Namespace) -> None:
+    """Hydra refuses the same, with a traceback."""
+    commands = {
+        "--run": given.run,
+        "-m": given.multirun,
+        "--cfg": given.cfg,
+        "--info": given.info,
+        "--shell-completion": given.shell_completion,
+    }
+    if len(chosen := [flag for flag, value in commands.items() if value]) > 1 and not given.help:
+        advice = "; to see one job of a sweep, leave out -m and give each key one value"
+        raise JsspError(f"Hydra takes only one of {' and '.join(chosen)}{advice}")
+    if given.resolve and not (given.cfg or given.help):
+        raise JsspError("--resolve goes with --cfg job")
+    if given.experimental_rerun:
+        raise JsspError("--experimental-rerun is not supported; use redo=true or jssp_exp.rerun")
+
+
+def _folders(given: Namespace, config_name: str) -> list[str]:
+    """Hydra looks in --config-path first. The user's options must win, and ours stay at hand."""
+    if given.config_path:
+        own = Path(given.config_path).absolute()
+        flags = [f"--config-path={own}"] if own.is_dir() else []
+        return flags if given.config_dir else [*flags, f"--config-dir={CONF}"]
+    if not given.config_dir:
+        return []
+    own = Path(given.config_dir).absolute()
+    if options.replaced_by(own):
+        return [f"--config-path={own}", f"--config-dir={CONF}"]
+    name = (given.config_name or config_name).removesuffix(".yaml") + ".yaml"
+    if (
+        (own / name).is_file()
+        and (CONF / name).is_file()
+        and not (own / name).samefile(CONF / name)
+    ):
+        log.warning(f"{own / name} is not used; to make it the main config, use --config-path")
+    return []
+
+
+def _rewritten(argument: str) -> str:
+    key, equals, value = argument.partition("=")
+    if _is_path(key, value):
+        escaped = (str(user_path(value)) if value[0] == "~" else value).replace("'", "\\'")
+        return f"{key}='{escaped}'"
+    if equals and key in ALL_GROUPS and re.match(r"[-\d.\[{]|(null|true|false|)$", value):
+        raise unknown(key, value, options.names(key))  # Hydra would crash, or merge a list
+    return argument
+
+
+def _is_path(key: str, value: str) -> bool:
+    """Whether to spare the user Hydra's quoting: its grammar has no accents or brackets."""
+    if key == "instances" and value:
+        parts = [value] if "," in value else [value, value.rpartition(":")[0]]
+        if "*" in value and "," not in value:
+            parts.append(value.rpartition("/")[0])
+        return any(part and os.path.exists(part) for part in parts)  # noqa: PTH110
+    is_name = key in _PATH_KEYS or key.startswith("read.columns.")
+    return is_name and value not in ("", "null") and not re.search(r"^['\"]|[,$]", value)
+
+
+def with_parameters_for_jobs_only(
+    arguments: list[str], error: str, config_name: str
+) -> list[str] | None:
+    """For a sweep that Hydra refused since the default option lacks a parameter; else None."""
+    if not re.match(f"Could not override '{_PARAMETER.pattern}'", error):
+        return None
+    overrides, flags = _parted(arguments)
+    given = hydra_private.parsed_flags(flags)
+    others = [word for word in overrides if not _PARAMETER.fullmatch(word.partition("=")[0])]
+    if given.cfg or not (given.multirun or _mode(given, others, config_name) == RunMode.MULTIRUN):
+        return None
+    return [*(word if word in others else _for_jobs_only(word) for word in overrides), *flags]
+
+
+def _mode(given: Namespace, overrides: list[str], config_name: str) -> RunMode | None:
+    loader = hydra_private.loader_of(given.config_path or CONF, given.config_dir)
+    return hydra_private.mode_of(loader, given.config_name or config_name, overrides)
+
+
+def _for_jobs_only(word: str) -> str:
+    """As a sweep of one value, a parameter meets only the options that really run."""
+    from hydra.core.override_parser.overrides_parser import OverridesParser
+
+    key, _, value = word.partition("=")
+    override = OverridesParser.create().parse_override(word)
+    if override.is_sweep_override():
+        return word
+    return f"++{word}" if override.value() in (None, "") else f"{key}=choice({value})"

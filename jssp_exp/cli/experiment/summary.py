@@ -1,0 +1,94 @@
+"""The few lines that end a sweep."""
+
+import math
+import shlex
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from statistics import fmean
+
+from jssp_exp.problem.instance import Instance, in_units
+from jssp_exp.report.formats.table import Table, fixed
+from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.results.store import Score
+from jssp_exp.runner.plan import Job
+from jssp_exp.runner.run import Run
+from jssp_exp.runner.sweep import Scored, mean_deviation
+from jssp_exp.words import counted
+
+MOST_LINES = 10
+MOST_RECORDS_NAMED = 3
+# A run may end this much after its time budget, and a tenth of the budget, without a note.
+SECONDS_OF_GRACE = 1
+
+
+def print_summary(jobs: Sequence[Job], results: Sequence[Scored]) -> None:
+    groups: dict[tuple[str, str], dict[str, tuple[Run, Score]]] = {}
+    several_budgets = len({job.budget for job in jobs}) > 1
+    for run, score in (pair for scored in results for pair in scored):
+        label = run.configuration.label + (f" ({run.budget})" if several_budgets else "")
+        groups.setdefault((label, run.configuration.id), {})[run.id] = run, score
+    lines = sorted((_line(label, list(runs.values())) for (label, _), runs in groups.items()))
+    folder = jobs[0].runs_dir
+    flag = "" if folder == Path("runs") else f" --runs {shlex.quote(str(folder))}"
+    notes = []
+    if len(lines) > MOST_LINES:
+        notes.append(f"The best {MOST_LINES} of {len(lines)} configurations.")
+    everything = [pair for runs in groups.values() for pair in runs.values()]
+    notes += [*_records(everything, flag), *_doubts(everything)]
+    notes.append(f"Stored in {folder}/results. For more: jssp-report compare{flag}")
+    header = ["Configuration", "Runs", "Mean makespan", "% above best known", "Seconds a run"]
+    table = Table("", header, [cells for _, cells in lines[:MOST_LINES]], notes)
+    print(as_text(table), end="")
+
+
+def _line(label: str, scored: Scored) -> tuple[float, list[str]]:
+    found = [
+        s.makespan / run.instance.ticks_per_unit for run, s in scored if s.makespan is not None
+    ]
+    empty = len(scored) - len(found)
+    has_deviation = not empty and all(run.instance.best_known for run, _ in scored)
+    return mean_deviation(scored), [
+        label,
+        str(len(scored)),
+        f"{empty} without schedule" if empty else f"{round(fmean(found), 3):.12g}",
+        fixed(mean_deviation(scored) if has_deviation else None),
+        fixed(fmean(math.nan if s.seconds is None else s.seconds for _, s in scored)),
+    ]
+
+
+def _records(scored: Scored, flag: str) -> Iterator[str]:
+    best: dict[Instance, int] = {}
+    for run, score in scored:
+        to_beat = best.get(run.instance, run.instance.best_known or 0)
+        if score.makespan is not None and score.makespan < to_beat:
+            best[run.instance] = score.makespan
+    named = [
+        f"{one.name} {in_units(makespan, one.ticks_per_unit):f} against "
+        f"{in_units(one.best_known or 0, one.ticks_per_unit):f}"
+        for one, makespan in list(best.items())[:MOST_RECORDS_NAMED]
+    ]
+    if len(best) > len(named):
+        named.append(f"and {len(best) - len(named)} more")
+    if best:
+        yield (
+            f"Good news: below the best known of August 2026 on {counted(len(best), 'instance')} "
+            f"({', '.join(named)}). To check again: jssp-report verify{flag}"
+        )
+
+
+def _doubts(scored: Scored) -> Iterator[str]:
+    late = sum(
+        (score.seconds or 0) > 1.1 * (run.budget.seconds or math.inf) + SECONDS_OF_GRACE
+        for run, score in scored
+    )
+    if late:
+        yield f"{counted(late, 'run')} went well beyond the time budget; see the column seconds."
+    early = sum(
+        score.stop_reason == "bound" and (score.makespan or 0) > run.instance.lower_bound
+        for run, score in scored
+    )
+    if early:
+        yield (
+            f"{counted(early, 'run')} stopped at a lower bound that has since been lowered; "
+            "redo=true makes them again."
+        )

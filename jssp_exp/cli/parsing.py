@@ -1,0 +1,76 @@
+"""What the commands that read a runs folder share: subcommands, --runs and the filters."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from jssp_exp.errors import JsspError
+
+if TYPE_CHECKING:
+    from jssp_exp.report.runs.filters import ChosenRuns
+
+FILTERS = ("budget", "revision", "seeds", "instances", "where")
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(allow_abbrev=False, **settings)
+
+    def error(self, message: str) -> NoReturn:
+        raise JsspError(f"{message}; see `{self.prog} --help`")
+
+
+def parser_of(name: str, summary: str, modules: Iterable[ModuleType]) -> argparse.ArgumentParser:
+    """With a subcommand for each module, under the module's name."""
+    top = _Parser(prog=name, description=summary)
+    add_runs(top, default="runs")
+    commands = top.add_subparsers(dest="command", required=True, title="commands")
+    for module in modules:
+        line = module.__doc__
+        own = commands.add_parser(module.__name__.rpartition(".")[2], help=line, description=line)
+        module.add_arguments(own)
+        own.set_defaults(run=module.run)
+    return top
+
+
+def add_runs(parser: argparse.ArgumentParser, default: str = argparse.SUPPRESS) -> None:
+    parser.add_argument("--runs", default=default, metavar="DIR", help="the runs folder (runs)")
+
+
+def add_filters(parser: argparse.ArgumentParser) -> None:
+    add_runs(parser)
+    group = parser.add_argument_group("filters")
+    group.add_argument(
+        "--budget", help="paper, quick, a count of evaluations, seconds as in 10s, or none"
+    )
+    group.add_argument("--revision", type=int, help="the search revision")
+    group.add_argument("--seeds", help="as in 0,2 or 0-4")
+    group.add_argument("--instances", help="sets, families, names or globs, with commas between")
+    group.add_argument(
+        "--where",
+        action="append",
+        default=[],
+        metavar="KEY=VALUES",
+        help="a column or parameter, as in crossover=ppx,cx or 'label=ga*'; may be repeated",
+    )
+
+
+def add_at(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--at", metavar="EVALUATIONS", help="a smaller budget, read off the stored traces"
+    )
+
+
+def add_reading(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--reading", default="fitted", help="of the paper: fitted or literal")
+
+
+def chosen_runs(arguments: argparse.Namespace, with_unfinished: bool = False) -> ChosenRuns:
+    from jssp_exp.report.runs.filters import choose_runs
+
+    filters = {key: getattr(arguments, key) for key in FILTERS}
+    at = getattr(arguments, "at", None)
+    return choose_runs(arguments.runs, at=at, with_unfinished=with_unfinished, **filters)

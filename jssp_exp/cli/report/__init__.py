@@ -1,0 +1,27 @@
+"""The command jssp-report. A report has a module here, with `add_arguments` and `run`.
+
+Its docstring is its line in --help. Its `run` imports what it needs, so that --help is quick.
+"""
+
+from jssp_exp.cli.parsing import parser_of
+from jssp_exp.cli.report import (
+    check,
+    compare,
+    gantt,
+    html,
+    instances,
+    schedule,
+    table2,
+    table4,
+    verify,
+)
+from jssp_exp.console import command
+
+REPORTS = (table2, table4, compare, html, gantt, schedule, check, verify, instances)
+
+
+def main(argv: list[str] | None = None) -> None:
+    with command(interrupted="Interrupted."):
+        summary = "Tables, plots and schedules from stored runs."
+        arguments = parser_of("jssp-report", summary, REPORTS).parse_args(argv)
+        arguments.run(arguments)

@@ -1,0 +1,32 @@
+"""One page with all tables and plots (report.html)."""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from jssp_exp.cli.parsing import add_filters, chosen_runs
+from jssp_exp.cli.report.output import IMAGE_FORMATS, add_output, put
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    add_output(parser, {})
+    parser.add_argument(
+        "--target", type=float, metavar="PERCENT", help="above the best known (the median)"
+    )
+    parser.add_argument("--plots", type=Path, metavar="DIR", help="also save each plot there")
+    parser.add_argument("--plot-format", choices=list(IMAGE_FORMATS.values()), default="pdf")
+    add_filters(parser)
+
+
+def run(arguments: Namespace) -> None:
+    from jssp_exp.report.page.document import as_html
+    from jssp_exp.report.page.sections import sections_of
+    from jssp_exp.report.plots.style import rendered
+
+    chosen = chosen_runs(arguments)
+    sections = sections_of(chosen, arguments.target)
+    put(arguments.output or Path("report.html"), as_html(chosen, sections).encode())
+    if not arguments.plots:
+        return
+    for plot in (plot for section in sections for plot in section.plots):
+        path = arguments.plots / f"{plot.name}.{arguments.plot_format}"
+        put(path, rendered(plot.draw, arguments.plot_format))

@@ -1,0 +1,12 @@
+"""The names of the config groups, which every layer speaks of."""
+
+from typing import Any
+
+SOLVER = "solver"
+GROUPS = ("init", "distance", "selection", "crossover", "neighborhood", "update")
+PARTS = (SOLVER, *GROUPS)
+ALL_GROUPS = ("algorithm", "budget", "reading", *GROUPS)
+DEFAULT_ALGORITHM = "ss"  # whose elements config.yaml names
+DEFAULT_READING = "fitted"
+
+Node = dict[str, Any]  # a `_target_` and its parameters

@@ -1,0 +1,1 @@
+"""Reading and writing users' files. `load.py` is the way in."""

@@ -1,0 +1,163 @@
+"""The way in: instances by name, by path or as data."""
+
+import glob
+import logging
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from fnmatch import fnmatchcase
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from jssp_exp.errors import JsspError, suggestion
+from jssp_exp.io.readers import ReadOptions, read_data, read_file
+from jssp_exp.io.readers.files import is_companion
+from jssp_exp.io.readers.names import tidy
+from jssp_exp.io.readers.objects import is_frame
+from jssp_exp.problem import generator
+from jssp_exp.problem.catalog import (
+    bounds,
+    bundled,
+    bundled_names,
+    family_of,
+    named_sets,
+    with_known_bounds,
+)
+from jssp_exp.problem.instance import Instance
+from jssp_exp.resources import user_path
+
+log = logging.getLogger(__name__)
+Spec = Any  # a name, a path, an Instance, or data: routings, an array or a DataFrame
+
+
+def load_instances(specs: Spec | Iterable[Spec], options: ReadOptions) -> list[Instance]:
+    """All instances that a value of `instances=` stands for, each once."""
+    listed = [specs] if _is_one(specs) else list(specs)
+    if not listed:
+        raise JsspError("instances is an empty list")
+    found: dict[tuple[str, int], Instance] = {}
+    for spec in listed:
+        for instance in _resolve(spec, options):
+            first = found.setdefault((instance.fingerprint, instance.ticks_per_unit), instance)
+            if first.name != instance.name:
+                log.warning(f"{instance.name} is the same instance as {first.name}")
+    return list(found.values())
+
+
+def _is_one(specs: Any) -> bool:
+    """Whether this is no list of instances; a list of routings is a single shop."""
+    if isinstance(specs, str | Mapping | np.ndarray) or is_frame(specs):
+        return True
+    if not isinstance(specs, list | tuple) or not specs:
+        return not isinstance(specs, Iterable)
+    first = specs[0]
+    if isinstance(first, np.ndarray):
+        return first.ndim == 2 and first.shape[1] == 2
+    return isinstance(first, list | tuple) and bool(first) and _is_pair(first[0])
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, list | tuple) and len(value) == 2 and np.isscalar(value[0])
+
+
+def load_instance(
+    spec: Spec,
+    *,
+    name: str | None = None,
+    layout: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    columns: Mapping[str, str | None] | None = None,
+) -> Instance:
+    """One instance: by bundled name, from a file, or from data.
+
+    `FILE:NAME` picks one of a file's many. Data is a list of (machine, duration) for each job, an
+    array or a DataFrame, and is checked as a file is. `name` replaces the instance's name. The
+    other keywords settle what is left open, like the config keys under `read`.
+    """
+    if name is not None and not (isinstance(name, str) and tidy(name)):
+        raise JsspError(f"an instance's name must be some text, not {name!r}")
+    instances = _resolve(spec, ReadOptions(layout, decimal, encoding, columns))
+    if len(instances) == 1:
+        return instances[0] if name is None else replace(instances[0], name=tidy(name))
+    if not isinstance(spec, str | os.PathLike):
+        raise JsspError(f"the data holds {len(instances)} instances; give one of them")
+    first = instances[0].name
+    example = f"{spec}:{first}" if Path(spec).is_file() else first
+    raise JsspError(f"{spec} holds {len(instances)} instances; pick one, such as {example}")
+
+
+def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
+    if isinstance(spec, Instance):
+        return [spec]
+    if isinstance(spec, list | tuple | Mapping | np.ndarray) or is_frame(spec):
+        found = read_data(spec, options)
+        return [with_known_bounds(replace(x, name=f"shop_{x.fingerprint[:6]}")) for x in found]
+    if not isinstance(spec, str | os.PathLike):
+        raise JsspError(
+            "an instance is given by its name or path, or as routings, an array or a DataFrame, "
+            f"not as {type(spec).__name__}"
+        )
+    text = os.fspath(spec)
+    if not text.strip():
+        raise JsspError("instances is empty; give a set such as hard, a name or a file")
+    path = user_path(text)
+    if isinstance(spec, str) and (names := bundled_names(text)):
+        if path.exists():
+            log.warning(f"{text} means bundled instances; for your own, write ./{text}")
+        return [bundled(name) for name in names]
+    if isinstance(spec, str) and text.lower().startswith(generator.PREFIX):
+        return list(generator.random_shops(text))
+    if path.is_dir():
+        return _read_all(path.iterdir(), text, options)
+    if path.exists():
+        return _read(path, options)
+    file, _, pick = str(path).rpartition(":")
+    if file and Path(file).is_file():
+        return _pick(_read(Path(file), options), pick, file)
+    if drawn := generator.shop_named(text):
+        return [drawn]
+    pattern = Path(glob.escape(str(path.parent)), path.name) if path.parent.is_dir() else path
+    if matches := glob.glob(str(pattern)):  # noqa: PTH207 - Path.glob takes no absolute pattern
+        return _read_all(map(Path, matches), text, options)
+    families = dict.fromkeys(map(family_of, bounds()))
+    similar = bundled_names(family_of(text) or text) or [*named_sets(), *bounds()]
+    raise JsspError(
+        f"unknown instance '{text}'{suggestion(text.lower(), similar)}; choose a set "
+        f"({', '.join(named_sets())}), a family ({', '.join(families)}), a name from "
+        "`jssp-report instances`, random:20x15, or an existing file or folder"
+    )
+
+
+def _read_all(paths: Iterable[Path], spec: str, options: ReadOptions) -> list[Instance]:
+    files = [path for path in sorted(paths) if path.is_file() and not is_companion(path.name)]
+    if not files:
+        raise JsspError(f"{spec} holds no instance files")
+    return [instance for file in files for instance in _read(file, options)]
+
+
+def _read(path: Path, options: ReadOptions) -> list[Instance]:
+    status = path.stat()
+    return _read_version(path, status.st_mtime_ns, status.st_size, status.st_ino, options)
+
+
+@lru_cache(maxsize=1024)
+def _read_version(
+    path: Path, mtime: int, size: int, inode: int, options: ReadOptions
+) -> list[Instance]:
+    """Every job of a sweep names the same files; each is read once."""
+    return [with_known_bounds(instance) for instance in read_file(path, options)]
+
+
+def _pick(instances: list[Instance], pick: str, file: str) -> list[Instance]:
+    if chosen := [one for one in instances if fnmatchcase(one.name.lower(), pick.lower())]:
+        return chosen
+    if pick.isdecimal() and 1 <= int(pick) <= len(instances):
+        return [instances[int(pick) - 1]]
+    raise JsspError(
+        f"{file} has no instance '{pick}'; give a number from 1 to {len(instances)} or a name "
+        f"from {instances[0].name} to {instances[-1].name}"
+    )

@@ -1,0 +1,73 @@
+"""Finding the instances of stored runs among a user's files."""
+
+import glob
+import logging
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+
+from jssp_exp.errors import JsspError
+from jssp_exp.io.readers import ReadOptions, read_file
+from jssp_exp.problem.catalog import published_bounds
+from jssp_exp.problem.instance import Instance
+from jssp_exp.resources import user_path
+from jssp_exp.words import counted
+
+log = logging.getLogger(__name__)
+
+
+def find_in_files(paths: Iterable[str], wanted: Mapping[str, str]) -> dict[str, Instance]:
+    """The wanted instances that these files, folders and globs hold.
+
+    `wanted` has their names by fingerprint. A name only decides which files are read first.
+    """
+    files = {file: is_direct for path in paths for file, is_direct in _files(path)}
+    found: dict[str, Instance] = {}
+    unreadable = []
+    for file in _in_reading_order(files, wanted):
+        if len(found) == len(wanted):
+            break
+        try:
+            instances = read_file(file, ReadOptions())
+        except JsspError as error:
+            unreadable.append(error)
+        else:
+            found |= {one.fingerprint: one for one in instances if one.fingerprint in wanted}
+    if unreadable and len(found) < len(wanted):
+        log.warning(f"{counted(len(unreadable), 'file')} could not be read; first {unreadable[0]}")
+    return found
+
+
+def _files(given: str) -> Iterator[tuple[Path, bool]]:
+    """Each file, and whether the user named this very file."""
+    path = user_path(given)
+    # Path.glob takes no absolute pattern.
+    matches = [path] if path.exists() else map(Path, glob.glob(str(path), recursive=True))  # noqa: PTH207
+    files = [file for match in matches for file in _files_within(match)]
+    if not files:
+        raise JsspError(f"--instances {given} names no file, and no folder with files")
+    return ((file, file == path) for file in files)
+
+
+def _files_within(path: Path) -> list[Path]:
+    if path.is_file():
+        return [path]
+    inside = [file for file in path.rglob("*") if file.is_file()]
+    return [f for f in inside if not any(p.startswith(".") for p in f.relative_to(path).parts)]
+
+
+def _in_reading_order(files: dict[Path, bool], wanted: Mapping[str, str]) -> list[Path]:
+    """Files with a wanted name, then the others from small to large.
+
+    A download also holds instances of a million operations. So a file that has the name of
+    another published instance is read only if the user named that very file.
+    """
+    published = {key: row["instance"].casefold() for key, row in published_bounds().items()}
+    names = {name.casefold() for name in wanted.values()}
+    names |= {published[key] for key in wanted if key in published}
+    other_names = set(published.values()) - names
+    order = sorted(files, key=lambda file: (_name(file) not in names, file.stat().st_size, file))
+    return [file for file in order if files[file] or _name(file) not in other_names]
+
+
+def _name(file: Path) -> str:
+    return Path(file.name.casefold().removesuffix(".gz")).stem

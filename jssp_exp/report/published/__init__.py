@@ -1,1 +1,0 @@
-"""Results that others have published, to set beside stored runs."""
