@@ -9,12 +9,12 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: help install table2 table4 test lint bench snapshot
+.PHONY: help install table2 table4 test test-slow lint bench snapshot
 
 help:
 	@echo "make table2 | table4   sweep, and print that table. Both take:"
 	@echo "    BUDGET=paper|quick  REPEATS=1  RUNS=runs  READING=fitted|literal"
-	@echo "make install | test | lint | bench | snapshot"
+	@echo "make install | test | test-slow | lint | bench | snapshot"
 
 install: .venv/installed
 
@@ -23,7 +23,10 @@ table2 table4: .venv/installed
 	@$(BIN)/jssp-report $@ --runs "$(RUNS)" --reading $(READING) --budget $(BUDGET) --seeds 0-$$(($(REPEATS) - 1))
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest --numprocesses auto --dist worksteal
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m slow
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

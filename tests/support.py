@@ -7,9 +7,11 @@ import subprocess
 import sys
 import time
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 
 import pandas as pd
+from fork_server import ForkServer
 
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.configuration.recipe import Recipe
@@ -88,18 +90,38 @@ def start(command, cwd, **settings):
     return subprocess.Popen(shlex.split(command), cwd=cwd, text=True, **settings)
 
 
-def run(command, cwd, check=True, env=ENV, **settings):
-    done = subprocess.run(
-        shlex.split(command),
-        cwd=cwd,
-        env=env,
-        text=True,
-        capture_output=True,
-        timeout=PATIENCE,
-        **settings,
-    )
+def run(command, cwd, check=True, env=ENV, fresh=False, **settings):
+    """Our commands and `python` run in a fork of a process that has the imports and kernels.
+
+    Ask for a `fresh` interpreter to test what is imported or compiled, or what the hash seed
+    decides. Another environment, a setting for `subprocess.run` or a clone in `cwd` also gets one.
+    """
+    words = shlex.split(command)
+    is_plain = env == ENV and not settings and not Path(cwd, "jssp_exp").exists()
+    if is_plain and not fresh and (arguments := _for_python(words)):
+        done = _fork_server().run(arguments, cwd, PATIENCE)
+    else:
+        done = subprocess.run(
+            words, cwd=cwd, env=env, text=True, capture_output=True, timeout=PATIENCE, **settings
+        )
     assert not check or done.returncode == 0, done.stderr
     return done
+
+
+def _for_python(words):
+    """The interpreter's arguments, if the fork server can stand in for it."""
+    match words:
+        case _ if sys.platform != "linux":
+            return None
+        case ["python", first, *_] if first in ("-c", "-m") or first.endswith(".py"):
+            return words[1:]
+        case [name, *rest] if name.startswith("jssp-"):
+            return [str(Path(sys.executable).with_name(name)), *rest]
+
+
+@cache
+def _fork_server():
+    return ForkServer(ENV)
 
 
 def exp(arguments, cwd, **settings):

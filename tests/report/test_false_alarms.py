@@ -17,6 +17,7 @@ from jssp_exp.report.tables.compare import Comparison
 HARD = bundled_names("hard")
 
 
+@pytest.mark.slow
 def test_equally_good_configurations_rarely_seem_to_differ(tmp_path, studies=300):
     """Correcting only the tests against the winner, as if it had been named, gives some 20%."""
     made = [row for label in range(20) for row in rows(f"c{label}", **dict.fromkeys(HARD, 5000))]
