@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import pickle
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
@@ -14,6 +15,7 @@ from jssp_exp import checks
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import FIRST_PATHS, Parts, assemble, build
 from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.errors import JsspError
 from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER, Node
 from jssp_exp.identity import snapshot
 from jssp_exp.identity.labels import label_of
@@ -23,6 +25,21 @@ from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.identity.sources import changed_modules
 from jssp_exp.identity.values import plain
 from jssp_exp.kernels.compiling import users_cache
+
+
+class _Packed:
+    """Cloudpickle also takes the classes of a script or a notebook, which no worker can import."""
+
+    def __init__(self, group: str, part: Any) -> None:
+        import cloudpickle
+
+        try:
+            self.content = cloudpickle.dumps(part)
+        except Exception as error:
+            raise JsspError(
+                f"the {group} {type(part).__name__} cannot be sent to a worker ({error}); create "
+                "that inside its methods, or leave it out in `__getstate__`"
+            ) from error
 
 
 @dataclass(frozen=True)
@@ -79,7 +96,8 @@ class Configuration:
         return cls(algorithm, choices, {group: recipe.nodes[group] for group in parts}, {}, parts)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"parts": {group: self.parts[group] for group in self.copied}}
+        """For a worker, which unpacks the parts in a run, where their faults are that run's."""
+        return vars(self) | {"parts": {g: _Packed(g, self.parts[g]) for g in self.copied}}
 
     @contextmanager
     def fresh_parts(self) -> Iterator[Parts]:
@@ -90,6 +108,8 @@ class Configuration:
     def _fresh(self, group: str) -> Any:
         if group not in self.copied:
             return build(group, self.nodes[group])
+        if isinstance(self.parts[group], _Packed):
+            self.parts[group] = pickle.loads(self.parts[group].content)
         part = self.parts[group]
         return part if is_built_in(part) else deepcopy(part)
 

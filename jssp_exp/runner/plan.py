@@ -25,7 +25,8 @@ from jssp_exp.io.readers import ReadOptions
 from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
 from jssp_exp.results.store import mark_texts
-from jssp_exp.runner.pool import FORKS, Failure, run_in_pool, usable_cores
+from jssp_exp.runner.pool import Failure, Pool
+from jssp_exp.runner.processes import forks, usable_cores
 from jssp_exp.search.budget import Budget
 
 log = logging.getLogger(__name__)
@@ -170,9 +171,10 @@ def compose_jobs(
 
     checks.optional_whole("workers", workers, 1)
     places = range(len(sweep))
-    if not FORKS or len(sweep) < 3:
+    if len(sweep) < 3 or not forks():
         yield from zip(places, map(compose, places), strict=True)
         return
-    with closing(run_in_pool(compose, places, min(workers or 8, usable_cores()))) as arrivals:
+    with closing(Pool(compose)) as pool:
+        arrivals = pool.run(places, min(workers or 8, usable_cores()))
         for place, result in (arrival for batch in arrivals for arrival in batch):
             yield place, JsspError(result.summary) if isinstance(result, Failure) else result

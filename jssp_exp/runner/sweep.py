@@ -4,12 +4,12 @@ import logging
 import math
 import time
 from collections.abc import Iterable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack, closing, nullcontext
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from statistics import fmean
-from typing import Protocol
+from typing import Protocol, Self
 from uuid import uuid4
 
 from jssp_exp.configuration.configuration import Configuration
@@ -18,7 +18,7 @@ from jssp_exp.results.files import check_writable, write_atomically
 from jssp_exp.results.parts import results_folder
 from jssp_exp.results.store import Score, Store, keep_mark_text
 from jssp_exp.runner.plan import Job
-from jssp_exp.runner.pool import Failure, Interim, run_in_pool
+from jssp_exp.runner.pool import Failure, Interim, Pool
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.runner.run import Run
 from jssp_exp.runner.worker import News, Work
@@ -42,12 +42,34 @@ class FailedRuns(JsspError):
     """All other runs are stored."""
 
 
+class Session:
+    """What sweeps that follow each other share: stores that are read once, and workers that keep
+    their kernels loaded. It does not see the rows that other processes store meanwhile."""
+
+    def __init__(self) -> None:
+        self.pool = Pool(Work())
+        self._stores: dict[Path, Store] = {}
+
+    def store(self, folder: Path) -> Store:
+        if folder not in self._stores:
+            self._stores[folder] = Store(folder)
+        return self._stores[folder]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.pool.close()
+
+
 class Sweep:
     """Some jobs' runs, set against what their stores hold."""
 
-    def __init__(self, jobs: Sequence[Job]) -> None:
+    def __init__(self, jobs: Sequence[Job], session: Session | None = None) -> None:
         self._jobs = jobs
-        self._stores = {folder: Store(folder) for folder in {job.runs_dir for job in jobs}}
+        self._session = session or Session()
+        self._owns_session = session is None
+        self._stores = {job.runs_dir: self._session.store(job.runs_dir) for job in jobs}
         self._runs = self._runs_of_jobs()
         # Jobs may overlap. Each run belongs to the first job that has it.
         self._planned: dict[tuple[Path, str], tuple[int, Run]] = {}
@@ -104,7 +126,8 @@ class Sweep:
         # Seed by seed, so that an unfinished sweep already makes a whole table; large runs
         # first, so that no core is left alone with one in the end.
         tasks.sort(key=lambda task: (task[1].seed, -task[1].instance.operations))
-        failures = _work_off(tasks, workers, display) if tasks else []
+        with self._session if self._owns_session else nullcontext():
+            failures = _work_off(tasks, self._session.pool, workers, display) if tasks else []
         self._warn_of_changed_files()
         if failures:
             raise _logged(failures, jobs[0].runs_dir)
@@ -127,9 +150,14 @@ class Sweep:
         return results
 
 
-def run_jobs(jobs: Sequence[Job], display: Display, began: datetime | None = None) -> list[Scored]:
+def run_jobs(
+    jobs: Sequence[Job],
+    display: Display,
+    began: datetime | None = None,
+    session: Session | None = None,
+) -> list[Scored]:
     """Each job's runs with their scores. `redo` spares the runs made since `began`."""
-    sweep = Sweep(jobs)
+    sweep = Sweep(jobs, session)
     sweep.retire_runs_to_redo(began or datetime.now(UTC))
     sweep.finish(display)
     return [scored for scored in sweep.results() if scored]
@@ -147,7 +175,7 @@ def _entered(configuration: Configuration, store: Store) -> Configuration:
 
 
 def _work_off(
-    tasks: list[tuple[Store, Run]], workers: int, display: Display
+    tasks: list[tuple[Store, Run]], pool: Pool, workers: int, display: Display
 ) -> list[tuple[Run, Failure]]:
     runs = [run for _, run in tasks]
     stores = {store for store, _ in tasks}
@@ -158,7 +186,7 @@ def _work_off(
             check_writable(results_folder(store.folder))
             cleanup.callback(store.flush)
         cleanup.enter_context(closing(display)).begin_runs(runs)
-        for arrivals in cleanup.enter_context(closing(run_in_pool(Work(), runs, workers))):
+        for arrivals in cleanup.enter_context(closing(pool.run(runs, workers))):
             for index, result in arrivals:
                 store, run = tasks[index]
                 if isinstance(result, Interim):

@@ -20,12 +20,17 @@ from jssp_exp.report.formats.terminal import as_text
 from jssp_exp.resources import CONF
 from jssp_exp.runner.plan import Job, plan_job
 from jssp_exp.runner.progress import Progress
-from jssp_exp.runner.sweep import mean_deviation, run_jobs
+from jssp_exp.runner.sweep import Session, mean_deviation, run_jobs
 from jssp_exp.tuning.cyclic import Parameter, Point, cycle
 from jssp_exp.words import counted
 
 
 def tune(config: DictConfig) -> None:
+    with Session() as session:
+        _tune(config, session)
+
+
+def _tune(config: DictConfig, session: Session) -> None:
     own = HydraConfig.get()
     typed = [word for word in own.overrides.task if not word.lstrip("+~").startswith("tuning")]
     composer = Composer(GlobalHydra.instance().config_loader())
@@ -38,7 +43,8 @@ def tune(config: DictConfig) -> None:
         return plan_job(composer.settings([*for_hydra, *words, *_words(point)]))
 
     def score(points: Sequence[Point]) -> list[float]:
-        return list(map(mean_deviation, run_jobs(list(map(job_at, points)), Progress(), BEGAN)))
+        jobs = list(map(job_at, points))
+        return list(map(mean_deviation, run_jobs(jobs, Progress(), BEGAN, session)))
 
     base = job_at({})
     parameters = [one for one in _parameters(config) if _applies(one, base, job_at)]
