@@ -9,7 +9,7 @@ from pathlib import Path
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.catalog import bounds, bundled, published_bounds
 from jssp_exp.problem.instance import Instance
-from jssp_exp.results.files import write_atomically
+from jssp_exp.results.files import patiently, write_atomically
 
 log = logging.getLogger(__name__)
 _NAME_LISTS = ("job_names", "machine_names", "operation_names")
@@ -48,7 +48,7 @@ class InstanceCopies:
         record = {key: getattr(instance, key) for key in ("name", "routings", *_DETAILS)}
         content = json.dumps(record, separators=(",", ":")).encode()
         path = self._path(instance.fingerprint, instance.name)
-        if not path.is_file() or path.read_bytes() != content:
+        if not path.is_file() or patiently(path.read_bytes) != content:
             write_atomically(path, content)
 
     def _path(self, fingerprint: str, name: str) -> Path:
@@ -56,6 +56,9 @@ class InstanceCopies:
 
     def named(self, name: str) -> list[Instance]:
         return [_load(path) for path in sorted(self._folder.glob(f"*-{_name_key(name)}.json"))]
+
+    def under_all_names(self, fingerprint: str) -> list[Instance]:
+        return [_load(path) for path in sorted(self._folder.glob(f"{fingerprint}-*.json"))]
 
     def namesakes(self, name: str) -> list[Instance]:
         """All instances that came under a name, whether they kept it or were marked."""
@@ -80,7 +83,7 @@ class InstanceCopies:
 
 def _load(path: Path) -> Instance:
     try:
-        record = json.loads(path.read_bytes())
+        record = json.loads(patiently(path.read_bytes))
         record |= {key: tuple(record[key]) for key in _NAME_LISTS if record[key]}
         instance = Instance.from_routings(**record)
         if path.name.startswith(instance.fingerprint):

@@ -1,10 +1,8 @@
 """Reading the part files of a results folder."""
 
-import errno
 import logging
 import os
-import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from uuid import uuid4
 
@@ -13,9 +11,13 @@ import pyarrow.parquet as pq
 
 from jssp_exp.errors import JsspError
 from jssp_exp.resources import user_path
+from jssp_exp.results.files import patiently
 from jssp_exp.results.schema import FORMAT_VERSION, SCHEMA
 
 log = logging.getLogger(__name__)
+# What Arrow raises on bad content. It reads from memory, so an OSError is none of the disk's.
+DAMAGE = (pa.ArrowException, OSError, UnicodeError)
+KEY_COLUMNS = ("run_id", "created_at")
 
 
 def results_folder(runs_dir: Path) -> Path:
@@ -36,10 +38,13 @@ def set_aside(runs_dir: Path, path: Path) -> None:
     target = runs_dir / "damaged" / f"{path.stem}-{uuid4().hex[:6]}{path.suffix}"
     target.parent.mkdir(exist_ok=True)
     try:
-        path.rename(target)
+        patiently(lambda: path.rename(target))
     except FileNotFoundError:
-        return  # another sweep was quicker
-    log.warning(f"{path} is damaged and was moved to {target}; its runs count as not done")
+        pass  # another sweep was quicker
+    except PermissionError:
+        log.warning(f"{path} is damaged and cannot be moved away; its runs count as not done")
+    else:
+        log.warning(f"{path} is damaged and was moved to {target}; its runs count as not done")
 
 
 def read_parts(
@@ -47,45 +52,47 @@ def read_parts(
     columns: Sequence[str] = SCHEMA.names,
     on_damage: Callable[[Path], None] = warn_of_damage,
 ) -> Iterator[pa.Table]:
-    return (table for _, table in parts_in(results_folder(runs_dir), columns, on_damage))
+    paths = part_paths(results_folder(runs_dir))
+    return (table for _, table in read_each(paths, columns, on_damage))
 
 
-def parts_in(
-    folder: Path, columns: Sequence[str], on_damage: Callable[[Path], None]
+def part_paths(folder: Path) -> list[Path]:
+    """As pandas finds them: in subfolders too, but for names that begin with a dot or a _."""
+    found = []
+    for parent, folders, files in os.walk(folder):
+        folders[:] = [name for name in folders if name[0] not in "._"]
+        found += [Path(parent, n) for n in files if n[0] not in "._" and n.endswith(".parquet")]
+    return sorted(found)
+
+
+def read_each(
+    paths: Iterable[Path],
+    columns: Sequence[str],
+    on_damage: Callable[[Path], None] = lambda path: None,
 ) -> Iterator[tuple[Path, pa.Table]]:
-    for path in sorted(folder.rglob("*.parquet")):
-        if any(part.startswith((".", "_")) for part in path.relative_to(folder).parts):
-            continue
+    for path in paths:
         try:
-            table = _read_again_if_stale(path, columns)
-        except (pa.ArrowException, OSError, UnicodeError) as error:
-            # Arrow reports bad content as an OSError too, but without an error number.
-            if isinstance(error, FileNotFoundError):
-                continue
-            if getattr(error, "errno", None):
-                raise JsspError(f"cannot read {path}: {error}") from error
+            # At once, so that the file is open for a moment only.
+            content = patiently(path.read_bytes) if patiently(path.is_file) else None
+        except FileNotFoundError:
+            continue
+        except OSError as error:
+            raise JsspError(f"cannot read {path}: {error}") from error
+        try:
+            table = None if content is None else _rows(path, content, columns)
+        except DAMAGE:
             on_damage(path)
         else:
             if table is not None:
                 yield path, table
 
 
-def _read_again_if_stale(path: Path, columns: Sequence[str], tries: int = 8) -> pa.Table | None:
-    """On NFS, a file that another host replaces goes stale under its readers."""
-    try:
-        return _read_part(path, columns) if path.is_file() else None
-    except OSError as error:
-        if error.errno != errno.ESTALE or tries == 1:
-            raise
-    time.sleep(1 / tries**2)
-    return _read_again_if_stale(path, columns, tries - 1)
+def opened(content: bytes) -> pq.ParquetFile:
+    return pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
 
 
-def _read_part(path: Path, columns: Sequence[str]) -> pa.Table | None:
-    # Read by Python, so that an error of the disk keeps its number and never passes for damage.
-    with pq.ParquetFile(
-        pa.BufferReader(path.read_bytes()), page_checksum_verification=True
-    ) as file:
+def _rows(path: Path, content: bytes, columns: Sequence[str]) -> pa.Table | None:
+    with opened(content) as file:
         present = set(file.schema_arrow.names)
         if "format_version" in present:
             wanted = [name for name in {"format_version", *columns} if name in present]
@@ -101,6 +108,18 @@ def _read_part(path: Path, columns: Sequence[str]) -> pa.Table | None:
                 raise pa.ArrowInvalid("columns are missing")
             log.warning(f"{path} is no file of results and is left out")
             return None
+    return in_schema(table, columns)
+
+
+def in_schema(table: pa.Table, columns: Sequence[str]) -> pa.Table:
+    """These columns, with the schema's types. A file that pandas wrote has others."""
     table = table.select(columns)
     schema = pa.schema([SCHEMA.field(name) for name in columns])
     return table if table.schema == schema else table.cast(schema)
+
+
+def keys_of(table: pa.Table) -> list[tuple[str, int]]:
+    """Each row's run, and the microsecond at which it was made; a row without one comes last."""
+    keys = in_schema(table, KEY_COLUMNS)
+    times = keys["created_at"].cast(pa.int64()).fill_null(2**63 - 1)
+    return list(zip(keys["run_id"].to_pylist(), times.to_pylist(), strict=True))

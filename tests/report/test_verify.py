@@ -1,17 +1,19 @@
 """What jssp-report verify finds, and how reports do without copies of the instances."""
 
 import io
+from datetime import UTC, datetime
 
 import pandas as pd
 import pytest
 from made_up_runs import one_job_at_a_time
-from support import made_up, store
+from support import made_up, run, store
 
 from jssp_exp import JsspError, load_instance
 from jssp_exp.cli.report import main
 from jssp_exp.io import locating
 from jssp_exp.problem.catalog import bundled
 from jssp_exp.report import compare, schedule
+from jssp_exp.results.store import Store
 
 
 @pytest.fixture
@@ -48,6 +50,43 @@ def test_a_damaged_file_is_a_fault_even_if_it_is_the_only_one(verify, tmp_path):
     (tmp_path / "results/part-1.parquet").write_bytes(b"PAR1")
     code, shown = verify(tmp_path)
     assert code == 1 and "part-1.parquet | the file is damaged" in shown
+
+
+def twice(folder, delay, **changes):
+    """One run, stored a second time with all its start times later by `delay`."""
+    first = made_up("a", "ft06", **one_job_at_a_time(bundled("ft06")), **changes)
+    starts = [time + delay for time in first["start_times"]]
+    second = made_up("a", "ft06", first["makespan"] + delay, start_times=starts, **changes)
+    return store(store(folder, [first]), [second])
+
+
+def test_one_run_with_two_makespans_is_a_fault_wherever_its_rows_lie(verify, tmp_path):
+    runs = twice(tmp_path / "runs", 1)
+    code, shown = verify(runs)
+    assert code == 1 and "1 fault" in shown and "2 times, with the makespans 197 and 198" in shown
+    Store(runs)
+    assert len(pd.read_parquet(runs / "results")) == 1 and verify(runs) == (code, shown)
+    run("python -m jssp_exp.cli.runs copy copy", tmp_path)
+    assert verify(tmp_path / "copy") == (code, shown)
+
+
+def test_one_run_with_two_schedules_is_a_fault(verify, tmp_path):
+    row = made_up("a", "ft06", **one_job_at_a_time(bundled("ft06")))
+    earlier = [*row["start_times"][:6], row["start_times"][6] - 1, *row["start_times"][7:]]
+    code, shown = verify(store(tmp_path, [row, row | {"start_times": earlier}]))
+    assert code == 1 and "1 fault" in shown and "with different schedules" in shown
+
+
+def test_rows_that_agree_or_depend_on_the_clock_are_no_fault(verify, tmp_path):
+    assert verify(twice(tmp_path / "same", 0))[0] == 0
+    assert verify(twice(tmp_path / "timed", 1, budget_seconds=5.0))[0] == 0
+
+
+def test_redoing_a_run_settles_its_disagreement(verify, tmp_path):
+    sweep = Store(twice(tmp_path, 1))
+    assert sweep.retire(list(sweep.scores), datetime.now(UTC)) == 1
+    store(tmp_path, [made_up("a", "ft06", **one_job_at_a_time(bundled("ft06")))])
+    assert verify(tmp_path)[0] == 0
 
 
 def write_shop(path, first_duration):

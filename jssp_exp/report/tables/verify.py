@@ -17,6 +17,7 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.best_known import best_known_notes, with_current_bounds
+from jssp_exp.results.duplicates import disagreeing_runs
 from jssp_exp.results.instance_copies import InstanceCopies, at_hand
 from jssp_exp.results.loading import no_runs
 from jssp_exp.results.parts import read_parts
@@ -105,7 +106,7 @@ def _findings(
         for row, starts in zip(part.select(_COLUMNS).to_pylist(), part["start_times"], strict=True):
             if row["run_id"] not in known_runs:
                 continue
-            run = f"{row['label']} on {row['instance']}, seed {row['seed']} ({row['run_id']})"
+            run = _name(row)
             key, makespan = row["fingerprint"], row["makespan"]
             if key in lacking:
                 yield run, "its instance is not at hand", UNCHECKED
@@ -122,6 +123,24 @@ def _findings(
                 yield run, f"{makespan} is {lead:.3g}% below the best known {known:.0f}", RECORD
     for path in damaged:
         yield path.name, "the file is damaged; the next sweep redoes its runs", FAULT
+    yield from _disagreements(runs_dir)
+
+
+def _disagreements(runs_dir: Path) -> Iterator[tuple[str, str, str]]:
+    for rows in disagreeing_runs(runs_dir, _COLUMNS):
+        makespans = list(dict.fromkeys(map(str, rows["makespan"].to_pylist())))
+        what = (
+            f"the makespans {' and '.join(makespans)}" if makespans[1:] else "different schedules"
+        )
+        finding = (
+            f"it was stored {len(rows)} times, with {what}, though its seed should decide it; "
+            "reports count the first"
+        )
+        yield _name(rows.select(_COLUMNS).to_pylist()[0]), finding, FAULT
+
+
+def _name(row: dict[str, Any]) -> str:
+    return f"{row['label']} on {row['instance']}, seed {row['seed']} ({row['run_id']})"
 
 
 def _check(row: dict[str, Any], start_times: Any, instance: Instance, published: float) -> None:
