@@ -16,7 +16,7 @@ from jssp_exp.groups import SOLVER
 from jssp_exp.identity.sources import forget_sources, look_for_modules_in
 from jssp_exp.identity.values import as_plain
 from jssp_exp.io.load import load_instance, load_instances
-from jssp_exp.io.readers import ReadOptions
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.resources import user_path
 from jssp_exp.runner.contracts import check_contract
 from jssp_exp.runner.run import checked_outcome

@@ -1,9 +1,10 @@
-"""The way in: instances by name, by path or as data."""
+"""The way in for every kind of file: instances, schedules and published results."""
 
 import glob
 import logging
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -11,12 +12,19 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from jssp_exp.errors import JsspError, suggestion
-from jssp_exp.io.readers import ReadOptions, read_data, read_file
-from jssp_exp.io.readers.files import is_companion
-from jssp_exp.io.readers.names import tidy
-from jssp_exp.io.readers.objects import is_frame
+from jssp_exp.io.choose import first_fit, one_schedule
+from jssp_exp.io.instances.formats import INSTANCE_FORMATS
+from jssp_exp.io.options import ReadOptions
+from jssp_exp.io.parse.archives import File, is_companion, unpacked
+from jssp_exp.io.parse.document import Document
+from jssp_exp.io.parse.names import tidy
+from jssp_exp.io.parse.python_objects import is_frame
+from jssp_exp.io.parse.source import Source
+from jssp_exp.io.schedules.common.reading import Shop
+from jssp_exp.io.schedules.formats import SCHEDULE_FORMATS
 from jssp_exp.problem import generator
 from jssp_exp.problem.catalog import (
     bounds,
@@ -30,6 +38,7 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
 
 log = logging.getLogger(__name__)
+_NO_OPTIONS = ReadOptions()
 Spec = Any  # a name, a path, an Instance, or data: routings, an array or a DataFrame
 
 
@@ -80,9 +89,14 @@ def load_instance(
     """
     if name is not None and not (isinstance(name, str) and tidy(name)):
         raise JsspError(f"an instance's name must be some text, not {name!r}")
-    instances = _resolve(spec, ReadOptions(layout, decimal, encoding, columns))
+    instance = one_instance(spec, ReadOptions(layout, decimal, encoding, columns))
+    return instance if name is None else replace(instance, name=tidy(name))
+
+
+def one_instance(spec: Spec, options: ReadOptions) -> Instance:
+    instances = _resolve(spec, options)
     if len(instances) == 1:
-        return instances[0] if name is None else replace(instances[0], name=tidy(name))
+        return instances[0]
     if not isinstance(spec, str | os.PathLike):
         raise JsspError(f"the data holds {len(instances)} instances; give one of them")
     first = instances[0].name
@@ -94,7 +108,7 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
     if isinstance(spec, Instance):
         return [spec]
     if isinstance(spec, list | tuple | Mapping | np.ndarray) or is_frame(spec):
-        found = read_data(spec, options)
+        found = _instances_in(Document(Source("", "", options), value=spec), "")
         return [with_known_bounds(replace(x, name=f"shop_{x.fingerprint[:6]}")) for x in found]
     if not isinstance(spec, str | os.PathLike):
         raise JsspError(
@@ -161,3 +175,61 @@ def _pick(instances: list[Instance], pick: str, file: str) -> list[Instance]:
         f"{file} has no instance '{pick}'; give a number from 1 to {len(instances)} or a name "
         f"from {instances[0].name} to {instances[-1].name}"
     )
+
+
+def read_file(path: Path, options: ReadOptions) -> list[Instance]:
+    """The instances as the file has them, without published names and bounds."""
+    with _named(path):
+        files = list(unpacked(path))
+    instances = []
+    for file in files:
+        place = f"{path}: {file.member}" if file.member else path
+        with _named(place):
+            instances += _instances_in(_document(file, options), f"{place}: ")
+    return instances
+
+
+def _instances_in(document: Document, place: str) -> list[Instance]:
+    source = document.source
+    drafts = first_fit(INSTANCE_FORMATS, "instance", document)
+    digits = len(str(len(drafts)))
+    names = [one.name or f"{source.name}_{n:0{digits}}" for n, one in enumerate(drafts, start=1)]
+    names = names if len(drafts) > 1 else [source.name]
+    instances = [draft.instance(name, source) for draft, name in zip(drafts, names, strict=True)]
+    source.tell(place)
+    return instances
+
+
+def read_schedule(
+    path: str | os.PathLike[str], instance: Instance, options: ReadOptions = _NO_OPTIONS
+) -> NDArray[np.int64]:
+    """The start times in ticks, job by job, of a schedule that has passed the check.
+
+    Raises InfeasibleSchedule for a violation, and JsspError if the file cannot be read for sure.
+    The error's `__cause__` says the same without the path.
+    """
+    with _named(path):
+        document = _only_document(user_path(path), options, "a schedule")
+        shop = Shop(instance, document.source)
+        start_times = one_schedule(first_fit(SCHEDULE_FORMATS, "schedule", document, shop), shop)
+    document.source.tell(f"{path}: ")
+    return start_times
+
+
+def _only_document(path: Path, options: ReadOptions, what: str) -> Document:
+    file, *others = unpacked(path)
+    if others:
+        raise JsspError(f"the zip file holds {len(others) + 1} files, and {what} is one")
+    return _document(file, options)
+
+
+def _document(file: File, options: ReadOptions) -> Document:
+    return Document(Source(file.name, file.suffix, options), file.content)
+
+
+@contextmanager
+def _named(place: object) -> Iterator[None]:
+    try:
+        yield
+    except JsspError as error:
+        raise type(error)(f"{place}: {error}") from error

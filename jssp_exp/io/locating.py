@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.readers import ReadOptions, read_file
+from jssp_exp.io.load import read_file
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.readers.files import is_companion
+from jssp_exp.io.parse.archives import is_companion
 from jssp_exp.problem.instance import Instance
 
 

@@ -1,7 +1,7 @@
 """The verdict on a schedule file."""
 
-from jssp_exp.io.readers import ReadOptions
-from jssp_exp.io.readers.schedules import read_schedule
+from jssp_exp.io.load import read_schedule
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import InfeasibleSchedule, shown
 

@@ -9,7 +9,13 @@ from dataclasses import dataclass
 import pandas as pd
 
 from jssp_exp.errors import JsspError, unknown
-from jssp_exp.io.published import ENGINES, Figure, Publication, read_csv, read_engine
+from jssp_exp.io.published.instance_and_makespan import (
+    ENGINES,
+    Figure,
+    Publication,
+    read_csv,
+    read_engine,
+)
 from jssp_exp.problem.catalog import bundled_names, published_bounds
 from jssp_exp.report.runs.best_known import deviation
 from jssp_exp.resources import user_path

@@ -21,7 +21,7 @@ from jssp_exp.groups import GROUPS, PARTS, SOLVER
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.identity.sources import look_for_modules_in
 from jssp_exp.io.load import load_instances
-from jssp_exp.io.readers import ReadOptions
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
 from jssp_exp.results.store import mark_texts

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.io.readers import ReadOptions
-from jssp_exp.io.readers.schedules import read_schedule
+from jssp_exp.io.load import read_schedule
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.io.schedule_folder import names, schedule_file, schedule_files
 from jssp_exp.problem.catalog import bounds
 from jssp_exp.resources import user_path

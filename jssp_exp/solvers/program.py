@@ -18,8 +18,8 @@ from pathlib import Path
 from typing import Any
 
 from jssp_exp.errors import JsspError, UnfitError, unknown
-from jssp_exp.io.readers import ReadOptions
-from jssp_exp.io.readers.schedules import read_schedule
+from jssp_exp.io.load import read_schedule
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.io.writers import as_numbered, standard_text
 from jssp_exp.kernels.compiling import off_the_clock
 from jssp_exp.search.budget import Budget

@@ -8,7 +8,7 @@ from made_up_runs import notes, rows
 from support import ROOT, store
 
 from jssp_exp import JsspError
-from jssp_exp.io.published import ENGINES, read_csv, read_engine
+from jssp_exp.io.published.instance_and_makespan import ENGINES, read_csv, read_engine
 from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.report import compare
 

@@ -3,11 +3,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
-from jssp_exp.cli.report.read_flags import (
-    add_read_flags,
-    advice_as_flags,
-    read_keys,
-)
+from jssp_exp.cli.report.read_flags import add_read_flags, read_options
 from jssp_exp.console import printable
 
 
@@ -18,14 +14,12 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from jssp_exp.io.load import load_instance
-    from jssp_exp.io.readers import ReadOptions
+    from jssp_exp.io.load import one_instance
     from jssp_exp.report.checking import verdict_on
 
-    keys = read_keys(arguments)
-    with advice_as_flags():
-        instance = load_instance(arguments.instance, **keys)
-        is_feasible, verdict = verdict_on(instance, arguments.schedule, ReadOptions(**keys))
+    options = read_options(arguments)
+    instance = one_instance(arguments.instance, options)
+    is_feasible, verdict = verdict_on(instance, arguments.schedule, options)
     print(printable(verdict))
     if not is_feasible:
         sys.exit(1)

@@ -4,11 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from jssp_exp.cli.parsing import add_runs
 from jssp_exp.cli.report.output import add_output, emit, spare_inputs
-from jssp_exp.cli.report.read_flags import (
-    add_read_flags,
-    advice_as_flags,
-    read_keys,
-)
+from jssp_exp.cli.report.read_flags import add_read_flags, read_options
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -20,10 +16,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from jssp_exp.io.load import load_instances
-    from jssp_exp.io.readers import ReadOptions
     from jssp_exp.report.tables.instances import instances_table
 
     spare_inputs(arguments.output, arguments.which)
-    with advice_as_flags():
-        instances = load_instances(arguments.which or "all", ReadOptions(**read_keys(arguments)))
+    instances = load_instances(arguments.which or "all", read_options(arguments))
     emit(arguments, instances_table(instances))

@@ -1,12 +1,11 @@
 """The flags that say how to read a user's file."""
 
-import re
+import shlex
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from jssp_exp.errors import JsspError
+from jssp_exp.io.options import ReadOptions
 
 
 def add_read_flags(parser: ArgumentParser) -> None:
@@ -35,27 +34,15 @@ def published_keys(arguments: Namespace) -> dict[str, Any]:
     return {"published": arguments.published}
 
 
-def read_keys(arguments: Namespace) -> dict[str, Any]:
+class _Flags(ReadOptions):
+    def key(self, name: str, value: str = "") -> str:
+        flag, _, role = name.partition(".")
+        word = "=".join(filter(None, (role, value)))
+        return f"--{flag} {shlex.quote(word)}" if word else f"--{flag}"
+
+
+def read_options(arguments: Namespace) -> ReadOptions:
     if bare := [word for word in arguments.columns if "=" not in word]:
         raise JsspError(f"write --columns as ROLE=HEADING, such as machine={bare[0]}")
-    keys = {key: getattr(arguments, key) for key in ("layout", "decimal", "encoding")}
-    return keys | {"columns": dict(word.split("=", 1) for word in arguments.columns)}
-
-
-@contextmanager
-def advice_as_flags() -> Iterator[None]:
-    """The readers name the keys of jssp-exp, which are flags here."""
-    try:
-        yield
-    except JsspError as error:
-        raise JsspError(
-            re.sub(
-                r"\bread\.(layout|decimal|encoding|columns)[=.](?=\S)|\bread\.(encoding|columns)\b",
-                _as_flag,
-                str(error),
-            )
-        ) from None
-
-
-def _as_flag(key: re.Match[str]) -> str:
-    return f"--{key[1]} " if key[1] else f"--{key[2]}"
+    columns = dict(word.split("=", 1) for word in arguments.columns)
+    return _Flags(arguments.layout, arguments.decimal, arguments.encoding, columns)

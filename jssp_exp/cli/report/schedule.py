@@ -39,7 +39,8 @@ def run(arguments: Namespace) -> None:
 
 
 def _holds_a_shop(path: Path, arguments: Namespace) -> bool:
-    from jssp_exp.io.readers import ReadOptions, read_file
+    from jssp_exp.io.load import read_file
+    from jssp_exp.io.options import ReadOptions
     from jssp_exp.results.instance_copies import InstanceCopies
     from jssp_exp.results.parts import runs_folder
 

@@ -8,8 +8,8 @@ from typing import Any
 
 from jssp_exp.elements.dispatch import USUAL_DISPATCH
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.io.readers import ReadOptions
-from jssp_exp.io.readers.schedules import read_schedule
+from jssp_exp.io.load import read_schedule
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.io.schedule_folder import schedule_file, schedule_files
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.problem.instance import Instance

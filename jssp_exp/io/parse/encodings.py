@@ -1,0 +1,73 @@
+"""From a file's bytes to its text."""
+
+import codecs
+import re
+
+from jssp_exp.errors import JsspError
+from jssp_exp.io.parse.source import Source
+from jssp_exp.io.reasons import UnknownForm
+
+_MARKS = {
+    codecs.BOM_UTF8: "utf-8",
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5"]
+# Byte-order marks (also those of joined files), zero-width spaces, and the end mark of DOS.
+_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # around data copied from Markdown
+
+
+def decoded(content: bytes, source: Source) -> str:
+    encoding = _declared(content) or source.options.encoding or _guessed(content, source)
+    try:
+        text = content.decode(str(encoding))
+    except UnicodeError as error:
+        raise JsspError(f"the file is not {encoding} text; {_remedy(source)}") from error
+    if "\0" in text:
+        raise UnknownForm("the file is not text")
+    text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
+    return _FENCE.sub("", text) if "```" in text else text
+
+
+def _remedy(source: Source) -> str:
+    return f"set {source.options.key('encoding')}"
+
+
+def _declared(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
+
+
+def _guessed(content: bytes, source: Source) -> str:
+    start = content[:4096]
+    if start.count(0) > len(start) // 5:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError as error:
+        lenient = content.decode("utf-8", errors="replace")
+        broken = lenient.count("\ufffd")
+        if len(re.findall("[^\0-\x7f]", lenient)) > 3 * broken:
+            line = content.count(b"\n", 0, error.start) + 1
+            raise JsspError(
+                f"line {line}: a stray byte in a file that is otherwise UTF-8; retype the line, "
+                f"or {_remedy(source)}"
+            ) from error
+        encoding = _code_page(content)
+        source.doubts.append(
+            f"not UTF-8, so read as {encoding}; if names look wrong, {_remedy(source)}"
+        )
+        return encoding
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    # Western names have an accent here and there; other scripts fill whole words with high bytes.
+    if re.search(rb"[\x80-\x9f\xa1-\xff]{4}", content):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(content, cp_isolation=_OTHER_SCRIPTS).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"

@@ -1,0 +1,207 @@
+"""Lists and mappings in a text: JSON, Python literals, OPL and MiniZinc data. Nothing is run."""
+
+import json
+import re
+from decimal import Decimal, DecimalException
+from typing import Any
+
+from jssp_exp.errors import JsspError
+from jssp_exp.io.parse.headings import plain_name
+from jssp_exp.io.parse.numbers import whole_number
+from jssp_exp.io.parse.source import Source
+
+JOB_COUNT = re.compile(r"(n|nb|num|no|number)?(of)?jobs(count)?|jobcount")
+MACHINE_COUNT = re.compile(r"(n|nb|num|no|number)?(of)?(machines|mchs)(count)?|machinecount")
+
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]]|\[[-\d\s,.]*\]\s*\Z)')
+_STRING = r'''"""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*\''''
+_COMMENT = re.compile(rf"({_STRING})|(?:#|//|%).*|/\*(?s:.*?)\*/")
+_NESTED = r"(?:(?:np\.|numpy\.)?array\(\s*)?(?:[\[(]\s*[\[(<{|]|\{\s*[\"'\d<]|array2d\s*\()"
+_NAME = r"(?:^|(?<=;))[ \t]*(\w+)[ \t]*(?::[^=\n]*)?=(?!=)\s*"
+_ASSIGNMENT = re.compile(_NAME, re.MULTILINE)
+_HAS_DATA = re.compile(rf"\A\s*{_NESTED}|{_NAME}{_NESTED}", re.MULTILINE)
+_TOKEN = re.compile(
+    rf"\s*(?:(?P<number>-?\d+(?:\.(?!\.)\d*)?(?:[eE][-+]?\d+)?)|(?P<string>{_STRING})"
+    r"|(?P<other>\[\||\|\]|\.\.|[A-Za-z_][\w.]*|\S|\Z))"
+)
+_STATEMENT_END = re.compile(r"[ \t]*(;|$)", re.MULTILINE)
+_START = 100_000  # characters within which the data begins
+_CLOSERS = {"[": "]", "(": ")", "<": ">", "{": "}"}
+_CONSTANTS = {
+    "None": None,
+    "null": None,
+    "True": True,
+    "true": True,
+    "False": False,
+    "false": False,
+}
+
+
+def parsed(text: str, source: Source) -> Any:
+    """The data of a text in one of these languages; None if it is in none."""
+    text = text if text.isascii() else re.sub(r"[^\S\n]", " ", text)  # no-break spaces
+    try:
+        if source.suffix in (".json", ".jsonl") or _JSON.match(text):
+            try:
+                return _json(text, source)
+            except json.JSONDecodeError as error:
+                if source.suffix in (".json", ".jsonl") or text.lstrip().startswith('{"'):
+                    raise JsspError(f"line {error.lineno}: broken JSON: {error.msg}") from error
+        is_data = source.suffix in (".dzn", ".py") or _HAS_DATA.search(_code(text[:_START]))
+        return _Parser(_code(text)).document(source) if is_data else None
+    except (RecursionError, DecimalException, ValueError) as error:
+        raise JsspError("the data is nested too deeply, or has a number too large") from error
+
+
+def _code(text: str) -> str:
+    return _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+
+
+def _json(text: str, source: Source) -> Any:
+    if source.suffix == ".jsonl":
+        text = "[" + "\n".join(f"{line}," if line.strip() else "" for line in text.split("\n"))
+        text = text.rstrip().removesuffix(",") + "]"
+    value = json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_object)
+    return [] if value is None else value
+
+
+def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise JsspError(f"the key '{key}' is listed twice in one object")
+        found[key] = value
+    return found
+
+
+class _Parser:
+    """One for all three, which differ only in their brackets and in whether commas are needed."""
+
+    def __init__(self, code: str) -> None:
+        self._code, self._at = code, 0
+        self._names: dict[str, Any] = {}
+
+    def document(self, source: Source) -> Any:
+        if self._peek() in _CLOSERS:
+            value = self._value()
+            if self._code[self._at :].strip("; \t\n"):
+                raise self._error("something follows the data")
+            return value
+        end, other_code = 0, []
+        while assignment := _ASSIGNMENT.search(self._code, max(end, self._at)):
+            name, self._at = assignment[1], assignment.end()
+            try:
+                value = self._value()
+                if not _STATEMENT_END.match(self._code, self._at):
+                    raise self._error(f"'{name}' is computed, and nothing is run")
+            except JsspError:
+                if re.compile(_NESTED).match(self._code, assignment.end()):
+                    raise
+                self._at = assignment.end()
+                continue
+            if isinstance(value, list | dict) and self._names.get(name) and value:
+                raise self._error(f"'{name}' is set twice")
+            self._names[name] = value or self._names.get(name, value)
+            other_code.append(self._code[end : assignment.start()])
+            end = self._at
+        self._check_other_code("\n".join([*other_code, self._code[end:]]), source)
+        return self._names
+
+    def _check_other_code(self, code: str, source: Source) -> None:
+        for name, value in self._names.items():
+            change = rf"\b{name}(\[.*\])?\s*(\.(append|extend|insert|pop|remove)\(|[-+*]?=(?!=))"
+            if value and isinstance(value, list | dict) and re.search(change, code):
+                raise JsspError(f"code changes '{name}', and nothing is run")
+        if code.strip("; \t\n"):
+            source.doubts.append("only plain data is read; the code around it is left out")
+
+    def _error(self, cause: str) -> JsspError:
+        line = self._code.count("\n", 0, self._at) + 1
+        return JsspError(f"line {line}: {cause}")
+
+    def _token(self) -> re.Match[str]:
+        token = _TOKEN.match(self._code, self._at)
+        assert token  # its last choices are any character and the end
+        return token
+
+    def _peek(self) -> str:
+        return self._token()[0].strip()
+
+    def _skip(self, text: str) -> bool:
+        token = self._token()
+        if token["other"] == text:
+            self._at = token.end()
+        return token["other"] == text
+
+    def _value(self) -> Any:
+        token = self._token()
+        self._at, text = token.end(), token[0].strip()
+        if token["number"]:
+            return int(text) if text.isdecimal() else Decimal(text)
+        if token["string"]:
+            return text[1:-1]
+        if text in _CLOSERS:
+            return self._items(_CLOSERS[text])
+        if text == "[|":
+            return self._matrix()
+        if text == "array2d" and self._skip("("):
+            return self._reshaped()
+        if text in ("array", "np.array", "numpy.array") and self._skip("("):
+            arguments = self._items(")")
+            return arguments[0] if len(arguments) == 1 else arguments
+        if text in _CONSTANTS:
+            return _CONSTANTS[text]
+        if not text:
+            raise self._error("the data is truncated: a bracket is not closed")
+        raise self._error(f"'{text[:40]}' is no plain data, and nothing is run")
+
+    def _items(self, closer: str) -> Any:
+        items, pairs = [], []
+        while not self._skip(closer):
+            item = self._value()
+            if closer == "}" and self._skip(":"):
+                pairs.append((str(item), self._value()))
+            else:
+                items.append(item)
+            self._skip(",")
+        if items and pairs:
+            raise self._error("a mapping has an entry without a key")
+        return _object(pairs) if pairs else items
+
+    def _matrix(self) -> list[list[Any]]:
+        rows: list[list[Any]] = [[]]
+        while not self._skip("|]"):
+            if self._skip("|"):
+                rows.append([])
+            else:
+                rows[-1].append(self._value())
+                self._skip(",")
+        return rows
+
+    def _reshaped(self) -> list[list[Any]]:
+        """MiniZinc's `array2d(ROWS, COLUMNS, [...])`, whose index sets the model may define."""
+        sets = re.compile(r"([^,]*),([^,]*),").match(self._code, self._at)
+        self._at = sets.end() if sets else self._at
+        arguments = self._items(")")
+        if not sets or len(arguments) != 1 or not isinstance(cells := arguments[0], list):
+            raise self._error("array2d takes two index sets and a list")
+        rows, width = self._size(sets[1].strip()), self._size(sets[2].strip())
+        if re.search("job", sets[2], re.IGNORECASE) and not re.search(
+            "job", sets[1], re.IGNORECASE
+        ):
+            raise self._error("array2d has a column for each job; it needs a row for each")
+        width = width or (len(cells) // rows if rows else None)
+        if not width or len(cells) != width * (rows or len(cells) // width):
+            raise self._error(
+                f"array2d's sizes are not given, or disagree with its {len(cells)} numbers"
+            )
+        return [cells[first : first + width] for first in range(0, len(cells), width)]
+
+    def _size(self, index_set: str) -> int | None:
+        if ends := re.fullmatch(r"(\d+)\s*\.\.\s*(\w+)\s*(?:-\s*(\d+))?", index_set):
+            last = whole_number(self._names.get(ends[2], ends[2]))
+            size = last - int(ends[3] or 0) - int(ends[1]) + 1 if last else 0
+            return size if size > 0 else None
+        counts = [v for name, v in self._names.items() if JOB_COUNT.fullmatch(plain_name(name))]
+        is_jobs = counts and plain_name(index_set) in ("job", "jobs")
+        return whole_number(counts[0]) if is_jobs else None
