@@ -54,13 +54,27 @@ def add_filters(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUES",
-        help="a column or parameter, as in crossover=ppx,cx or 'label=ga*'; may be repeated",
+        help="a column or parameter, as in crossover=ppx,cx or 'init!=rand'; may be repeated",
     )
 
 
 def add_at(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--at", metavar="EVALUATIONS", help="a smaller budget, read off the stored traces"
+    )
+
+
+def add_over(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--over",
+        choices=["instances", "seeds"],
+        help="intervals for shops like these (instances), or for these very shops (seeds)",
+    )
+
+
+def add_factors(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--factors", default=(), help="those to show, as in crossover,neighborhood.patience (all)"
     )
 
 

@@ -2,6 +2,7 @@
 
 All take the filters of `jssp-report` as keywords: `budget`, `revision`, `seeds`, `instances`
 and `where`. `at` is a smaller budget of evaluations, which is read off the stored traces.
+`over` says whether intervals are over "instances" or "seeds".
 """
 
 from __future__ import annotations
@@ -18,17 +19,22 @@ if TYPE_CHECKING:
     from jssp_exp.report.formats.table import Table
     from jssp_exp.report.runs.filters import ChosenRuns
 
-__all__ = ["compare", "schedule", "table2", "table4"]
+__all__ = ["compare", "effects", "schedule", "table2", "table4"]
 Folder = str | os.PathLike[str]
 
 
 def table2(
-    runs_dir: Folder = "runs", *, reading: str = "fitted", at: int | None = None, **filters: Any
+    runs_dir: Folder = "runs",
+    *,
+    reading: str = "fitted",
+    over: str | None = None,
+    at: int | None = None,
+    **filters: Any,
 ) -> pd.DataFrame:
     """One row for each cell of the paper's Table 2, and two further ones."""
     from jssp_exp.report.tables import table2
 
-    return _frame(table2.tables(_chosen_runs(runs_dir, filters, at), reading)[0])
+    return _frame(*table2.tables(_chosen_runs(runs_dir, filters, at), reading, over))
 
 
 def table4(
@@ -58,6 +64,7 @@ def compare(
     pairs: bool = False,
     baseline: str | None = None,
     per_instance: bool = False,
+    over: str | None = None,
     published: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
     at: int | None = None,
     **filters: Any,
@@ -75,9 +82,28 @@ def compare(
         pairs=pairs,
         baseline=baseline,
         per_instance=per_instance,
+        over=over,
         published=published or (),
     )
     return _frame(table)
+
+
+def effects(
+    runs_dir: Folder = "runs",
+    *,
+    pairs: bool = False,
+    factors: str | Sequence[str] = (),
+    over: str | None = None,
+    at: int | None = None,
+    **filters: Any,
+) -> pd.DataFrame:
+    """One row for each level of each factor; with `pairs`, also for each pair of levels.
+
+    `factors` names those to show. The others stay in the model.
+    """
+    from jssp_exp.report.tables import effects
+
+    return _frame(*effects.tables(_chosen_runs(runs_dir, filters, at), pairs, factors, over))
 
 
 def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
@@ -96,7 +122,10 @@ def _chosen_runs(runs_dir: Folder, filters: dict[str, Any], at: int | None = Non
     return choose_runs(runs_dir, at=at, **filters)
 
 
-def _frame(table: Table) -> pd.DataFrame:
+def _frame(*tables: Table) -> pd.DataFrame:
+    from jssp_exp.report.formats.table import with_figures
+
+    table = with_figures(tables)
     assert table.frame is not None
     table.frame.attrs["notes"] = table.notes
     return table.frame

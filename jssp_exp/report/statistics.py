@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,12 +13,12 @@ _MOST_PAIRS_EXACT = 50
 _NOISE_DIGITS = 9  # so that equal means of makespans tie, whatever their order of summation
 
 
-def half_interval(values: ArrayLike) -> float:
-    """Half the width of Student's 95% interval for the mean."""
+def half_interval(values: ArrayLike) -> Any:
+    """Half the width of Student's 95% interval for the mean, along the last axis."""
     sample = np.asarray(values, float)
-    if len(sample) < 2:
-        return math.nan
-    return float(stats.t.ppf(0.975, len(sample) - 1) * sample.std(ddof=1) / math.sqrt(len(sample)))
+    if (count := sample.shape[-1]) < 2:
+        return sample.sum(axis=-1) * math.nan
+    return stats.t.ppf(0.975, count - 1) * sample.std(axis=-1, ddof=1) / math.sqrt(count)
 
 
 def signed_rank_p(one: ArrayLike, other: ArrayLike) -> float:
@@ -82,6 +83,12 @@ def friedman_p(blocks: ArrayLike) -> float:
     if len(ranked) < 2 or ranked.shape[1] < 3:
         return math.nan
     return float(stats.friedmanchisquare(*ranked.T).pvalue) if np.ptp(ranked) else 1.0
+
+
+def critical_difference(treatments: int, blocks: int) -> float:
+    """Nemenyi's: mean ranks that lie further apart differ at our level (Demšar 2006)."""
+    spread = stats.studentized_range.ppf(1 - LEVEL, treatments, math.inf)
+    return float(spread * math.sqrt(treatments * (treatments + 1) / (12 * blocks)))
 
 
 def rank_correlation(one: ArrayLike, other: ArrayLike) -> float:

@@ -7,6 +7,7 @@ from jssp_exp.cli.parsing import parser_of
 from jssp_exp.cli.report import (
     check,
     compare,
+    effects,
     gantt,
     html,
     instances,
@@ -17,7 +18,7 @@ from jssp_exp.cli.report import (
 )
 from jssp_exp.console import command
 
-REPORTS = (table2, table4, compare, html, gantt, schedule, check, verify, instances)
+REPORTS = (table2, table4, compare, effects, html, gantt, schedule, check, verify, instances)
 
 
 def main(argv: list[str] | None = None) -> None:

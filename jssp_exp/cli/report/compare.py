@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from jssp_exp.cli.parsing import add_at, add_filters, chosen_runs
+from jssp_exp.cli.parsing import add_at, add_filters, add_over, chosen_runs
 from jssp_exp.cli.report.output import add_output, emit, spare_inputs
 from jssp_exp.cli.report.read_flags import (
     add_published,
@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--per-instance", action="store_true", help="makespans by instance, the best in bold"
     )
     add_published(parser)
+    add_over(parser)
     add_at(parser)
     add_filters(parser)
 
@@ -28,5 +29,5 @@ def run(arguments: Namespace) -> None:
     from jssp_exp.report.tables import compare
 
     spare_inputs(arguments.output, arguments.published)
-    views = {key: getattr(arguments, key) for key in ("pairs", "baseline", "per_instance")}
+    views = {key: getattr(arguments, key) for key in ("pairs", "baseline", "per_instance", "over")}
     emit(arguments, compare.table(chosen_runs(arguments), **views, **published_keys(arguments)))

@@ -42,16 +42,18 @@ def format_of(arguments: Namespace, by_suffix: dict[str, str]) -> str:
     return arguments.format or by_suffix.get(suffix) or next(iter(by_suffix.values()))
 
 
-def emit(arguments: Namespace, table: Table, *further: Table) -> None:
-    """In CSV and xlsx the first table's frame holds all figures, and its notes go to stderr."""
+def emit(arguments: Namespace, *tables: Table) -> None:
+    """CSV and xlsx have one table with all figures, and their notes go to stderr."""
     from jssp_exp.report.formats import documents as formats
+    from jssp_exp.report.formats.table import with_figures
 
     kind = format_of(arguments, TABLE_FORMATS)
     if kind == "xlsx" and not arguments.output:
         raise JsspError("a workbook needs a file: add --output NAME.xlsx")
     if kind in formats.TEXT_FORMATS:
-        content = "\n".join(map(formats.TEXT_FORMATS[kind], (table, *further))).encode()
+        content = "\n".join(map(formats.TEXT_FORMATS[kind], tables)).encode()
     else:
+        table = with_figures(tables)
         content = formats.as_workbook(table) if kind == "xlsx" else formats.as_csv(table).encode()
         for note in (table.title, *table.notes):
             notice(note)

@@ -2,13 +2,14 @@
 
 from argparse import ArgumentParser, Namespace
 
-from jssp_exp.cli.parsing import add_at, add_filters, add_reading, chosen_runs
+from jssp_exp.cli.parsing import add_at, add_filters, add_over, add_reading, chosen_runs
 from jssp_exp.cli.report.output import add_output, emit
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_output(parser)
     add_reading(parser)
+    add_over(parser)
     add_at(parser)
     add_filters(parser)
 
@@ -16,4 +17,4 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from jssp_exp.report.tables import table2
 
-    emit(arguments, *table2.tables(chosen_runs(arguments), arguments.reading))
+    emit(arguments, *table2.tables(chosen_runs(arguments), arguments.reading, arguments.over))

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 if TYPE_CHECKING:
@@ -52,6 +53,12 @@ class Table:
             for column in columns:
                 header[column] = f"{heading}: {header[column]}"
         return header
+
+
+def with_figures(tables: Sequence[Table]) -> Table:
+    """Of a report's tables, the one whose frame has all its figures, with the notes of all."""
+    table = next(one for one in tables if one.frame is not None)
+    return replace(table, notes=[note for one in tables for note in one.notes])
 
 
 def fixed(value: float | None, digits: int = 2) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError
-from jssp_exp.report.formats.table import Table
+from jssp_exp.report.formats.table import Table, with_figures
 from jssp_exp.report.page.convergence import convergence_section
 from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots.agreement import agreement_plot
@@ -44,7 +44,7 @@ def _paper_sections(chosen: ChosenRuns) -> Iterator[Section]:
     for reading in options.names("reading"):
         with suppress(JsspError):
             tables = table2.tables(chosen, reading)
-            cells: pd.DataFrame = tables[0].frame
+            cells: pd.DataFrame = with_figures(tables).frame
             if cells.dropna(subset="deviation").config_id.nunique() > 2:
                 title = f"Table 2{under(reading)}"
                 name = f"table2_{reading}" if under(reading) else "table2"

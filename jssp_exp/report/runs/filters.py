@@ -84,13 +84,17 @@ def choose_runs(
             if not known:
                 fits[spec] |= runs.family == spec  # one that is not bundled
         runs = _kept(runs, _any_of(fits, "instance"), "instance", instances, runs.instance)
-    for column, wanted in _conditions(where or {}):
+    for key, wanted in _conditions(where or {}):
+        column = key.removesuffix("!")
         values = _values(runs, column)
         each = _each(wanted, values)
         if column in GROUPS:
             each = [options.canonical(column, one) for one in each]
         fits = {one: _matches(values, one) for one in each}
-        runs = _kept(runs, _any_of(fits, column), column, wanted, values)
+        kept = _kept(runs, _any_of(fits, column), column, wanted, values)
+        runs = kept if key == column else runs.drop(kept.index)
+        if runs.empty:
+            raise JsspError(f"every run has the {column} {wanted}, so none is left")
     at_any_budget = runs
     if budget is not None:
         limits = limits_of(str(budget))

@@ -19,6 +19,7 @@ from jssp_exp.report.published import (
 from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import ChosenRuns, parameters_of
 from jssp_exp.report.tables import per_instance as instance_table
+from jssp_exp.report.tables.compare_sizes import SIZE_HEADER, Sizes, size_cells
 from jssp_exp.words import counted, listed
 
 NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
@@ -30,6 +31,7 @@ def table(
     pairs: bool,
     baseline: str | None,
     per_instance: bool,
+    over: str | None = None,
     **published: Any,
 ) -> Table:
     if per_instance and (pairs or baseline is not None):
@@ -38,7 +40,7 @@ def table(
     beside = published_beside(entries.runs, **published)
     if per_instance:
         return instance_table.table(entries, beside)
-    comparison = Comparison(entries, beside, baseline)
+    comparison = Comparison(entries, beside, baseline, over)
     return comparison.pairs() if pairs else comparison.ranking()
 
 
@@ -46,7 +48,11 @@ class Comparison:
     """Ranks and tests go by blocks: the instances, or the seeds if there is only one instance."""
 
     def __init__(
-        self, entries: Entries, published: Sequence[Published] = (), baseline: str | None = None
+        self,
+        entries: Entries,
+        published: Sequence[Published] = (),
+        baseline: str | None = None,
+        over: str | None = None,
     ) -> None:
         shared = _shared_instances(entries.runs, published)
         self.runs = entries.runs[entries.runs.fingerprint.isin(shared)]
@@ -77,12 +83,13 @@ class Comparison:
         ranks = pd.DataFrame(statistics.ranks(blocks), columns=blocks.columns)
         order = pd.DataFrame({"rank": ranks.mean(), "deviation": blocks.mean()})
         self.names: list[str] = list(order.sort_values(["rank", "deviation"]).index)
-        self._blocks, self._ranks = blocks[self.names], ranks[self.names]
+        self.blocks, self.ranks = blocks[self.names], ranks[self.names]
+        self._sizes = Sizes(results, over)
         self._tests = self._pair_tests()
 
     def _pair_tests(self) -> pd.DataFrame:
         """Of all pairs, or of the baseline with each other entry. The better ranked comes first."""
-        blocks, ranks = self._blocks.to_numpy().T, self._ranks.to_numpy().T
+        blocks, ranks = self.blocks.to_numpy().T, self.ranks.to_numpy().T
         ones, others = np.triu_indices(len(self.names), 1)
         if self._baseline is not None:
             baseline = self.names.index(self._baseline)
@@ -106,13 +113,13 @@ class Comparison:
         results, against = self._results, self._baseline or self.names[0]
         by_entry = results.groupby("entry")
         best_seeds = results.groupby(["entry", "fingerprint"]).deviation.min()
-        is_first = self._ranks.eq(self._ranks.min(axis=1), axis=0)
+        is_first = self.ranks.eq(self.ranks.min(axis=1), axis=0)
         frame = pd.DataFrame(
             {
                 "mean_deviation": by_entry.deviation.agg(_mean_of_all),
                 "best_deviation": best_seeds.groupby("entry").agg(_mean_of_all),
-                "mean_rank": self._ranks.mean(),
-                "wins": (is_first & (self._blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
+                "mean_rank": self.ranks.mean(),
+                "wins": (is_first & (self.blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
                 "seconds": by_entry.seconds.agg(_mean_of_all),
                 "runs": by_entry.size() - by_entry.published.sum(),
             }
@@ -120,17 +127,21 @@ class Comparison:
         tests = self._tests[(self._tests.label == against) | (self._tests.other == against)]
         rivals = tests.label.where(tests.label != against, tests.other)
         frame["p_holm"] = pd.Series(tests.p_holm.to_numpy(), rivals)
-        tested = self._blocks.drop(columns=list(self._untested))
+        tested = self.blocks.drop(columns=list(self._untested))
         frame["friedman_p"] = friedman = statistics.friedman_p(tested)
+        sizes = self._sizes.less(against, self.names)
         rows = [
             [name, *map(fixed, row[:3]), str(row.wins), fixed(row.seconds), p_value(row.p_holm)]
             for name, row in zip(self.names, frame.itertuples(index=False), strict=True)
         ]
+        for row, size in zip(rows, sizes.itertuples(), strict=True):
+            row += ["-", "-"] if size.Index == against else size_cells(size)
         varying = _what_varies(self.runs)
         notes = [
             f"What varies: {', '.join(varying.columns) or 'nothing'}.",
             "Mean and best: % above the best known, of the mean and of the best seed, averaged "
             f"over instances. Ranks and wins go by {self._block}; a tie is a win for each.",
+            *self._sizes.notes(f"the mean less that of {against}", sizes.drop(against)),
             *self._test_notes(" against the first"),
             self._friedman_note(friedman),
         ]
@@ -138,22 +149,27 @@ class Comparison:
             published=by_entry.published.first(),
             hardware=by_entry.hardware.agg(hardware_in_words),
         )
-        frame = frame.rename_axis("label").reset_index()
+        frame = frame.join(sizes).rename_axis("label").reset_index()
         header = ["Configuration", "Mean %", "Best %", "Mean rank", "Wins", "Seconds", "p"]
+        header += SIZE_HEADER
         return Table("Configurations by mean rank", header, rows, notes + self._notes, frame=frame)
 
     def pairs(self) -> Table:
-        frame = self._tests
-        rows = [[*map(str, row[:5]), p_value(row.p_holm)] for row in frame.itertuples(index=False)]
-        notes = self._test_notes("") if rows else ["One configuration makes no pair."]
-        header = ["Configuration", "Against", "Wins", "Ties", "Losses", "p"]
+        frame = self._tests.join(self._sizes.between(self._tests.label, self._tests.other))
+        rows = [
+            [*map(str, row[:5]), p_value(row.p_holm), *size_cells(row)]
+            for row in frame.itertuples(index=False)
+        ]
+        notes = [*self._sizes.notes("the first's mean % less the other's"), *self._test_notes("")]
+        notes = notes if rows else ["One configuration makes no pair."]
+        header = ["Configuration", "Against", "Wins", "Ties", "Losses", "p", *SIZE_HEADER]
         title = (
             f"All pairs with {self._baseline}" if self._baseline else "All pairs of configurations"
         )
         return Table(title, header, rows, notes + self._notes, text_columns=2, frame=frame)
 
     def _test_notes(self, against: str) -> list[str]:
-        count, blocks = int(self._tests.p.count()), counted(len(self._blocks), self._block)
+        count, blocks = int(self._tests.p.count()), counted(len(self.blocks), self._block)
         if not count:
             return [f"p: a test needs 2 configurations that each ran on 2 {self._block}s."]
         against = f" against {self._baseline}" if self._baseline else against
@@ -167,7 +183,7 @@ class Comparison:
                 "If you chose a configuration beforehand, --baseline LABEL tests against it alone."
             )
         notes = [f"p: Wilcoxon's signed-rank test{against}, paired by {self._block}{correction}"]
-        if not statistics.can_show_a_difference(len(self._blocks), count):
+        if not statistics.can_show_a_difference(len(self.blocks), count):
             notes.append(
                 f"With only {blocks}, no p here can fall below {statistics.LEVEL}, however large "
                 "a difference is."

@@ -17,6 +17,7 @@ from jssp_exp.report.formats.table import Table, fixed, p_value
 from jssp_exp.report.runs.comparable import caveats
 from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.runs.paper_tables import TableRuns, definitions_for, namesake_notes, under
+from jssp_exp.report.tables.table2_findings import findings_table, with_findings
 from jssp_exp.report.tables.table2_winners import winners_table, with_winners
 
 EXPERIMENT = "table2"
@@ -39,7 +40,10 @@ def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled
     return pd.DataFrame(records, columns=columns)
 
 
-def tables(chosen: ChosenRuns, reading: str = DEFAULT_READING) -> list[Table]:
+def tables(
+    chosen: ChosenRuns, reading: str = DEFAULT_READING, over: str | None = None
+) -> list[Table]:
+    """The findings, the cells and the winners. The frame of the cells has all figures."""
     definitions = definitions_for(options.cells_of(EXPERIMENT), chosen.runs, reading)
     frame = cells(definitions.configuration_of)
     base_of = {name: definitions.configuration_of(name).id for name in paper.NAMES}
@@ -60,17 +64,20 @@ def tables(chosen: ChosenRuns, reading: str = DEFAULT_READING) -> list[Table]:
         )
     used = TableRuns.among(runs, chosen)
     frame = with_winners(_with_figures(frame, used.runs, base_of), used.runs)
+    frame = with_findings(frame, used.runs, over)
     partial = " (partial)" if used.is_partial(len(labels), len(names)) else ""
     notes = [
-        *_explanation(frame, used),
         f"From: {used.description}.",
         *definitions.notes,
         *caveats(used.runs),
         *used.notes(chosen, labels, names, words, wants_every_seed=True),
     ]
+    claim = f"how far each rival lies behind the paper's winner{under(reading)}"
+    findings = findings_table(frame, f"Table 2{partial}: {claim}, in points of the cells below")
     measure = f"% above the best cell's mean makespan{under(reading)}"
     title = f"Table 2{partial}: {measure}, beside {paper.CITATION}"
-    return [_main_table(title, frame, notes), winners_table(frame)]
+    main = _main_table(title, frame, [*_explanation(frame, used), *notes])
+    return [findings, main, winners_table(frame)]
 
 
 def _has_runs_under(reading: str, runs: pd.DataFrame) -> bool:

@@ -1,0 +1,1 @@
+"""The effects of elements and parameters: from configurations to factors, and their fit."""
