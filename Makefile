@@ -9,11 +9,12 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: help install table2 table4 test test-slow lint bench snapshot
+.PHONY: help install table2 table4 effects test test-slow lint bench snapshot
 
 help:
 	@echo "make table2 | table4   sweep, and print that table. Both take:"
 	@echo "    BUDGET=paper|quick  REPEATS=1  RUNS=runs  READING=fitted|literal"
+	@echo "make effects           the same for all 900 combinations of elements, at BUDGET=quick"
 	@echo "make install | test | test-slow | lint | bench | snapshot"
 
 install: .venv/installed
@@ -21,6 +22,12 @@ install: .venv/installed
 table2 table4: .venv/installed
 	@$(BIN)/jssp-exp +experiment=$@ reading=$(READING) budget=$(BUDGET) repeats=$(REPEATS) "runs_dir=$(RUNS)" >&2
 	@$(BIN)/jssp-report $@ --runs "$(RUNS)" --reading $(READING) --budget $(BUDGET) --seeds 0-$$(($(REPEATS) - 1))
+
+# The whole space would take ten hours at the paper's budget.
+effects: BUDGET = quick
+effects: .venv/installed
+	@$(BIN)/jssp-exp +experiment=factorial reading=$(READING) budget=$(BUDGET) repeats=$(REPEATS) "runs_dir=$(RUNS)" >&2
+	@$(BIN)/jssp-report effects --pairs --runs "$(RUNS)" --budget $(BUDGET) --instances hard
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m "not slow"

@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import large, quality, scaling, speed, sweeps
+from benchmarks import large, quality, scaling, speed, sweeps, tuners
 from jssp_exp.report.formats.terminal import as_text
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "workers": sweeps.two_workers,
     "planning": sweeps.planning,
     "store": sweeps.large_store,
+    "tuners": tuners.regrets,
 }
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

@@ -10,6 +10,7 @@ from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
     from jssp_exp.api import check_element, rerun, solve, sweep
+    from jssp_exp.api_tuning import tune
     from jssp_exp.io.load import load_instance
     from jssp_exp.results.loading import load_results
     from jssp_exp.search.population import Population
@@ -25,6 +26,7 @@ __all__ = [
     "rerun",
     "solve",
     "sweep",
+    "tune",
 ]
 
 # Imported on first use: numba and pandas would slow every command's start.
@@ -37,6 +39,7 @@ _HOMES = {
     "rerun": "api",
     "solve": "api",
     "sweep": "api",
+    "tune": "api_tuning",
 }
 
 

@@ -1,7 +1,7 @@
 """Hydra's errors, cut down to one line that names the cause."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from hydra.errors import HydraException, MissingConfigException, OverrideParseException
@@ -24,15 +24,19 @@ def shortened() -> Iterator[None]:
         raise _short(error) from error
 
 
+def unknown_option(group: str, name: str, choices: Iterable[str]) -> JsspError:
+    if group == "budget":
+        advice = "for a limit of your own, set budget.seconds or budget.evaluations"
+    else:
+        advice = "options of your own need --config-dir"
+    return JsspError(f"{unknown(group, name, choices)} ({advice})")
+
+
 def _short(error: Exception) -> JsspError:
     text = str(error).strip()
     if isinstance(error, MissingConfigException) and error.missing_cfg_file and error.options:
         group, _, name = error.missing_cfg_file.rpartition("/")
-        if group == "budget":
-            advice = "for a limit of your own, set budget.seconds or budget.evaluations"
-        else:
-            advice = "options of your own need --config-dir"
-        return JsspError(f"{unknown(group, name, error.options)} ({advice})")
+        return unknown_option(group, name, error.options)
     if isinstance(error, OverrideParseException):
         key, equals, value = error.override.partition("=")
         if not equals:

@@ -125,7 +125,4 @@ def _chosen_runs(runs_dir: Folder, filters: dict[str, Any], at: int | None = Non
 def _frame(*tables: Table) -> pd.DataFrame:
     from jssp_exp.report.formats.table import with_figures
 
-    table = with_figures(tables)
-    assert table.frame is not None
-    table.frame.attrs["notes"] = table.notes
-    return table.frame
+    return with_figures(tables).with_notes_in_frame()

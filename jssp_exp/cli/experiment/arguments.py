@@ -10,7 +10,8 @@ from pathlib import Path
 from hydra.types import RunMode
 
 from jssp_exp.configuration import hydra_private, options
-from jssp_exp.errors import JsspError, unknown
+from jssp_exp.configuration.hydra_errors import unknown_option
+from jssp_exp.errors import JsspError
 from jssp_exp.groups import ALL_GROUPS, PARTS
 from jssp_exp.resources import CONF, user_path
 
@@ -20,7 +21,7 @@ _FLAGS_WITH_VALUE = (
     *("--cfg", "-c", "--package", "-p", "--experimental-rerun"),
 )
 _PARAMETER = re.compile(rf"(?:{'|'.join(PARTS)})\.[\w.]+")
-_PATH_KEYS = ("runs_dir", "init.source", "solver.folder")
+PATH_KEYS = ("runs_dir", "init.source", "solver.folder")
 
 
 def for_hydra(arguments: list[str], config_name: str) -> list[str]:
@@ -88,7 +89,7 @@ def _rewritten(argument: str) -> str:
         escaped = (str(user_path(value)) if value[0] == "~" else value).replace("'", "\\'")
         return f"{key}='{escaped}'"
     if equals and key in ALL_GROUPS and re.match(r"[-\d.\[{]|(null|true|false|)$", value):
-        raise unknown(key, value, options.names(key))  # Hydra would crash, or merge a list
+        raise unknown_option(key, value, options.names(key))  # Hydra would crash, or merge a list
     return argument
 
 
@@ -99,7 +100,7 @@ def _is_path(key: str, value: str) -> bool:
         if "*" in value and "," not in value:
             parts.append(value.rpartition("/")[0])
         return any(part and os.path.exists(part) for part in parts)  # noqa: PTH110
-    is_name = key in _PATH_KEYS or key.startswith("read.columns.")
+    is_name = key in PATH_KEYS or key.startswith("read.columns.")
     return is_name and value not in ("", "null") and not re.search(r"^['\"]|[,$]", value)
 
 

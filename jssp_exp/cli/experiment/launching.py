@@ -148,6 +148,21 @@ def submit(
     if any(job.redo for job in jobs):  # or a requeued task would start over
         needed = [[*words, "redo=false"] for words in needed]
     notice(f"Jobs: {len(jobs)} planned, {len(needed)} to submit.")
+    returns = hand_over(launcher, config, jobs, needed, max_batch_size)
+    runs = Sweep(jobs)
+    if runs.missing:
+        raise lacking_runs(len(runs.missing), config)
+    print_summary(jobs, [scored for scored in runs.results() if scored])
+    return returns
+
+
+def hand_over(
+    launcher: Launcher,
+    config: DictConfig,
+    jobs: Sequence[Job],
+    needed: Sequence[Words],
+    max_batch_size: int | None,
+) -> list[Sequence[JobReturn]]:
     at_once = min(filter(None, [max_batch_size, _most_at_once(config, jobs), len(needed) or 1]))
     if at_once < len(needed) and _launcher_is(config, "SlurmLauncher"):
         notice(f"They go as arrays of {at_once}, one after the other; keep this command running.")
@@ -160,17 +175,17 @@ def submit(
             continue
         for failed in (job for job in returns[-1] if job.status != JobStatus.COMPLETED):
             notice(f"Failed: {' '.join(failed.overrides or [])}: {error_of(failed)}")
-    runs = Sweep(jobs)
-    if runs.missing:
-        logs = ""
-        with suppress(AttributeError):
-            logs = f"; the jobs' logs are in {Path(config.hydra.launcher.submitit_folder).parent}"
-        raise JsspError(
-            f"{len(runs.missing)} runs are not stored{logs}. Once no job is left running, the "
-            "same command submits what is missing"
-        )
-    print_summary(jobs, [scored for scored in runs.results() if scored])
     return returns
+
+
+def lacking_runs(count: int, config: DictConfig) -> JsspError:
+    logs = ""
+    with suppress(AttributeError):
+        logs = f"; the jobs' logs are in {Path(config.hydra.launcher.submitit_folder).parent}"
+    return JsspError(
+        f"{count} runs are not stored{logs}. Once no job is left running, the same command "
+        "submits what is missing"
+    )
 
 
 def _most_at_once(config: DictConfig, jobs: Sequence[Job]) -> int | None:

@@ -5,15 +5,20 @@ import shlex
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.resources import CONF
 from jssp_exp.results.store import Score
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.run import Run
 from jssp_exp.runner.sweep import Scored, mean_deviation
 from jssp_exp.words import counted
+import re
+from collections.abc import Iterable
+from jssp_exp.cli.experiment.arguments import PATH_KEYS
 
 MOST_LINES = 10
 MOST_RECORDS_NAMED = 3
@@ -39,6 +44,28 @@ def print_summary(jobs: Sequence[Job], results: Sequence[Scored]) -> None:
     header = ["Configuration", "Runs", "Mean makespan", "% above best known", "Seconds a run"]
     table = Table("", header, [cells for _, cells in lines[:MOST_LINES]], notes)
     print(as_text(table), end="")
+
+
+def command_for(hydra: Any, words: Iterable[str]) -> str:
+    """The command that runs these overrides from here, as a user would type it."""
+    sources = hydra.runtime.config_sources
+    given = [Path(one.path) for one in sources if one.provider in ("main", "command-line")]
+    near = [
+        p.relative_to(Path.cwd()) if p.is_relative_to(Path.cwd()) else p for p in given if p != CONF
+    ]
+    # Paths were quoted for Hydra on their way in, and are again.
+    plain = (re.sub(r"='([\w/.-]+)'$", r"=\1", word) if _is_path(word) else word for word in words)
+    return shlex.join(
+        [
+            "jssp-exp",
+            *(f"--config-dir={path}" for path in near),
+            *(w for w in plain if not w.startswith("redo=")),
+        ]
+    )
+
+
+def _is_path(word: str) -> bool:
+    return word.partition("=")[0] in ("instances", *PATH_KEYS)
 
 
 def _line(label: str, scored: Scored) -> tuple[float, list[str]]:

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from jssp_exp.cli.parsing import add_filters, chosen_runs
+from jssp_exp.cli.parsing import add_factors, add_filters, chosen_runs
 from jssp_exp.cli.report.output import IMAGE_FORMATS, add_output, put
 
 
@@ -14,6 +14,14 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--plots", type=Path, metavar="DIR", help="also save each plot there")
     parser.add_argument("--plot-format", choices=list(IMAGE_FORMATS.values()), default="pdf")
+    parser.add_argument(
+        "--versus",
+        nargs=2,
+        default=(),
+        metavar="LABEL",
+        help="two configurations to set against each other",
+    )
+    add_factors(parser)
     add_filters(parser)
 
 
@@ -23,7 +31,7 @@ def run(arguments: Namespace) -> None:
     from jssp_exp.report.plots.style import rendered
 
     chosen = chosen_runs(arguments)
-    sections = sections_of(chosen, arguments.target)
+    sections = sections_of(chosen, arguments.target, arguments.factors, arguments.versus)
     put(arguments.output or Path("report.html"), as_html(chosen, sections).encode())
     if not arguments.plots:
         return

@@ -109,7 +109,8 @@ class _Model:
         left = self._design @ self._fit.coefficients + self._fit.residuals()
         contrasts = []
         for term in self.terms:
-            weights, centred = self._weights(term), {}
+            weights = self._weights(term)
+            centred: dict[int, Floats] = {}
             frame = pd.DataFrame([_record(term, level) for level in term.levels])
             frame["among"], variance = None, 0.0
             for places, among in self._comparable(term):

@@ -32,6 +32,11 @@ class Table:
     bold: set[tuple[int, int]] = field(default_factory=set)  # of (row, column)
     unrounded: list[list[Any]] | None = None  # `rows` as values, if a workbook should look alike
 
+    def with_notes_in_frame(self) -> pd.DataFrame:
+        assert self.frame is not None
+        self.frame.attrs["notes"] = self.notes
+        return self.frame
+
     @property
     def plain_columns(self) -> range:
         """The first columns, which lie under no span."""

@@ -1,7 +1,7 @@
 """What the page shows, section by section."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 
@@ -10,9 +10,11 @@ import pandas as pd
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError
 from jssp_exp.report.formats.table import Table, with_figures
+from jssp_exp.report.page.comparing import effects_section, ranking_section
 from jssp_exp.report.page.convergence import convergence_section
 from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots.agreement import agreement_plot
+from jssp_exp.report.plots.claims import claims_plot
 from jssp_exp.report.plots.gantt import gantt_chart
 from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import ChosenRuns
@@ -27,11 +29,20 @@ MOST_GANTT_CHARTS = 16
 MOST_BARS_AS_VECTORS = 600
 
 
-def sections_of(chosen: ChosenRuns, target: float | None) -> list[Section]:
-    comparison = Comparison(Entries(chosen))
+def sections_of(
+    chosen: ChosenRuns,
+    target: float | None,
+    factors: str | Sequence[str] = (),
+    versus: Sequence[str] = (),
+) -> list[Section]:
+    entries = Entries(chosen)
+    comparison = Comparison(entries)
+    if len(pair := [entries.named(label) for label in versus]) > len(set(pair)):
+        raise JsspError("--versus takes two different configurations")
     sections = [
         *_paper_sections(chosen),
-        Section("Ranking", [comparison.ranking()]),
+        ranking_section(comparison, pair),
+        effects_section(chosen, factors),
         convergence_section(chosen, comparison, target),
         _schedule_section(chosen, comparison),
         Section("Provenance", [_provenance(chosen.runs)]),
@@ -49,10 +60,11 @@ def _paper_sections(chosen: ChosenRuns) -> Iterator[Section]:
                 title = f"Table 2{under(reading)}"
                 name = f"table2_{reading}" if under(reading) else "table2"
                 caption = f"{title}, ours against the paper's"
-                if under(reading):  # its keys would be in every label, and crowd out the plot
-                    plain = table2.cells()[["group", "element", "algorithm", "label"]]
-                    cells = cells.drop(columns="label").merge(plain)
-                yield Section(title, tables, [Plot(name, caption, partial(agreement_plot, cells))])
+                plots = [Plot(name, caption, partial(agreement_plot, cells))]
+                if len(cells.dropna(subset=["finding", "claimed"])):
+                    caption = f"The paper's claims beside our intervals{under(reading)}"
+                    plots.insert(0, Plot(f"{name}_claims", caption, partial(claims_plot, cells)))
+                yield Section(title, tables, plots)
     with suppress(JsspError):
         breadth = chosen.runs.dropna(subset="family").groupby("label").fingerprint.nunique()
         widest = max(breadth.get("ga", 0), breadth.get("ss", 0))

@@ -3,6 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
+from jssp_exp.report.plots.labels import ShortLabels
 from jssp_exp.report.plots.style import COLOURS, MARKERS, new_axes
 
 
@@ -30,7 +31,8 @@ def agreement_plot(cells: pd.DataFrame) -> Figure:
         markersize=5,
         label="ours, with the 95% interval over seeds" if has_interval else "ours",
     )
-    axes.set_yticks(places, cells.label)
+    labels = ShortLabels(cells.label)
+    axes.set_yticks(places, [labels.of(label, 60) for label in cells.label])
     axes.set_ylim(len(cells) - 0.4, -0.6)
-    figure.legend(loc="outside upper right", ncols=2)
-    return figure
+    figure.legend(loc="outside lower right", ncols=2)
+    return labels.explain_in(figure)

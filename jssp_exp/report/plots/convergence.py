@@ -1,7 +1,6 @@
 """How runs went: convergence, diversity, spread, and reaching a target."""
 
 from collections.abc import Iterator
-from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
 
 from jssp_exp.console import printable
+from jssp_exp.report.plots.labels import ShortLabels
 from jssp_exp.report.plots.style import COLOURS, DASHES, MARKERS, new_axes
 from jssp_exp.words import natural_key
 
@@ -23,7 +23,7 @@ def _entries(runs: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any],
     """Each entry's runs and line style. `entry` is categorical, so a style stays with it."""
     for entry, own in runs.groupby("entry", observed=True):
         index = list(runs.entry.cat.categories).index(entry)
-        label = fill(printable(entry), LEGEND_WIDTH, break_on_hyphens=False)
+        label = ShortLabels(runs.entry.cat.categories).of(entry, LEGEND_WIDTH)
         yield own, {"label": label, "color": COLOURS[index], "ls": DASHES[index]}, index
 
 
@@ -34,9 +34,9 @@ def _log_scale(axis: Any) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def _with_legend(figure: Figure) -> Figure:
+def _with_legend(figure: Figure, runs: pd.DataFrame) -> Figure:
     figure.legend(loc="outside lower center", ncols=2, fontsize=9)
-    return figure
+    return ShortLabels(runs.entry.cat.categories).explain_in(figure)
 
 
 def _deviations(run: Any) -> np.ndarray:
@@ -63,7 +63,7 @@ def convergence_plot(runs: pd.DataFrame, over: str) -> Figure:
     top = min(axes.get_ylim()[1], max(20, 3 * max(finals)))
     entry = min(x[y <= top][0] for x, y in (np.transpose(line.get_xydata()) for line in axes.lines))
     axes.set(xlim=(entry / 1.5, None), ylim=(min(0, 1.3 * min(finals)), top))
-    return _with_legend(figure)
+    return _with_legend(figure, runs)
 
 
 def diversity_plot(runs: pd.DataFrame) -> Figure:
@@ -79,7 +79,7 @@ def diversity_plot(runs: pd.DataFrame) -> Figure:
         axes.plot(grid, np.mean(curves, axis=0), marker="o", markevery=[-1], markersize=4, **style)
     axes.xaxis.set_major_formatter(EngFormatter(sep=""))
     axes.set_ylim(bottom=0)
-    return _with_legend(figure)
+    return _with_legend(figure, runs)
 
 
 def spread_plot(runs: pd.DataFrame) -> Figure:
@@ -102,7 +102,7 @@ def spread_plot(runs: pd.DataFrame) -> Figure:
         )
     axes.set_yticks(range(len(names)), [printable(name)[:30] for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
-    return _with_legend(figure)
+    return _with_legend(figure, runs)
 
 
 def target_plot(runs: pd.DataFrame, target: float) -> Figure:
@@ -116,4 +116,4 @@ def target_plot(runs: pd.DataFrame, target: float) -> Figure:
         axes.step(times, shares, where="post", **style)
     axes.set(xscale="log", ylim=(-2, 102))
     _log_scale(axes.xaxis)
-    return _with_legend(figure)
+    return _with_legend(figure, runs)

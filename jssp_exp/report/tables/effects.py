@@ -19,6 +19,10 @@ MOST_PAIRS_SHOWN, MOST_CELLS_OF_A_PAIR = 8, 4
 DWARFING_SHARE = 0.75
 
 
+class NothingVaries(JsspError):
+    """No factor has two levels."""
+
+
 def tables(
     chosen: ChosenRuns, pairs: bool, factors: str | Sequence[str], over: str | None
 ) -> list[Table]:
@@ -26,10 +30,17 @@ def tables(
 
 
 class Study:
-    """The effects in the chosen runs. `shown` names factors; the model has them all."""
+    """The effects in the chosen runs. `shown` names factors; the model has them all.
+
+    With `pairs` None, pairs are fitted if there are any.
+    """
 
     def __init__(
-        self, chosen: ChosenRuns, pairs: bool, shown: str | Sequence[str], over: str | None = None
+        self,
+        chosen: ChosenRuns,
+        pairs: bool | None,
+        shown: str | Sequence[str],
+        over: str | None = None,
     ) -> None:
         names = [n.strip() for n in shown.split(",")] if isinstance(shown, str) else list(shown)
         self._left_out: list[str] = []
@@ -38,7 +49,8 @@ class Study:
         runs = runs.assign(configuration=runs.groupby(["config_id", "setting"]).ngroup())
         configurations = runs.drop_duplicates("configuration").set_index("configuration")
         factors = factors_of(configurations.sort_index())
-        wanted = _wanted(factors, names, pairs, len(configurations))
+        wanted = _wanted(factors, names, bool(pairs), len(configurations))
+        pairs = len(wanted) > 1 if pairs is None else pairs
         self._runs, self._pairs = runs, pairs
         self.over = differences.sampled_over(over, runs.fingerprint.nunique())
         self.effects: Effects = fit_effects(runs, factors, wanted if pairs else [], self.over)
@@ -96,6 +108,8 @@ class Study:
         ]
         if count > 1 and (mains.effect.notna() & mains.low.isna()).any():
             notes.append(f"An effect has no interval if it rests on a single {over[:-1]}.")
+        if mains.p_holm.min() >= statistics.LEVEL:
+            notes.append("No effect stands out from noise, so the shares say little.")
         for tangle in self.effects.tangles:
             notes.append(
                 f"These runs cannot fully separate {', '.join(tangle[:-1])} and {tangle[-1]}, "
@@ -155,7 +169,7 @@ class Study:
 def _wanted(factors: list[Factor], names: list[str], pairs: bool, count: int) -> list[Factor]:
     varying = [factor.name for factor in factors]
     if not varying:
-        raise JsspError(
+        raise NothingVaries(
             "effects needs a factor with two levels, and nothing varies among these runs "
             f"({counted(count, 'configuration')}); sweep one, as in `jssp-exp -m crossover=ppx,cx`"
         )
