@@ -10,7 +10,7 @@ from jssp_exp.api import Folder, _budget, _opened
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.identity.values import as_plain
 from jssp_exp.io.load import load_instances
-from jssp_exp.io.readers import ReadOptions
+from jssp_exp.io.options import ReadOptions
 
 if TYPE_CHECKING:
     import pandas as pd

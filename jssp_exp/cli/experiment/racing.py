@@ -1,7 +1,6 @@
 """hydra/sweeper=race: from the command line to a race, and its winner's command."""
 
 import re
-import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -22,7 +21,7 @@ from jssp_exp.console import notes_on_stderr
 from jssp_exp.errors import JsspError
 from jssp_exp.identity.values import as_typed
 from jssp_exp.io.load import load_instances
-from jssp_exp.io.readers import ReadOptions
+from jssp_exp.io.options import ReadOptions
 from jssp_exp.problem.instance import Instance
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.formats.terminal import as_text

@@ -1,12 +1,14 @@
 """The few lines that end a sweep."""
 
 import math
+import re
 import shlex
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+from jssp_exp.cli.experiment.arguments import PATH_KEYS
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
@@ -16,9 +18,6 @@ from jssp_exp.runner.plan import Job
 from jssp_exp.runner.run import Run
 from jssp_exp.runner.sweep import Scored, mean_deviation
 from jssp_exp.words import counted
-import re
-from collections.abc import Iterable
-from jssp_exp.cli.experiment.arguments import PATH_KEYS
 
 MOST_LINES = 10
 MOST_RECORDS_NAMED = 3
