@@ -66,7 +66,7 @@ def test_one_run_with_two_makespans_is_a_fault_wherever_its_rows_lie(verify, tmp
     assert code == 1 and "1 fault" in shown and "2 times, with the makespans 197 and 198" in shown
     Store(runs)
     assert len(pd.read_parquet(runs / "results")) == 1 and verify(runs) == (code, shown)
-    run("python -m jssp_exp.cli.runs copy copy", tmp_path)
+    run("jssp-runs copy copy", tmp_path)
     assert verify(tmp_path / "copy") == (code, shown)
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 from jssp_exp.groups import GROUPS
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.results.parts import results_folder
 from jssp_exp.words import counted, listed
 
 MOST_LINES = 40
@@ -34,7 +35,7 @@ def table(chosen: ChosenRuns) -> Table:
         for row in shown[columns].itertuples(index=False)
     ]
     configurations = counted(runs.config_id.nunique(), "configuration")
-    title = f"{counted(len(runs), 'run')} of {configurations} in {chosen.folder}"
+    title = f"{counted(len(runs), 'run')} of {configurations} in {results_folder(chosen.folder)}"
     return Table(title, header, rows, notes, 3, frame.drop(columns="configurations"))
 
 
