@@ -96,6 +96,7 @@ def _import_everything():
     """Returns the kernels. The commands' own modules stay out: they note when they began."""
     environment = dict(os.environ)
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    import quick_hydra
     from numba.core.dispatcher import Dispatcher
 
     import jssp_exp
@@ -106,6 +107,7 @@ def _import_everything():
     modules = list(map(import_module, wanted))
     for library in ("scipy.stats", "matplotlib.figure", "openpyxl", "pyarrow.dataset"):
         import_module(library)
+    quick_hydra.install()
     bundled_composer().whole(["seed=0"])  # finds Hydra's plugins, and builds its parsers' tables
     os.environ.clear()
     os.environ.update(environment)

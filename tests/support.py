@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from datetime import UTC, datetime
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 
 import pandas as pd
@@ -71,8 +71,19 @@ def plain_decode(routings, chromosome):
 
 def new_search(instance, algorithm="ss", seed=0, evaluations=10**9, **overrides):
     """Write a dotted key with two underscores: crossover__rate."""
-    parts = Recipe.composed(algorithm, {k.replace("__", "."): v for k, v in overrides.items()})
-    return running.new_search(parts.parts(), instance, Budget(evaluations, None, False), seed)
+    recipe = _recipe(algorithm, **overrides)
+    return running.new_search(recipe.parts(), instance, Budget(evaluations, None, False), seed)
+
+
+def _recipe(algorithm, **overrides):
+    """Many tests ask for the same one on hundreds of instances."""
+    is_plain = all(isinstance(value, str | float | int | None) for value in overrides.values())
+    return (_composed if is_plain else _composed.__wrapped__)(algorithm, **overrides)
+
+
+@lru_cache(maxsize=None, typed=True)
+def _composed(algorithm, **overrides):
+    return Recipe.composed(algorithm, {k.replace("__", "."): v for k, v in overrides.items()})
 
 
 def random_solutions(search, count):

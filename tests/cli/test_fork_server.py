@@ -1,9 +1,9 @@
-"""The tests' own shortcut must show what a new interpreter would."""
+"""The tests' own shortcuts must show what a new interpreter would."""
 
 import shlex
 
 import pytest
-from support import run, write
+from support import exp, run, write
 
 PROGRAM = """
 import atexit, sys, neighbour
@@ -31,6 +31,11 @@ def test_a_fork_ends_as_a_new_interpreter_does(command, tmp_path):
     fork, new = (run(command, tmp_path, check=False, fresh=fresh) for fresh in (False, True))
     assert (fork.returncode, fork.stdout, fork.stderr) == (new.returncode, new.stdout, new.stderr)
     assert fork.returncode != 0
+
+
+def test_the_quicker_hydra_composes_what_the_real_one_does(tmp_path):
+    words = "+experiment=elitism reading=literal algorithm=ga update=sm ~distance --cfg all"
+    assert exp(words, tmp_path).stdout == exp(words, tmp_path, fresh=True).stdout
 
 
 def test_forks_share_no_random_numbers(tmp_path):

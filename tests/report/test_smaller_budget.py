@@ -45,12 +45,12 @@ def test_a_real_run_ends_within_what_is_read(algorithm, group, name, tmp_path):
     overrides = {group: name} if name == "none" else {group: name, "neighborhood.patience": 10}
     if algorithm == "ga":
         overrides["update.population_size"] = 10
-    longer = solve("ft10", algorithm, evaluations=20_000, overrides=overrides)
+    longer = solve("ft10", algorithm, evaluations=10_000, overrides=overrides)
     stored = {key: getattr(longer, key) for key in (*TRACE, "makespan")}
     configuration = Configuration.bundled(algorithm, **overrides)
-    store(tmp_path, [made_up(configuration, "ft10", budget_evaluations=20_000, **stored)])
+    store(tmp_path, [made_up(configuration, "ft10", budget_evaluations=10_000, **stored)])
     just_before_a_gain = longer.trace_evaluations[-1] - 1
-    for at in (300, 5000, just_before_a_gain, 20_000):
+    for at in (300, 3000, just_before_a_gain, 10_000):
         real = solve("ft10", algorithm, evaluations=at, overrides=overrides)
         (read,) = Entries(choose_runs(tmp_path, at=at)).runs.itertuples()
         assert read.least_makespan <= real.makespan <= read.makespan

@@ -82,8 +82,8 @@ def test_a_time_budget_ends_the_run(algorithm, monkeypatch):
     """On a clock that moves 10 ms each time it is read."""
     ticks = iter(range(10**6))
     monkeypatch.setattr(context, "clock", lambda: next(ticks) / 100)
-    outcome = solve("ta41", algorithm, seconds=8)
-    assert outcome.stop_reason == "seconds" and 8 <= outcome.seconds < 8.2
+    outcome = solve("ta41", algorithm, seconds=3)
+    assert outcome.stop_reason == "seconds" and 3 <= outcome.seconds < 3.2
 
 
 @pytest.mark.parametrize("seed", range(30))
