@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, nullcontext
 from typing import TYPE_CHECKING, Any
 
 from jssp_exp import checks
@@ -19,6 +19,7 @@ from jssp_exp.io.load import load_instance, load_instances
 from jssp_exp.io.options import ReadOptions
 from jssp_exp.resources import user_path
 from jssp_exp.runner.contracts import check_contract
+from jssp_exp.runner.here import outcome_here, with_present_code
 from jssp_exp.runner.run import checked_outcome
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
@@ -48,9 +49,12 @@ def solve(
     """
     checks.whole("seed", seed, 0)
     budget = _budget(evaluations, seconds, stop_at_bound)
-    parts = Recipe.composed(algorithm, {} if overrides is None else overrides).parts()
-    budget = fitted_budget(parts[SOLVER], budget)
-    return checked_outcome(parts, load_instance(instance), budget, int(seed))
+    recipe = Recipe.composed(algorithm, {} if overrides is None else overrides)
+    parts = recipe.parts()
+    task = load_instance(instance), fitted_budget(parts[SOLVER], budget), int(seed)
+    if recipe.is_all_released(parts):
+        return checked_outcome(parts, *task)
+    return outcome_here(parts, lambda: nullcontext(recipe.parts()), *task)
 
 
 def sweep(
@@ -121,16 +125,14 @@ def rerun(
 
     `runs_dir` has the instance's copy; a row from `sweep` or `load_results` knows its folder.
     """
-    from jssp_exp.identity.loaded import check_loaded_code
     from jssp_exp.runner.rerun import check_repeated, run_of
 
     _opened(config_dir)
     forget_sources()
     folder = user_path(runs_dir or getattr(row, "attrs", {}).get("runs_dir", "runs"))
     run = run_of(row, folder, None if instance is None else load_instance(instance))
-    check_loaded_code(run.configuration.marks, run.configuration.parts)
-    with run.configuration.fresh_parts() as parts:
-        outcome = checked_outcome(parts, run.instance, run.budget, run.seed)
+    made = run.configuration
+    outcome = outcome_here(made.parts, made.fresh_parts, run.instance, run.budget, run.seed)
     check_repeated(row, run, outcome)
     return outcome
 
@@ -142,7 +144,8 @@ def check_element(group: str, element: Any) -> None:
     must be valid, a seed must decide the result, a neighborhood must never return a worse
     solution, and a distance must be symmetric, and 0 from a solution to itself.
     """
-    check_contract(group, element)
+    with with_present_code({group: element}):
+        check_contract(group, element)
 
 
 def _budget(evaluations: Any, seconds: Any, stop_at_bound: Any) -> Budget:

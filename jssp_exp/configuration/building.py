@@ -1,6 +1,7 @@
 """Building a solver and its elements from `_target_` and parameters."""
 
 import inspect
+import threading
 from collections.abc import Callable, Mapping
 from copy import deepcopy
 from pkgutil import resolve_name
@@ -9,6 +10,7 @@ from typing import Any
 from jssp_exp import checks
 from jssp_exp.errors import JsspError, UnfitError, unknown
 from jssp_exp.groups import GROUPS, SOLVER
+from jssp_exp.identity.altered import seeded_import
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.protocols import PROTOCOLS
@@ -19,6 +21,8 @@ FIRST_PATHS = {
     "jssp_exp.solvers.cpsat.CpSat": "jssp_exp.search.cpsat.CpSat",
 }
 _USED_BY_DEFAULT = ("init", "distance", "neighborhood")
+# Threads that import a package and one of its modules at once can block each other.
+_importing = threading.RLock()
 
 Parts = dict[str, Any]  # the solver, and the element of each group that it uses
 
@@ -27,12 +31,17 @@ def present_path(target: Any) -> Any:
     return next((now for now, first in FIRST_PATHS.items() if first == target), target)
 
 
+def is_ours(target: str) -> bool:
+    return target.startswith("jssp_exp.")
+
+
 def build(group: str, node: Mapping[str, Any]) -> Any:
     target = present_path(node.get("_target_"))
     if not isinstance(target, str):
         raise JsspError(f"the chosen {group} needs a `_target_: module.Class` in its YAML file")
     try:
-        make = resolve_name(target)
+        with _importing if is_ours(target) else seeded_import():
+            make = resolve_name(target)
     except Exception as error:
         raise JsspError(f"cannot import the {group} {target}: {_told(error)}") from error
     arguments = {key: deepcopy(value) for key, value in node.items() if key != "_target_"}

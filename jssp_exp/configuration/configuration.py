@@ -3,43 +3,38 @@
 import hashlib
 import json
 import pickle
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
-from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from jssp_exp import checks
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import FIRST_PATHS, Parts, assemble, build
+from jssp_exp.configuration.packing import copy_of, packed
 from jssp_exp.configuration.recipe import Recipe
-from jssp_exp.errors import JsspError
 from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER, Node
 from jssp_exp.identity import snapshot
+from jssp_exp.identity.altered import (
+    alter,
+    altered_places,
+    importing_again,
+    refuse_sweep_on_import,
+    seeded_import,
+)
 from jssp_exp.identity.labels import label_of
+from jssp_exp.identity.loaded import check_loaded_code
+from jssp_exp.identity.machine_code import renew_kernels
 from jssp_exp.identity.marks import Mark, edited_code, inputs_of, mark_of, own_code
 from jssp_exp.identity.objects import live_identity, node_of
+from jssp_exp.identity.reach import Place, Reach
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.identity.sources import changed_modules
 from jssp_exp.identity.values import plain
 from jssp_exp.kernels.compiling import users_cache
-
-
-class _Packed:
-    """Cloudpickle also takes the classes of a script or a notebook, which no worker can import."""
-
-    def __init__(self, group: str, part: Any) -> None:
-        import cloudpickle
-
-        try:
-            self.content = cloudpickle.dumps(part)
-        except Exception as error:
-            raise JsspError(
-                f"the {group} {type(part).__name__} cannot be sent to a worker ({error}); create "
-                "that inside its methods, or leave it out in `__getstate__`"
-            ) from error
 
 
 @dataclass(frozen=True)
@@ -53,23 +48,37 @@ class Configuration:
     copied: frozenset[str] = frozenset()
     own_groups: frozenset[str] = frozenset()
     suffix: str = ""  # for a label that another configuration has
+    altered: dict[Place, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(
-        cls, recipe: Recipe, runs_dir: Path | None = None, environment: Mapping[str, str] = {}
+        cls,
+        recipe: Recipe,
+        runs_dir: Path | None = None,
+        environment: Mapping[str, str] = {},
+        taken_as_written: Collection[Place] = (),
     ) -> "Configuration":
         """Build everything once to check it, and leave out what the solver does not use."""
+        refuse_sweep_on_import()
         parts = recipe.parts()
         nodes = {
             group: node_of(part) if group in recipe.objects else recipe.nodes[group]
             for group, part in parts.items()
         }
-        marks = {}
+        marks, altered = {}, {}
         for group, part in parts.items():
             state, modules = live_identity(part) if group in recipe.objects else ([], [])
             code = own_code(nodes[group], part, modules)
             if group == SOLVER:
                 code |= edited_code(nodes, parts)
+            if recipe.is_live and (code or state):
+                check_loaded_code(code, part)
+                reach = _reach_of(part, None if group in recipe.objects else nodes[group])
+                renew_kernels(reach.kernels)
+                for place in altered_places(reach, taken_as_written):
+                    altered[place] = reach.values[place]
+                    state.append(str(place).encode() + reach.spelled[place].digest)
+                    code |= own_code(nodes[group], part, reach.spelled[place].modules)
             inputs = [*inputs_of(nodes[group], part, runs_dir), *state]
             if environment and (inputs or not is_built_in(part)):
                 inputs.append(json.dumps(dict(environment), sort_keys=True).encode())
@@ -78,7 +87,8 @@ class Configuration:
         choices = {g: options.canonical(g, recipe.choices[g]) for g in parts if g != SOLVER}
         holding = {g for g, part in parts.items() if is_built_in(part) and hasattr(part, "inputs")}
         copied = frozenset(holding | (recipe.objects.keys() & parts.keys()))
-        return cls(recipe.algorithm, choices, nodes, marks, parts, copied, recipe.own_groups)
+        own_groups = recipe.own_groups
+        return cls(recipe.algorithm, choices, nodes, marks, parts, copied, own_groups, "", altered)
 
     @classmethod
     def bundled(cls, algorithm: str = DEFAULT_ALGORITHM, **overrides: Any) -> "Configuration":
@@ -96,22 +106,35 @@ class Configuration:
         return cls(algorithm, choices, {group: recipe.nodes[group] for group in parts}, {}, parts)
 
     def __getstate__(self) -> dict[str, Any]:
-        """For a worker, which unpacks the parts in a run, where their faults are that run's."""
-        return vars(self) | {"parts": {g: _Packed(g, self.parts[g]) for g in self.copied}}
+        """For a worker, which unpacks the objects in a run, where their faults are that run's."""
+        names = {group: f"the {group} {type(self.parts[group]).__name__}" for group in self.copied}
+        parts = {group: packed(name, self.parts[group]) for group, name in names.items()}
+        altered = {place: packed(str(place), value) for place, value in self.altered.items()}
+        return vars(self) | {"parts": {}, "altered": {}, "_packed": (parts, altered)}
 
     @contextmanager
     def fresh_parts(self) -> Iterator[Parts]:
         """For one run, so that a part that keeps state cannot carry it into another."""
-        with users_cache("".join(mark.meaning for mark in self.marks.values())):
-            yield {group: self._fresh(group) for group in self.nodes}
+        meanings = "".join(mark.meaning for mark in self.marks.values())
+        with users_cache(meanings):
+            with importing_again():
+                self._unpack()
+                parts = {group: self._fresh(group) for group in self.nodes}
+            yield parts
+
+    def _unpack(self) -> None:
+        if "_packed" in vars(self):
+            parts, altered = vars(self)["_packed"]
+            with seeded_import():
+                alter({place: pickle.loads(content) for place, content in altered.items()})
+                self.parts.update({group: pickle.loads(parts[group]) for group in parts})
+            del vars(self)["_packed"]
 
     def _fresh(self, group: str) -> Any:
         if group not in self.copied:
             return build(group, self.nodes[group])
-        if isinstance(self.parts[group], _Packed):
-            self.parts[group] = pickle.loads(self.parts[group].content)
         part = self.parts[group]
-        return part if is_built_in(part) else deepcopy(part)
+        return part if is_built_in(part) else copy_of(part)
 
     def with_mark_texts(self, texts: Mapping[str, str]) -> "Configuration":
         """With the texts that these meanings already have in a runs folder."""
@@ -151,6 +174,11 @@ class Configuration:
         threads = getattr(self.parts[SOLVER], "threads", 1)
         checks.whole("solver.threads", threads, 1)
         return threads
+
+
+def _reach_of(part: Any, node: Node | None) -> Reach:
+    made_by = resolve_name(node["_target_"]) if node else type(part)
+    return Reach([part, made_by], getattr(made_by, "__module__", None) or type(part).__module__)
 
 
 def digest(value: Any) -> str:

@@ -1,17 +1,20 @@
 """What to build: from a composed config, from Python's keywords, or from a stored row."""
 
+import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from jssp_exp.configuration import options
-from jssp_exp.configuration.building import Parts, assemble, build, checked, present_path
+from jssp_exp.configuration.building import Parts, assemble, build, checked, is_ours, present_path
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.groups import DEFAULT_ALGORITHM, DEFAULT_READING, GROUPS, PARTS, SOLVER
 from jssp_exp.identity import snapshot, sources
-from jssp_exp.identity.snapshot import short_digest
+from jssp_exp.identity.snapshot import is_built_in, short_digest
 from jssp_exp.identity.values import as_plain
 from jssp_exp.kernels.compiling import users_cache
+
+_composing = threading.Lock()  # Hydra's parsers and caches are not made for threads
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Recipe:
     nodes: dict[str, Any]  # of the solver and of all groups, used or not
     objects: Parts = field(default_factory=dict)  # built by the user; they replace their nodes
     own_groups: frozenset[str] = frozenset()  # where a user's option replaces its namesake
+    # In the user's own process, whose modules may not be as their files say.
+    is_live: bool = field(default=False, compare=False)
 
     @classmethod
     def of(
@@ -58,12 +63,14 @@ class Recipe:
         for key in values:
             if str(key).partition(".")[0] in objects:
                 raise JsspError(f"{key} cannot be set on an element that is already built")
-        settings = bundled_composer(config_dir).settings_of_keywords(names, values)
+        with _composing:
+            settings = bundled_composer(config_dir).settings_of_keywords(names, values)
         around = settings.surroundings
         recipe = cls.of(settings.values, around.choices, around.own_groups)
         own_names = {group: type(part).__name__ for group, part in objects.items()}
         algorithm = own_names.pop(SOLVER, algorithm)
-        return cls(algorithm, recipe.choices | own_names, recipe.nodes, objects, recipe.own_groups)
+        choices = recipe.choices | own_names
+        return cls(algorithm, choices, recipe.nodes, objects, recipe.own_groups, is_live=True)
 
     @classmethod
     def released(cls, algorithm: str, overrides: Mapping[str, Any]) -> "Recipe":
@@ -83,6 +90,11 @@ class Recipe:
 
     def parts(self) -> Parts:
         return assemble(self._part, self.choices)
+
+    def is_all_released(self, parts: Parts) -> bool:
+        targets = (_target_of(self.nodes[group]) for group in parts.keys() - self.objects)
+        is_built_by_us = all(map(is_built_in, parts.values())) and all(map(is_ours, targets))
+        return is_built_by_us and not sources.changed_modules()
 
     def _part(self, group: str) -> Any:
         if group in self.objects:

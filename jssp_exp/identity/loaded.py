@@ -2,43 +2,64 @@
 
 import ast
 import sys
-from collections.abc import Iterator, Mapping
-from importlib.machinery import SourceFileLoader
+from collections.abc import Iterator, Sequence
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from numba.core.caching import NullCache
 from numba.core.dispatcher import Dispatcher
 
 from jssp_exp.errors import JsspError
 from jssp_exp.identity.code import code_digest, parsed
-from jssp_exp.identity.marks import Mark
-from jssp_exp.identity.objects import instructions_of
-from jssp_exp.kernels.compiling import users_cache
+from jssp_exp.identity.snapshot import content_of
+from jssp_exp.identity.sources import Sources
+from jssp_exp.identity.spelling import instructions_of
 
 # Each module's spec, which a reload replaces, and the code that it was last seen with.
 _seen: dict[str, tuple[Any, str]] = {}
 
 
-def check_loaded_code(marks: Mapping[str, Mark], parts: Mapping[str, Any]) -> None:
-    for mark in marks.values():
-        # Python lists a module after those that it imports.
-        loaded = {name: one for name, one in list(sys.modules.items()) if name in mark.code}
-        for name, module in loaded.items():
-            if _is_outdated(module, mark.code[name]):
-                raise JsspError(
-                    f"{module.__file__} is not what Python has loaded as {name}; "
-                    "reload the module, or restart Python"
-                )
-        with users_cache(mark.meaning):
-            for module in (*loaded.values(), sys.modules["__main__"]):
-                _drop_old_machine_code(module)
-    for part in parts.values():
-        kind = type(part)
-        if getattr(sys.modules.get(kind.__module__), kind.__qualname__, kind) is not kind and (
-            kind.__module__ in _seen
-        ):
-            raise JsspError(f"this {kind.__name__} was made before its module was reloaded")
+def check_loaded_code(code: Sources, part: Any) -> None:
+    # Python lists a module after those that it imports.
+    for name, module in list(sys.modules.items()):
+        if name in code and _is_outdated(module, code[name]):
+            raise JsspError(
+                f"{module.__file__} is not what Python has loaded as {name}; "
+                "reload the module, or restart Python"
+            )
+    kind = type(part)
+    present = getattr(sys.modules.get(kind.__module__), kind.__qualname__, kind)
+    if present is not kind and kind.__module__ in _seen:
+        raise JsspError(f"this {kind.__name__} was made before its module was reloaded")
+
+
+class PlannedSources:
+    """Has a worker import each module as the sweep has read it, whatever was edited since."""
+
+    def __init__(self) -> None:
+        self.code: Sources = {}
+
+    def add(self, code: Sources) -> None:
+        self.code |= code
+        if self not in sys.meta_path:
+            sys.meta_path.insert(0, self)
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: Any = None
+    ) -> ModuleSpec | None:
+        spec = PathFinder.find_spec(name, path) if name in self.code else None
+        if spec is None or not isinstance(spec.loader, SourceFileLoader):
+            return None
+        source = self.code[name]
+
+        class Planned(SourceFileLoader):
+            def get_code(self, name: str | None) -> CodeType:
+                return compile(source, self.path, "exec", dont_inherit=True)
+
+        if content_of(Path(spec.loader.path)) != source:
+            spec.loader = Planned(name, spec.loader.path)
+        return spec
 
 
 def _is_outdated(module: ModuleType, source: bytes) -> bool:
@@ -84,14 +105,3 @@ def _functions_in(module: ModuleType) -> Iterator[CodeType]:
         function = value.py_func if isinstance(value, Dispatcher) else value
         if isinstance(function, FunctionType) and function.__code__.co_filename == module.__file__:
             yield function.__code__
-
-
-def _drop_old_machine_code(module: ModuleType) -> None:
-    """For functions that were decorated before we could choose their cache's folder."""
-    for value in list(vars(module).values()):
-        is_own = isinstance(value, Dispatcher) and value.py_func.__module__ == module.__name__
-        if is_own and not isinstance(value._cache, NullCache):
-            value.enable_caching()
-            if value.stats.cache_hits:
-                value.stats.cache_hits.clear()
-                value.recompile()

@@ -3,9 +3,10 @@
 import hashlib
 import os
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,10 @@ import llvmlite.binding
 import numba
 from numba.core import event
 
+from jssp_exp.kernels.caching import caching_in
 from jssp_exp.resources import PACKAGE, user_path
+
+_LAYERS = ("kernels", "elements", "solvers")
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -23,28 +27,14 @@ def kernel(function: Callable[..., Any]) -> Any:
     Call it with one set of argument types only: when two processes add different signatures
     to numba's cache at once, its index can point to the wrong one.
     """
-    folder = _cache_folder()
-    with _caching_in(folder):
-        return numba.njit(cache=folder is not None, error_model="numpy")(function)
+    is_ours = str(function.__module__).startswith(tuple(f"jssp_exp.{one}." for one in _LAYERS))
+    with caching_in(_cache_folder(), "" if is_ours else "any"):
+        return numba.njit(cache=True, error_model="numpy")(function)
 
 
-@contextmanager
-def users_cache(code_digest: str) -> Iterator[None]:
+def users_cache(version: str) -> AbstractContextManager[None]:
     """Give the user's own `cache=True` functions a folder for this version of their code."""
-    folder = _cache_folder() if code_digest else None
-    with _caching_in(folder and folder / "users" / code_digest):
-        yield
-
-
-@contextmanager
-def _caching_in(folder: Path | None) -> Iterator[None]:
-    """Numba reads the setting as a function is decorated."""
-    users_setting = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder or users_setting)
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = users_setting
+    return caching_in(_cache_folder(), version) if version else nullcontext()
 
 
 def helper(function: Callable[..., Any]) -> Any:
@@ -62,46 +52,48 @@ def bind(compiled: Any, *leading: Any, like: Any) -> Callable[..., Any]:
 
 
 @cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after all kernel sources and this processor.
+def _cache_folder() -> Path:
+    """Named after all kernel sources and this processor, and writable if any place is.
 
     Numba alone would miss an edit to a helper in another file, and the nodes of a cluster
     would share one index.
     """
     digest = hashlib.sha256(llvmlite.binding.get_host_cpu_features().flatten().encode())
     digest.update(f"{llvmlite.binding.get_host_cpu_name()} {numba.__version__}".encode())
-    for layer in ("kernels", "elements", "solvers"):
+    for layer in _LAYERS:
         for source in sorted((PACKAGE / layer).rglob("*.py")):
             digest.update(source.read_bytes())
     home_cache = os.environ.get("XDG_CACHE_HOME") or user_path("~/.cache")
     for root in filter(None, (numba.config.CACHE_DIR, home_cache)):
-        folder = Path(root, "jssp_exp", digest.hexdigest()[:16])
+        folder = Path(root, "jssp_exp", digest.hexdigest()[:16]).absolute()
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except OSError:
             continue
-        return folder
-    return None
+        break
+    return folder
 
 
 class _CompileTimer(event.Listener):
-    """Adds up the time under numba's compiler lock, which covers loading from the cache too."""
+    """Adds up the time in which any thread holds or awaits numba's compiler lock, which covers
+    loading from the cache too."""
 
     def __init__(self) -> None:
-        self.seconds = 0.0
-        self.depth = 0
-        self._began = 0.0
+        # The sum, the depth, and since when: one value, so that a reader needs no lock.
+        self.state = 0.0, 0, 0.0
+        self._changing = threading.Lock()
 
     def on_start(self, _: Any) -> None:
-        if self.depth == 0:
-            self._began = time.perf_counter()
-        self.depth += 1
+        with self._changing:
+            seconds, depth, began = self.state
+            self.state = seconds, depth + 1, began if depth else time.perf_counter()
 
     def on_end(self, _: Any) -> None:
-        self.depth -= 1
-        if self.depth == 0:
-            self.seconds += time.perf_counter() - self._began
+        with self._changing:
+            seconds, depth, began = self.state
+            seconds += time.perf_counter() - began if depth == 1 else 0
+            self.state = seconds, depth - 1, began
 
 
 _compile_timer = _CompileTimer()
@@ -109,12 +101,13 @@ event.register("numba:compiler_lock", _compile_timer)
 
 
 def is_compiling() -> bool:
-    return _compile_timer.depth > 0
+    return _compile_timer.state[1] > 0
 
 
 def clock() -> float:
     """Wall-clock seconds, less all compiling, a user's own kernels included."""
-    return time.perf_counter() - _compile_timer.seconds
+    seconds, depth, began = _compile_timer.state
+    return (began if depth else time.perf_counter()) - seconds
 
 
 @contextmanager

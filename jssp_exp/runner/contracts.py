@@ -4,10 +4,10 @@ import math
 import random
 from collections.abc import Iterator
 from contextlib import suppress
-from copy import deepcopy
 from typing import Any
 
 from jssp_exp.configuration.building import Parts, fitted_budget
+from jssp_exp.configuration.packing import copy_of
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.groups import PARTS, SOLVER
@@ -55,10 +55,10 @@ def _check_runs(parts: Parts, instance: Instance, may_be_timed: bool) -> None:
     """A solver that goes by the clock gets a time limit too, and need not repeat itself."""
     budget = Budget(EVALUATIONS, SECONDS if may_be_timed else None, stop_at_bound=False)
     budget = fitted_budget(parts[SOLVER], budget)
-    first = checked_outcome(deepcopy(parts), instance, budget, seed=0)
+    first = checked_outcome(copy_of(parts), instance, budget, seed=0)
     if may_be_timed and first.seconds > SECONDS / 2:
         return
-    again = checked_outcome(deepcopy(parts), instance, budget, seed=0)
+    again = checked_outcome(copy_of(parts), instance, budget, seed=0)
     is_same = first.start_times == again.start_times
     if again.stop_reason != "seconds" and not (
         is_same and first.trace_evaluations == again.trace_evaluations

@@ -9,10 +9,11 @@ import numpy as np
 
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.identity.loaded import check_loaded_code
+from jssp_exp.groups import SOLVER
 from jssp_exp.identity.sources import forget_sources
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.rerun import swept_objects
+from jssp_exp.search.protocols import PROTOCOLS
 
 _OWN_KEYWORDS = {
     "instances": "instances",
@@ -33,12 +34,20 @@ def points_of(grid: Mapping[str, Any]) -> list[dict[str, Any]]:
         if keyword := _OWN_KEYWORDS.get(str(key).partition(".")[0]):
             raise JsspError(f"{key} is no key of the grid; give the keyword {keyword}")
         is_several = isinstance(values, list | tuple | range | np.ndarray | Iterator)
-        lists[key] = list(values) if is_several or hasattr(values, "iloc") else [values]
+        is_several = (is_several or hasattr(values, "iloc")) and not _is_part(key, values)
+        lists[key] = list(values) if is_several else [values]
         if not lists[key]:
             raise JsspError(f"the grid has no value for {key}")
     if math.prod(map(len, lists.values())) > 10**6:
         raise JsspError("the grid has more than a million points")
     return [dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
+
+
+def _is_part(key: str, value: Any) -> bool:
+    """An element may be a tuple or a list itself."""
+    protocol = PROTOCOLS.get(SOLVER if key == "algorithm" else key)
+    methods = [name for name in vars(protocol) if not name.startswith("_")] if protocol else []
+    return any(hasattr(value, name) for name in methods)
 
 
 def jobs_of(
@@ -53,6 +62,5 @@ def jobs_of(
         except UnfitError as error:
             yield error
             continue
-        check_loaded_code(job.configuration.marks, job.configuration.parts)
         swept_objects[job.configuration.id] = recipe.objects
         yield job

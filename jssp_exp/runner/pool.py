@@ -4,6 +4,7 @@ In the pools of loky and concurrent.futures a dying worker fails everything in f
 compute on after their parent's SIGKILL.
 """
 
+import logging
 import multiprocessing
 import os
 import pickle
@@ -24,6 +25,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.runner import processes
 from jssp_exp.runner.processes import usable_cores as usable_cores
 
+log = logging.getLogger(__name__)
 HEARTBEAT = 0.1
 WATCH_INTERVAL = 0.5
 # After tasks this short, a worker is handed several, so that it never waits for its parent.
@@ -83,7 +85,9 @@ class _Worker:
             self.connection.send(message)
 
     def receive(self) -> tuple[int, Any]:
-        result, seconds = self.connection.recv()
+        result, seconds, notes = self.connection.recv()
+        for note in notes:
+            log.warning(note)
         if isinstance(result, Interim):
             return self.queue[0], result
         self._depth = min(self._depth + 1, QUEUE_DEPTH) if seconds < SHORT_TASK else 1
@@ -146,15 +150,29 @@ class Pool:
             self._workers.remove(worker)
 
 
+class _Notes(logging.Handler):
+    """Keeps a worker's warnings for the parent, which says each once for all workers."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.messages: list[str] = []
+        package = logging.getLogger("jssp_exp")
+        package.handlers, package.propagate = [self], False
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.messages.append(record.getMessage())
+
+
 def _serve(connection: Any, work: Callable[[Any], Any], tasks: Sequence[Any], parent: int) -> None:
     sending = threading.Lock()  # so that no news of a task follow its result
+    notes = _Notes()
 
     def watch() -> None:
         while processes.is_parent_alive(parent):
             time.sleep(WATCH_INTERVAL)
             with sending, suppress(OSError):
                 if hasattr(work, "news") and (news := work.news()) is not None:
-                    connection.send((Interim(news), 0))
+                    connection.send((Interim(news), 0, []))
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -170,7 +188,8 @@ def _serve(connection: Any, work: Callable[[Any], Any], tasks: Sequence[Any], pa
             if sys.stdout:  # None under pythonw
                 sys.stdout.flush()
             with sending:
-                connection.send((result, time.monotonic() - began))
+                connection.send((result, time.monotonic() - began, notes.messages))
+            notes.messages.clear()
 
 
 def _attempt(work: Callable[[Any], Any], task: Any) -> Any:

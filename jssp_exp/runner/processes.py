@@ -6,8 +6,9 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
 from typing import Any
 
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 START_METHOD = "JSSP_EXP_START_METHOD"
 GRACE = 1.0  # seconds from SIGTERM to SIGKILL, for the processes that a solver started
 _END_WITH_PARENT, _ADOPT_ORPHANS = 1, 36  # PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER
+_SIGKILL = 9
 
 
 def usable_cores() -> int:
@@ -34,7 +36,9 @@ def forks() -> bool:
     methods = [one for one in ("fork", "spawn") if one in multiprocessing.get_all_start_methods()]
     if asked and asked not in methods:
         raise unknown(START_METHOD, asked, methods)
-    is_wanted = asked == "fork" if asked else sys.platform == "linux"
+    # A fork would keep the locks that other threads hold, such as numba's.
+    is_alone = sum(not thread.daemon for thread in threading.enumerate()) == 1
+    is_wanted = asked == "fork" if asked else sys.platform == "linux" and is_alone
     if not _has_kernel_threads():
         return is_wanted
     if asked == "fork":
@@ -58,7 +62,7 @@ def starting(is_forked: bool) -> Iterator[Callable[..., Any]]:
             "a sweep starts workers, which a process of a multiprocessing.Pool may not; call "
             "solve there, or give one sweep the whole grid and let it use all cores"
         )
-    context = multiprocessing.get_context("fork") if is_forked else _spawning_context()
+    context: Any = multiprocessing.get_context("fork") if is_forked else _spawning_context()
     handled = _handled_signals()
     may_be_ended = signal.getsignal(signal.SIGTERM) in (signal.SIG_DFL, interrupt)
 
@@ -67,14 +71,11 @@ def starting(is_forked: bool) -> Iterator[Callable[..., Any]]:
         process.start()
         return process
 
-    if sys.platform == "win32":
+    with ExitStack() as afterwards:
+        if sys.platform != "win32" and hasattr(signal, "pthread_sigmask"):
+            before = signal.pthread_sigmask(signal.SIG_BLOCK, handled)
+            afterwards.callback(signal.pthread_sigmask, signal.SIG_SETMASK, before)
         yield start
-    else:
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, handled)
-        try:
-            yield start
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _spawning_context() -> Any:
@@ -99,11 +100,11 @@ def _begin(
     for number in handled:
         is_fatal = number == signal.SIGTERM and may_be_ended
         signal.signal(number, signal.SIG_DFL if is_fatal else signal.SIG_IGN)
-    if sys.platform != "win32":
+    if sys.platform != "win32" and hasattr(signal, "pthread_sigmask"):
         signal.pthread_sigmask(signal.SIG_UNBLOCK, handled)
     if sys.platform == "linux":
         # This holds even while a user's kernel keeps our threads from running.
-        ctypes.CDLL(None).prctl(_END_WITH_PARENT, int(signal.SIGKILL))
+        ctypes.CDLL(None).prctl(_END_WITH_PARENT, _SIGKILL)
         ctypes.CDLL(None).prctl(_ADOPT_ORPHANS, 1)  # so that `end` finds them
     target(*arguments)
 

@@ -4,6 +4,7 @@ import json
 import math
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.groups import PARTS
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.instance_copies import InstanceCopies
+from jssp_exp.runner.here import changed_by_runs
 from jssp_exp.runner.plan import as_stored_in
 from jssp_exp.runner.run import Run
 from jssp_exp.search import SEARCH_REVISION
@@ -36,10 +38,13 @@ def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
         )
     stored = json.loads(row["config"])
     nodes = {g: {k: v for k, v in node.items() if k != "_source_"} for g, node in stored.items()}
-    recipe = Recipe.of(nodes, {})
+    recipe = replace(Recipe.of(nodes, {}), is_live=True)
     recipe.objects.update(swept_objects.get(row["config_id"], {}))
-    configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir))
-    if configuration.id != row["config_id"]:
+    for ignored in frozenset(changed_by_runs), frozenset():
+        configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir, {}, ignored))
+        if configuration.id == row["config_id"]:
+            break
+    else:
         now = json.loads(configuration.json)
         changed = [g for g in PARTS if stored.get(g) != now.get(g)]
         raise JsspError(

@@ -1,15 +1,23 @@
 """One run: its identity, and its way from a configuration to a checked row."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from copy import copy
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from jssp_exp.configuration.building import Parts
 from jssp_exp.configuration.configuration import Configuration, digest
+from jssp_exp.errors import JsspError
 from jssp_exp.groups import GROUPS, SOLVER
+from jssp_exp.identity.snapshot import is_built_in
+from jssp_exp.kernels.global_streams import seeded
 from jssp_exp.problem.instance import Instance
+from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule
 from jssp_exp.results.schema import FORMAT_VERSION
 from jssp_exp.runner.provenance import provenance
 from jssp_exp.search import SEARCH_REVISION
@@ -70,10 +78,41 @@ class Run:
         }
 
 
+def seeded_run(instance: Instance, seed: int) -> AbstractContextManager[None]:
+    """For parts that draw from `random` or `numpy.random`, and not from `search.rng`."""
+    return seeded(f"global {seed} {instance.fingerprint}")
+
+
 def new_search(parts: Parts, instance: Instance, budget: Budget, seed: int) -> Search:
     elements = {group: part for group, part in parts.items() if group != SOLVER}
-    return Search(instance, Elements(**elements), budget, seed)
+    return Search(_stand_in(instance), Elements(**elements), budget, seed)
+
+
+def _stand_in(instance: Instance) -> Instance:
+    """A copy for the parts to hold. Arrays that lie on bytes cannot be made writable."""
+    _ = instance.fingerprint, instance.lower_bound, instance.job  # once, for all copies
+    stand_in = copy(instance)
+    for name, value in vars(instance).items():
+        if isinstance(value, np.ndarray):
+            vars(stand_in)[name] = np.frombuffer(value.tobytes(), value.dtype).reshape(value.shape)
+    return stand_in
+
+
+def finished(parts: Parts, search: Search, instance: Instance) -> Outcome:
+    """The search's outcome, checked against the instance that no part has held."""
+    outcome = run_solver(parts[SOLVER], search)
+    if outcome.start_times and not all(map(is_built_in, parts.values())):
+        try:
+            check_schedule(instance, outcome.start_times, outcome.makespan)
+        except InfeasibleSchedule as fault:
+            names = " or ".join(
+                type(one).__name__ for one in parts.values() if not is_built_in(one)
+            )
+            raise JsspError(
+                f"{names} has written to the instance or the result, which is not allowed: {fault}"
+            ) from fault
+    return outcome
 
 
 def checked_outcome(parts: Parts, instance: Instance, budget: Budget, seed: int) -> Outcome:
-    return run_solver(parts[SOLVER], new_search(parts, instance, budget, seed))
+    return finished(parts, new_search(parts, instance, budget, seed), instance)

@@ -44,7 +44,7 @@ class FailedRuns(JsspError):
 
 class Session:
     """What sweeps that follow each other share: stores that are read once, and workers that keep
-    their kernels loaded. It does not see the rows that other processes store meanwhile."""
+    their kernels loaded."""
 
     def __init__(self) -> None:
         self.pool = Pool(Work())

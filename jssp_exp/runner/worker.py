@@ -1,19 +1,20 @@
 """What a worker does: one run after the other, and news of those that take long."""
 
+from contextlib import nullcontext
 from typing import Any, NamedTuple
 
 from hydra.core.utils import env_override
 
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
-from jssp_exp.groups import SOLVER
+from jssp_exp.identity.loaded import PlannedSources
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.compiling import is_compiling
+from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule
 from jssp_exp.results.unfinished import UNFINISHED
-from jssp_exp.runner.run import Run, new_search
+from jssp_exp.runner.run import Run, finished, new_search, seeded_run
 from jssp_exp.search.context import Search
 from jssp_exp.search.outcome import Outcome
-from jssp_exp.search.solving import run_solver
 
 SECONDS_BETWEEN_SCHEDULES = 2
 
@@ -28,17 +29,22 @@ class Work:
         self._current: tuple[Run, Search] | None = None
         self._told: tuple[Search | None, Any, float] = None, None, 0.0  # what, and when
         self._is_busy = False
+        self._sources = PlannedSources()
 
     def __call__(self, run: Run) -> dict[str, Any]:
+        configuration = run.configuration
+        for mark in configuration.marks.values():
+            self._sources.add(mark.code)
+        seeding = seeded_run(run.instance, run.seed) if configuration.marks else nullcontext()
         self._is_busy = True
         try:
-            with env_override(dict(run.environment)), run.configuration.fresh_parts() as parts:
+            with env_override(dict(run.environment)), seeding, configuration.fresh_parts() as parts:
                 search = new_search(parts, run.instance, run.budget, run.seed)
                 self._current = run, search
-                outcome = run_solver(parts[SOLVER], search)
+                outcome = finished(parts, search, run.instance)
         finally:
             self._is_busy, self._current = False, None
-        _check_inputs(run.configuration)
+        _check_inputs(configuration)
         return run.row(outcome)
 
     def news(self) -> News | None:
@@ -58,6 +64,10 @@ class Work:
         ):
             return News(False, None)
         self._told = search, start_times, seconds
+        try:
+            check_schedule(run.instance, start_times)
+        except InfeasibleSchedule:  # the run will fail of it
+            return News(False, None)
         makespan = int((start_times + run.instance.duration).max())
         outcome = Outcome(run.instance.lower_bound, makespan, stop_reason=UNFINISHED)
         spent = {"evaluations": search.evaluations or None, "seconds": seconds}

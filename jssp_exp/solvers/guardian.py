@@ -1,81 +1,121 @@
 """A script that runs a user's program, and lets none of its processes outlive the run.
 
-    python guardian.py SOCKET FOLDER PROGRAM ARGUMENT...
+    python guardian.py FOLDER INPUT PROGRAM ARGUMENT...
 
-The socket closes however the run ends, even by SIGKILL, and then the folder goes too. A byte on
-it asks the program to end. The program's exit code is sent back.
+Standard input closes however the run ends, even by SIGKILL, and then the folder goes too. A byte
+on it asks the program to end. The exit code is printed once all its processes are gone.
 """
 
 import ctypes
 import os
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import threading
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 _ADOPT_ORPHANS = 36  # PR_SET_CHILD_SUBREAPER
-_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_SECONDS_BETWEEN_LOOKS = 0.02
 
 
-def guard(line: socket.socket, command: list[str]) -> None:
-    if sys.platform == "linux":  # so that even a child that leaves the group stays ours
+def guard(folder: Path, input_file: Path, command: list[str]) -> None:
+    if sys.platform == "linux":  # so that even a child that leaves the session stays ours
         ctypes.CDLL(None).prctl(_ADOPT_ORPHANS, 1)
-    for number in _STOP_SIGNALS:  # a handler, since the program would inherit being deaf
+    for number in signal.SIGINT, signal.SIGTERM:  # a handler, or the program would be deaf too
         signal.signal(number, lambda *_: None)
-    try:
-        program = subprocess.Popen(command, process_group=0)
-    except OSError as error:
-        print(f"cannot start {command[0]}: {error.strerror}", file=sys.stderr, flush=True)
-        line.sendall(b"127")
-        line.recv(1)
-        return
+    is_over, is_asked, is_closed = (threading.Event() for _ in range(3))
 
-    def report() -> None:
+    def listen() -> None:
+        with suppress(OSError):
+            while os.read(0, 1):
+                is_asked.set()
+                is_over.set()
+        is_closed.set()
+        is_over.set()
+
+    def wait(program: subprocess.Popen[bytes]) -> None:
+        program.wait()
+        is_over.set()
+
+    threading.Thread(target=listen, daemon=True).start()
+    code = 127
+    if program := _started(folder, input_file, command):
+        threading.Thread(target=wait, args=[program], daemon=True).start()
+        family = _Family()
+        is_over.wait()
+        if is_asked.is_set():
+            # A wrapper script dies of this at once, and what it started still has its grace.
+            family.tell("terminate")
+            while family.living() and not is_closed.wait(_SECONDS_BETWEEN_LOOKS):
+                pass
+        while family.tell("kill"):
+            pass
         code = program.wait()
-        _signal_group(program.pid, signal.SIGKILL)
-        _end_orphans()
-        with suppress(OSError):
-            line.sendall(str(code).encode())
-
-    reporter = threading.Thread(target=report)
-    reporter.start()
+        family.reap()
     with suppress(OSError):
-        while line.recv(1):
-            _signal_group(program.pid, signal.SIGTERM)
-    if reporter.is_alive():
-        _signal_group(program.pid, signal.SIGKILL)
-        program.kill()
-    reporter.join()
+        os.write(1, b"%d\n" % code)
+    is_closed.wait()
 
 
-def _signal_group(group: int, number: int) -> None:
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(group, number)
+def _started(folder: Path, input_file: Path, command: list[str]) -> subprocess.Popen[bytes] | None:
+    with (
+        input_file.open("rb") as stdin,
+        (folder / "stdout").open("wb") as stdout,
+        (folder / "stderr").open("wb") as stderr,
+    ):
+        # Where it can, the program gets a group of its own, so that `kill 0` spares us.
+        group = 0 if hasattr(os, "setpgid") else None
+        try:
+            return subprocess.Popen(
+                command, stdin=stdin, stdout=stdout, stderr=stderr, process_group=group
+            )
+        except OSError as error:
+            stderr.write(f"cannot start {command[0]}: {error.strerror}".encode(errors="replace"))
+            return None
 
 
-def _end_orphans() -> None:
-    while children := _children():
-        for child in children:
-            with suppress(OSError):
-                os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
+class _Family:
+    """The program's processes. Linux hands us its orphans, macOS keeps them in our session, and
+    on Windows we know those that we saw while their parent lived."""
 
+    def __init__(self) -> None:
+        import psutil  # only now, since the program's time is running
 
-def _children() -> list[int]:
-    found = []
-    for status in Path("/proc").glob("[0-9]*/stat"):
-        with suppress(OSError):
-            if int(status.read_bytes().rpartition(b")")[2].split()[1]) == os.getpid():
-                found.append(int(status.parent.name))
-    return found
+        self._psutil = psutil
+        self._known: set[Any] = set()
+
+    def living(self) -> list[Any]:
+        self._known.update(self._psutil.Process().children(recursive=True))
+        if sys.platform == "darwin":
+            for one in self._psutil.process_iter():
+                with suppress(OSError):
+                    if os.getsid(one.pid) == os.getpid() != one.pid:
+                        self._known.add(one)
+        return list(filter(self._lives, self._known))
+
+    def _lives(self, one: Any) -> bool:
+        with suppress(self._psutil.Error):
+            return one.is_running() and one.status() != self._psutil.STATUS_ZOMBIE
+        return False
+
+    def tell(self, method: str) -> bool:
+        """Whether any process got the signal."""
+        is_told = False
+        for one in self.living():
+            with suppress(self._psutil.Error):
+                getattr(one, method)()
+                is_told = True
+        return is_told
+
+    def reap(self) -> None:
+        self._psutil.wait_procs(self._known, timeout=0)
 
 
 if __name__ == "__main__":
     try:
-        guard(socket.socket(fileno=int(sys.argv[1])), sys.argv[3:])
+        guard(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])
     finally:
-        shutil.rmtree(sys.argv[2], ignore_errors=True)
+        shutil.rmtree(sys.argv[1], ignore_errors=True)

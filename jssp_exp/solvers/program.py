@@ -1,21 +1,21 @@
 """A program in any language as a solver."""
 
 import json
+import os
 import re
-import select
 import shutil
 import signal
-import socket
 import subprocess
 import sys
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from jssp_exp.errors import JsspError, UnfitError, unknown
 from jssp_exp.io.load import read_schedule
@@ -73,7 +73,7 @@ class Program:
             raise JsspError(f"solver.{min(idle)} is no placeholder of your own in solver.command")
         program = self._filled({})[0]
         if shutil.which(program) is None:
-            if Path(program).is_file() and "/" in program:
+            if Path(program).is_file() and Path(program).name != program:
                 raise JsspError(f"the program {program} is not executable; run chmod +x on it")
             raise JsspError(
                 f"the program {program} is not found; write ./NAME for one in this folder"
@@ -160,42 +160,49 @@ def _as_word(value: Any) -> str:
     return json.dumps(value) if isinstance(value, bool) else str(value)
 
 
+class _Line(NamedTuple):
+    """To the guardian, over pipes, which every system has."""
+
+    ask_to_end: Callable[[], object]
+    exit_code: Future[bytes]
+
+
 @contextmanager
-def _guarded(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[socket.socket]:
-    """The line to a guardian that runs the command. Leaving ends all its processes."""
-    ours, theirs = socket.socketpair()
-    with ExitStack() as files:
-        stdin: Any = subprocess.DEVNULL
-        if reads_stdin:
-            stdin = files.enter_context((folder / "instance.txt").open("rb"))
-        process = subprocess.Popen(
-            [sys.executable, "-IS", guardian.__file__, str(theirs.fileno()), folder, *command],
-            stdin=stdin,
-            stdout=files.enter_context((folder / "stdout").open("wb")),
-            stderr=files.enter_context((folder / "stderr").open("wb")),
-            pass_fds=[files.enter_context(theirs).fileno()],
-            start_new_session=True,
-        )
-    with process, ours:
-        yield ours
+def _guarded(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[_Line]:
+    """Have a guardian run the command. Leaving ends all its processes."""
+    input_file = folder / "instance.txt" if reads_stdin else os.devnull
+    for name in "stdout", "stderr":
+        (folder / name).touch()
+    # Windows would not look for a script or in the folders that `which` does.
+    program = shutil.which(command[0]) if sys.platform == "win32" else None
+    words = [program or command[0], *command[1:]]
+    process: Any = subprocess.Popen(
+        [sys.executable, "-P", guardian.__file__, folder, input_file, *words],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        bufsize=0,
+        start_new_session=hasattr(os, "setsid"),
+    )
+    with process, ThreadPoolExecutor(1) as reader, process.stdin:
+        yield _Line(partial(process.stdin.write, b"!"), reader.submit(process.stdout.readline))
 
 
-def _follow(
-    line: socket.socket, schedule: Path, read: Callable[[], Any], search: Search
-) -> int | None:
+def _follow(line: _Line, schedule: Path, read: Callable[[], Any], search: Search) -> int | None:
     """Wait for the exit code, and meanwhile take in each schedule that the program writes."""
     deadline = search.seconds + search.seconds_left + GRACE
     seen = None
     while search.seconds < deadline and search.stop_reason != "bound":
-        if select.select([line], [], [], SECONDS_BETWEEN_LOOKS)[0]:
-            return int(line.recv(16) or -signal.SIGKILL)
+        if wait([line.exit_code], SECONDS_BETWEEN_LOOKS).done:
+            if not line.exit_code.result():
+                raise JsspError("the process that watches over the program has died")
+            return int(line.exit_code.result())
         with suppress(JsspError, OSError):  # it may be half written
             status = schedule.stat()
             if status.st_size and seen != (seen := (status.st_size, status.st_mtime_ns)):
                 search.record(read())
     if search.stop_reason != "bound":
-        line.sendall(b"!")
-        select.select([line], [], [], GRACE)
+        line.ask_to_end()
+        wait([line.exit_code], GRACE)
     return None
 
 

@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-import pytest
 from support import essence, is_running
 
 from jssp_exp import load_results, sweep
@@ -16,7 +15,6 @@ from jssp_exp.runner.sweep import Session, run_jobs
 from jssp_exp.search.budget import Budget
 
 
-@pytest.mark.parametrize("method", ["fork", "spawn"])
 def test_one_worker_does_all_sweeps_and_gives_the_usual_rows(method, tmp_path, monkeypatch, capsys):
     class Telling:
         def __init__(self, turn):
@@ -32,7 +30,6 @@ def test_one_worker_does_all_sweeps_and_gives_the_usual_rows(method, tmp_path, m
         return checked_job(recipe, [bundled("ft10")], Budget(50), keys, 1)
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("JSSP_EXP_START_METHOD", method)
     opened, opening = [], store.Store.__init__
     monkeypatch.setattr(store.Store, "__init__", lambda *a: opened.append(a) or opening(*a))
     with Session() as session:

@@ -2,13 +2,15 @@
 
 import os
 import signal
+from concurrent.futures import wait
 
 import pytest
-from support import PAPER_SHOP, exp, is_running, start, stored, wait_until, write
+from support import PAPER_SHOP, PATIENCE, exp, is_running, start, stored, wait_until, write
 
 from jssp_exp import JsspError, Program, solve
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.solvers import program
 
 STARTS = "0 3 5\\n0 3 7\\n4 11 14\\n"  # for PAPER_SHOP, with the makespan 15
 SHOP = "3 3\n0 3 1 2 2 2\n1 2 0 1 2 4\n0 4 2 3 1 1\n"
@@ -30,8 +32,8 @@ def test_a_program_gets_the_runs_values(tmp_path):
 
 
 def test_without_placeholders_it_reads_and_prints():
-    program = shell(f'test "$(wc -l)" -eq 4 -a "$1" = 50 && printf "{STARTS}"', "{evaluations}")
-    assert solve(PAPER_SHOP, program, evaluations=50).makespan == 15
+    counting = shell(f'test "$(wc -l)" -eq 4 -a "$1" = 50 && printf "{STARTS}"', "{evaluations}")
+    assert solve(PAPER_SHOP, counting, evaluations=50).makespan == 15
 
 
 @pytest.mark.parametrize(
@@ -81,6 +83,25 @@ def prepare(folder, script, command='[./search, "{schedule}"]'):
     write(folder, {"search": script, "mine/algorithm/own.yaml": yaml, "shop.txt": SHOP})
     (folder / "search").chmod(0o755)
     return "--config-dir mine algorithm=own instances=shop.txt budget=time"
+
+
+WRAPPED = f"""
+trap 'sleep 0.1; printf "{STARTS}" > "$1"; exit' TERM
+while true; do sleep 0.05; done
+"""
+
+
+@pytest.mark.parametrize("start", ["sh", "setsid sh"])
+def test_a_program_behind_a_wrapper_gets_its_grace(start, tmp_path, monkeypatch):
+    """The wrapper dies of SIGTERM at once, and only then does the program write."""
+    write(tmp_path, {"inner": WRAPPED})
+
+    def patiently(futures, timeout):
+        return wait(futures, PATIENCE if timeout == program.GRACE else timeout)
+
+    monkeypatch.setattr(program, "wait", patiently, raising=False)  # for a busy machine
+    wrapper = shell(f'{start} {tmp_path}/inner "$1"; echo over', "{schedule}")
+    assert solve(PAPER_SHOP, wrapper, seconds=0.01).makespan == 15
 
 
 def have_ended(folder):
