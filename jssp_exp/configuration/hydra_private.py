@@ -1,6 +1,16 @@
-"""Every use of a name that Hydra or OmegaConf keeps private. An upgrade starts here."""
+"""Every use of a name that Hydra or OmegaConf keeps private. An upgrade starts here.
 
-from collections.abc import Sequence
+pyproject.toml keeps Hydra below 1.4, whose release candidate (1.4.0rc3) breaks these uses:
+
+- `oc.select` in a defaults list, which it refuses. In conf/config.yaml it lets `~group` pass the
+  lines that apply a reading.
+- `hydra.mode: MULTIRUN` outside the primary config, which it refuses. Every file in
+  conf/experiment/ has it, as users' experiments do, and `mode_of` below asks Hydra for it.
+- `version_base`, of which it warns at each start. It stands in jssp_exp/cli/experiment/app.py.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +20,7 @@ from hydra._internal.hydra import Hydra
 from hydra._internal.utils import create_config_search_path, get_args_parser
 from hydra.core.config_search_path import SearchPathQuery
 from hydra.core.override_parser.types import Override
+from hydra.core.plugins import Plugins
 from hydra.core.utils import JobReturn, JobStatus
 from hydra.plugins.launcher import Launcher
 from hydra.types import RunMode
@@ -47,6 +58,27 @@ def grid(overrides: list[Override]) -> list[list[str]]:
 
 def one_by_one_launcher() -> Launcher:
     return basic_launcher.BasicLauncher()
+
+
+@contextmanager
+def before_a_sweep(check: Callable[[DictConfig, Any], None]) -> Iterator[None]:
+    """`check` gets the sweep's config and its loader, whatever the sweeper and the launcher.
+
+    A callback would not do: Hydra turns its errors into warnings, and sweeps on.
+    """
+    plugins: Any = Plugins
+    instantiate = plugins.instantiate_sweeper
+
+    def checked(self: Plugins, **given: Any) -> Any:
+        sweeper = instantiate(self, **given)
+        check(given["config"], given["hydra_context"].config_loader)
+        return sweeper
+
+    plugins.instantiate_sweeper = checked
+    try:
+        yield
+    finally:
+        plugins.instantiate_sweeper = instantiate
 
 
 def job_return(overrides: Sequence[str], value: float | Exception) -> JobReturn:

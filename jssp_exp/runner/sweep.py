@@ -14,6 +14,7 @@ from uuid import uuid4
 
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
+from jssp_exp.problem.instance import Instance
 from jssp_exp.results.files import check_writable, write_atomically
 from jssp_exp.results.parts import results_folder
 from jssp_exp.results.store import Score, Store, keep_mark_text
@@ -214,6 +215,14 @@ def _logged(failures: list[tuple[Run, Failure]], runs_dir: Path) -> FailedRuns:
         f"{len(failures)} of the runs failed, with tracebacks in {path}. All others are stored, "
         "and the same command retries these"
     )
+
+
+def reference_of(instances: Iterable[Instance]) -> str:
+    """What `mean_deviation` is above, in words."""
+    known = {bool(instance.best_known) for instance in instances}
+    if len(known) == 1:
+        return "the best known" if True in known else "the lower bound"
+    return "the best known, or the lower bound where none is known"
 
 
 def mean_deviation(scored: Iterable[tuple[Run, Score]]) -> float:

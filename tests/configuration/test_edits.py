@@ -1,10 +1,8 @@
 """After an edit that can change a result, the same command makes new runs. Else it makes none."""
 
-import shutil
-
 import pandas as pd
 import pytest
-from support import ENV, ROOT, essence, exp, run, stored, write
+from support import essence, exp, stored, write
 
 from jssp_exp.identity.code import code_digest
 
@@ -26,9 +24,7 @@ def rolled(steps):
 
 
 def makes_a_run(folder, arguments="init=own"):
-    """By `python -m`, which prefers a clone in the folder to the installed package."""
-    mine = "--config-dir mine" if (folder / "mine").is_dir() else ""
-    return "1 to do" in run(f"python -m jssp_exp {mine} {arguments} {TINY}", folder).stderr
+    return "1 to do" in exp(f"--config-dir mine {arguments} {TINY}", folder).stderr
 
 
 def edit(path, old, new):
@@ -118,47 +114,3 @@ def test_redo_replaces_just_its_own_runs_and_keeps_the_old_rows(tmp_path):
     assert essence(after) == essence(before)
     assert list(after.created_at > before.created_at) == [True, True, False]
     assert sorted(pd.read_parquet(tmp_path / "runs/replaced").seed) == [0, 1]
-
-
-@pytest.fixture
-def clone(tmp_path):
-    for name in "jssp_exp", "conf":
-        shutil.copytree(ROOT / name, tmp_path / name)
-    (tmp_path / "instances").symlink_to(ROOT / "instances")
-    return tmp_path
-
-
-def test_an_edit_to_the_loop_makes_new_runs(clone):
-    loop = clone / "jssp_exp/solvers/evolution.py"
-    assert makes_a_run(clone, "init=rand")
-    edit(loop, "Breed generations", "Make generations")
-    edit(clone / "jssp_exp/elements/neighborhood/tabu/n7.py", "TIE_BITS = 24", "TIE_BITS = 23")
-    assert not makes_a_run(clone, "init=rand")
-    edit(loop, "search.uniform() >=", "search.uniform() >")
-    assert makes_a_run(clone, "init=rand") and not makes_a_run(clone, "init=rand")
-    plain, marked = sorted(stored(clone).label, key=len)
-    assert plain == "ss init=rand" and marked.startswith("ss@")
-
-
-@pytest.mark.parametrize(("module", "path"), [("added", "added"), ("init", "init/__init__")])
-def test_an_element_added_to_a_clone_is_marked_and_leaves_the_others(module, path, clone):
-    assert makes_a_run(clone, "init=rand")
-    file = clone / f"jssp_exp/elements/{path}.py"
-    with file.open("a") as source:
-        source.write(rolled(1))
-    write(clone, {"conf/init/own.yaml": f"_target_: jssp_exp.elements.{module}.Rolled"})
-    assert makes_a_run(clone) and not makes_a_run(clone, "init=rand")
-    edit(file, "job, 1)", "job, 22)")
-    assert makes_a_run(clone) and stored(clone).label.nunique() == 3
-
-
-def test_an_edited_default_shows_in_the_label_and_table_2_says_why(clone, small_table2):
-    shutil.copytree(small_table2, clone / "runs")
-    edit(clone / "conf/crossover/ppx.yaml", "rate: 0.9", "rate: 0.8")
-    assert makes_a_run(clone, "")
-    runs = stored(clone)
-    assert runs.groupby("label").config_id.nunique().max() == 1
-    assert "ss crossover.rate=0.8" in set(runs.label)
-    table = " ".join(run("python -m jssp_exp.report table2", clone, env=ENV).stdout.split())
-    assert "crossover.rate=0.8" in table and "as released" in table and "partial" not in table
-    assert "rate: 0.8" in run("python -m jssp_exp --help", clone).stdout

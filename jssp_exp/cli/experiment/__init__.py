@@ -1,6 +1,7 @@
 """The commands jssp-exp and jssp-tune."""
 
 import sys
+from functools import partial
 
 from jssp_exp.identity import snapshot
 
@@ -18,7 +19,7 @@ def tune() -> None:
     if not _answers_help():
         from jssp_exp.cli.experiment.app import run_tuning, run_under_hydra
 
-        run_under_hydra(run_tuning, "tune")
+        run_under_hydra(partial(run_tuning, sys.argv[1:]), "tune")
 
 
 def _answers_help() -> bool:

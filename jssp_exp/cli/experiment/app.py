@@ -16,6 +16,7 @@ from omegaconf import DictConfig
 
 from jssp_exp.cli.experiment.arguments import for_hydra, with_parameters_for_jobs_only
 from jssp_exp.configuration.hydra_errors import shortened
+from jssp_exp.configuration.hydra_private import before_a_sweep
 from jssp_exp.console import command, notes_on_stderr, notice
 from jssp_exp.errors import UnfitError
 from jssp_exp.resources import CONF
@@ -45,10 +46,17 @@ def run_job(config: DictConfig) -> float:
     return mean_deviation(results[0])
 
 
-def run_tuning(config: DictConfig) -> None:
+def run_tuning(arguments: list[str], config: DictConfig) -> None:
     from jssp_exp.cli.experiment.cyclic_tuning import tune
 
-    tune(config)
+    tune(config, arguments)
+
+
+def _check_sweep(config: DictConfig, loader: Any) -> None:
+    if config.hydra.sweeper._target_.endswith(".OptunaSweeper"):
+        from jssp_exp.cli.experiment.optuna_study import check_study
+
+        check_study(config, loader)
 
 
 def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None:
@@ -73,7 +81,7 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
         sys.argv[1:] = arguments
         hydra.main(str(CONF), config_name, version_base="1.3")(reporting_task)()
 
-    with command(_INTERRUPTED), shortened():
+    with command(_INTERRUPTED), shortened(), before_a_sweep(_check_sweep):
         arguments = for_hydra(sys.argv[1:], config_name)
         try:
             start(arguments)

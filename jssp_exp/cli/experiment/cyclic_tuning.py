@@ -13,34 +13,38 @@ from jssp_exp.configuration.composing import Composer
 from jssp_exp.console import notice
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import GROUPS
+from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.identity.values import as_typed
 from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
-from jssp_exp.resources import CONF
 from jssp_exp.runner.plan import Job, plan_job
 from jssp_exp.runner.progress import Progress
-from jssp_exp.runner.sweep import Session, mean_deviation, run_jobs
+from jssp_exp.runner.sweep import Session, mean_deviation, reference_of, run_jobs
 from jssp_exp.tuning.cyclic import Parameter, Point, cycle
 from jssp_exp.words import counted
 
 
-def tune(config: DictConfig) -> None:
+def tune(config: DictConfig, arguments: Sequence[str]) -> None:
+    """`arguments` are as the user typed them, before any was quoted for Hydra."""
     with Session() as session:
-        _tune(config, session)
+        _tune(config, arguments, session)
 
 
-def _tune(config: DictConfig, session: Session) -> None:
+def _tune(config: DictConfig, arguments: Sequence[str], session: Session) -> None:
     own = HydraConfig.get()
-    typed = [word for word in own.overrides.task if not word.lstrip("+~").startswith("tuning")]
     composer = Composer(GlobalHydra.instance().config_loader())
     for_hydra = [word for word in own.overrides.hydra if not word.startswith("hydra/")]
 
-    def job_at(point: Point) -> Job:
+    def words_at(point: Point, given: Sequence[str]) -> list[str]:
         # What the user set on an option does not go to another option of its group.
         others = [f"{g}." for g in GROUPS if g in point and point[g] != own.runtime.choices[g]]
-        words = [word for word in typed if not word.startswith(tuple(others))]
-        return plan_job(composer.settings([*for_hydra, *words, *_words(point)]))
+        gone = ("tuning.", "tuning=", *others)
+        kept = [word for word in given if not word.lstrip("+~").startswith(gone)]
+        return [*(word for word in kept if word.partition("=")[0] not in point), *_words(point)]
+
+    def job_at(point: Point) -> Job:
+        return plan_job(composer.settings([*for_hydra, *words_at(point, own.overrides.task)]))
 
     def score(points: Sequence[Point]) -> list[float]:
         jobs = list(map(job_at, points))
@@ -49,6 +53,11 @@ def _tune(config: DictConfig, session: Session) -> None:
     base = job_at({})
     parameters = [one for one in _parameters(config) if _applies(one, base, job_at)]
     aside = [one for one in parameters if not one.needs.items() <= own.runtime.choices.items()]
+    if untuned := _without_lists(base, [one for one in parameters if one not in aside]):
+        notice(
+            f"No values are listed for {', '.join(untuned)}. To tune one, add such as "
+            f'"+tuning.{untuned[0].rpartition(".")[2]}={{keys:[{untuned[0]}],values:[A,B]}}".'
+        )
     winner, deviation = cycle({}, [one for one in parameters if one not in aside], score)
     rows = []
     for parameter in parameters:
@@ -59,19 +68,14 @@ def _tune(config: DictConfig, session: Session) -> None:
             start = parameter.needs | {key: value for key, value in winner.items() if key in has}
             point, _ = cycle(start, [parameter], score)
         rows.append(_row(parameter, job_at(point), parameter in aside))
+    command = [word for word in words_at(winner, arguments) if not word.startswith("redo=")]
     notes = [
-        f"Mean % above the best known: {fixed(deviation)}, from {fixed(score([{}])[0])} at the "
-        f"start ({base.budget}; {counted(len(base.instances), 'instance')}; "
-        f"{counted(len(base.seeds), 'seed')}). The winner was picked on these very runs, so "
-        "confirm it on other seeds. It is:",
-        shlex.join(
-            [
-                "jssp-exp",
-                *_config_dirs(own),
-                *(w for w in typed if not w.startswith("redo=")),
-                *_words(winner),
-            ]
-        ),
+        *([f"Not tuned: {', '.join(untuned)}."] if untuned else []),
+        f"Mean % above {reference_of(base.instances)}: {fixed(deviation)}, from "
+        f"{fixed(score([{}])[0])} at the start ({base.budget}; "
+        f"{counted(len(base.instances), 'instance')}; {counted(len(base.seeds), 'seed')}). The "
+        "winner was picked on these very runs, so confirm it on other seeds. It is:",
+        shlex.join(["jssp-exp", *command]),
     ]
     title = f"Table 1: tuned parameters of {base.configuration.label}, beside {paper.CITATION}"
     print(as_text(Table(title, ["Parameter", "Tried", "Ours", "Paper"], rows, notes, 2)), end="")
@@ -110,6 +114,19 @@ def _applies(parameter: Parameter, base: Job, job_at: Callable[[Point], Job]) ->
     return True
 
 
+def _without_lists(job: Job, parameters: Sequence[Parameter]) -> list[str]:
+    """All parameters of the user's own parts, first, and then the numbers of ours."""
+    listed = {key for parameter in parameters for key in parameter.keys}
+    made = job.configuration
+    found = {
+        f"{group}.{key}": is_built_in(made.parts[group])
+        for group, node in made.nodes.items()
+        for key, value in node.items()
+        if key != "_target_" and (type(value) in (int, float) or not is_built_in(made.parts[group]))
+    }
+    return sorted((key for key in found if key not in listed), key=found.__getitem__)
+
+
 def _keys_of(job: Job) -> Point:
     nodes = job.configuration.nodes
     values = {f"{group}.{key}": nodes[group][key] for group in nodes for key in nodes[group]}
@@ -134,10 +151,3 @@ def _row(parameter: Parameter, job: Job, is_aside: bool) -> list[str]:
 
 def _words(point: Point) -> list[str]:
     return [f"{key}={as_typed(value)}" for key, value in point.items()]
-
-
-def _config_dirs(own: Any) -> list[str]:
-    given = [
-        one.path for one in own.runtime.config_sources if one.provider in ("main", "command-line")
-    ]
-    return [f"--config-dir={path}" for path in given if path != str(CONF)]
