@@ -1,14 +1,18 @@
-"""Programs and results of the first release, commit cd469b2, as its manual described them.
+"""Programs and results of earlier releases, as their manuals described them.
 
-The ids and makespans here are what that commit gave. Never edit a case to make it pass.
+The ids and makespans here are what commit cd469b2 gave. Never edit a case to make it pass.
 """
 
 import json
 import re
 import shutil
+from pkgutil import resolve_name
 
 import pytest
 from support import ROOT, exp, run, stored, write
+
+from jssp_exp import load_results
+from jssp_exp.configuration.building import build, present_path
 
 FILES = {
     "mine/job_order.py": """\
@@ -124,6 +128,39 @@ def test_commands_elements_and_calls_give_the_same_ids_and_results(tmp_path):
 def test_the_reference_study_leaves_nothing_to_do(sweep, tmp_path):
     shutil.copytree(ROOT / "runs/reference", tmp_path / "runs")
     assert re.search(r"Runs: (\d+) planned, \1 already stored\.", exp(sweep, tmp_path).stderr)
+
+
+# Of the options of cd469b2 and 0c5f89b, which users have copied into files of their own.
+RELEASED_TARGETS = {
+    "hydra_plugins.jssp_exp_plugins": "launcher.PooledLauncher sweeper.PlannedSweeper",
+    "jssp_exp": "Program search.cpsat.CpSat",
+    "jssp_exp.solvers": "anneal.Anneal anneal.Auto cpsat.CpSat evolution.Evolution "
+    "imported.Imported",
+    "jssp_exp.elements": "dispatch.Dispatch distance.Hamming distance.Position distance.StartTimes",
+    "jssp_exp.elements.crossover": "Blend Cycle GeneralizedOrder GeneralizedPartiallyMapped "
+    "GifflerThompson PrecedencePreserving",
+    "jssp_exp.elements.init": "Combined GifflerThompson Shuffled pace.EvenPace rules.FirstCome "
+    "rules.MostOperationsRemaining rules.MostWorkRemaining rules.ShortestProcessingTime warm.Warm",
+    "jssp_exp.elements.neighborhood": "AdjacentSwap Anneal RandomInsertion RandomSwap Scramble "
+    "TabuSearch Unchanged VariableNeighborhood",
+    "jssp_exp.elements.selection": "AllPairs IncestPrevention Restricted Roulette ScaledRoulette "
+    "Sexual Uniform",
+    "jssp_exp.elements.update": "BestNonPenalized ReferenceSet StaticMutation VariableMutation",
+}
+
+
+@pytest.mark.parametrize("module", RELEASED_TARGETS)
+def test_every_released_target_resolves(module):
+    for name in RELEASED_TARGETS[module].split():
+        found = resolve_name(present_path(f"{module}.{name}"))
+        assert found.__name__ == name.rpartition(".")[2]
+
+
+@pytest.mark.parametrize("folder", ["reference", "records"])
+def test_every_part_of_a_stored_row_can_be_built(folder):
+    for config in set(load_results(ROOT / "runs" / folder, columns=["config"]).config):
+        for group, node in json.loads(config).items():
+            assert type(build(group, node)).__name__ == node["_target_"].rpartition(".")[2]
 
 
 def test_unused_groups_may_be_deleted(tmp_path):

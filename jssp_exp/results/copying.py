@@ -82,7 +82,7 @@ def _write_packed(rows: pa.Table, folder: Path) -> None:
 
 
 def _packed(rows: pa.Table) -> bytes:
-    """Half the size of a sweep's parts, and far too slow for a part that is still growing."""
+    """A third smaller than a sweep's parts, and far too slow for a part that is still growing."""
     # The numbers' high bytes barely vary, so each byte gets a stream of its own.
     lists = [f"{field.name}.list.element" for field in SCHEMA if pa.types.is_list(field.type)]
     split = dict.fromkeys([*lists, "seconds", "created_at"], "BYTE_STREAM_SPLIT")

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from support import made_up, store
+from support import PATIENCE, made_up, start, store
 
 from jssp_exp import JsspError, load_results
 from jssp_exp.results.store import Store
@@ -53,6 +53,17 @@ def test_pandas_counts_each_run_once_after_overlapping_sweeps(tmp_path):
     assert sorted(pd.read_parquet(tmp_path / "results").makespan) == [60, 60, 61]
     assert sorted(pd.read_parquet(tmp_path / "duplicates").makespan) == [60, 62]
     assert first.scores == second.scores and second.scores[ids(1)[0]].makespan == 61
+
+
+@pytest.mark.slow
+def test_three_real_sweeps_leave_each_run_once(tmp_path):
+    command = "jssp-exp instances=ft10 init=rand budget.evaluations=50 workers=1 repeats=1500"
+    sweeps = [start(command, tmp_path) for _ in range(3)]
+    for sweep in sweeps:
+        _, errors = sweep.communicate(timeout=PATIENCE)
+        assert sweep.returncode == 0 and "note" not in errors, errors
+    assert seeds_in(tmp_path / "runs") == list(range(1500))
+    assert seeds_in(tmp_path / "runs", "duplicates")
 
 
 def test_a_merged_folder_is_right_after_a_sweep_with_nothing_to_do(tmp_path):
