@@ -12,7 +12,14 @@ from jssp_exp.io.instances.common.draft import Draft
 from jssp_exp.io.options import LAYOUTS
 from jssp_exp.io.parse.source import Source
 from jssp_exp.io.reasons import Ambiguous, Mismatch, OtherProblem, UnknownForm
-from jssp_exp.io.schedules.common.reading import NEARLY_ORDERS, Reading, Shop
+from jssp_exp.io.schedules.common.reading import (
+    NEARLY_ORDERS,
+    ORDERS,
+    SEQUENCES,
+    TIMES,
+    Reading,
+    Shop,
+)
 from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule
 
 T = TypeVar("T")
@@ -125,31 +132,71 @@ def _check_machines_in_use(draft: Draft, layout: str, source: Source) -> None:
 
 
 def one_schedule(readings: Sequence[Reading], shop: Shop) -> NDArray[np.int64]:
-    """The start times of the one reading that is feasible, unless the file plainly is another."""
+    """The start times of the one reading that is feasible, unless the file plainly is another.
+
+    A file is called infeasible only in a form that it has for sure.
+    """
+    checked = [_checked(reading, shop) for reading in readings]
+    sequences = [one for one in checked if one.layout in SEQUENCES]
+    others = [one for one in checked if one.layout not in SEQUENCES]
+    # Every sequence is feasible, which proves nothing; so any other form that fits comes first.
+    if sequences and not any(one.fault is None or one.layout in ORDERS for one in others):
+        return _as_sequence(sequences[0], shop)
     feasible: list[tuple[str, NDArray[np.int64]]] = []
-    faulty = []
-    for reading in (_checked(one, shop) for one in readings):
-        if reading.fault or reading.start_times is None:
-            faulty.append(reading)
-        elif not any(np.array_equal(reading.start_times, times) for _, times in feasible):
-            feasible.append((reading.layout, reading.start_times))
+    for reading in others:
+        times = None if reading.fault else reading.start_times
+        if times is not None and not any(np.array_equal(times, other) for _, other in feasible):
+            feasible.append((reading.layout, times))
     layouts = list(dict.fromkeys(layout for layout, _ in feasible))
     keys = shop.source.options.layout_keys(layouts)
     if len(feasible) > 1:
         remedy = f"settle it with {keys}" if layouts[1:] else "give it headings"
-        raise JsspError(f"the numbers can be read as {len(feasible)} different schedules; {remedy}")
-    plainest = max(faulty, key=lambda reading: reading.plainness, default=None)
-    if feasible:
-        layout, start_times = feasible[0]
-        rivals = [one for one in faulty if one.layout not in layouts]
-        plainest = max(rivals, key=lambda reading: reading.plainness, default=None)
-        if plainest is None or plainest.plainness < _DOUBTED_FROM.get(layout, np.inf):
-            return start_times
+        raise Ambiguous(f"the numbers can be read as {len(feasible)} different schedules; {remedy}")
+    rivals = [one for one in others if one.fault and one.layout not in layouts]
+    plainest = max(rivals, key=lambda reading: reading.plainness, default=None)
+    if feasible and (not plainest or plainest.plainness < _DOUBTED_FROM.get(layouts[0], np.inf)):
+        if layouts[0] in TIMES and sequences and not sequences[0].is_guessed:
+            other_key = shop.source.options.layout_keys([sequences[0].layout])
+            shop.source.doubts.append(f"read as start times; the numbers also fit {other_key}")
+        return feasible[0][1]
     assert plainest is not None
-    has_choice = len({reading.layout for reading in readings}) > 1
+    if doubt := _doubt_about(plainest, shop):
+        raise Ambiguous(
+            f"the form is uncertain, since {doubt}. Read as start times, {plainest.fault}; if that "
+            f"is what they are, say so with {shop.source.options.key('layout', plainest.layout)}"
+        )
+    has_choice = len({reading.layout for reading in others}) > 1
     form = f" (read as {LAYOUTS[plainest.layout]})" if has_choice else ""
     other = f"; if the file has another form, say so with {keys}" if layouts else ""
     raise InfeasibleSchedule(f"{plainest.fault}{form}{other}")
+
+
+def _as_sequence(reading: Reading, shop: Shop) -> NDArray[np.int64]:
+    assert reading.start_times is not None
+    form = f"read as {LAYOUTS[reading.layout]}, with every operation as early as that order allows"
+    if reading.is_guessed and not shop.is_form_stated:
+        keys = shop.source.options.layout_keys([reading.layout])
+        raise Ambiguous(f"the form is uncertain; row after row, it could be read with {keys}")
+    if reading.fault:  # only a stated makespan can be at fault
+        raise JsspError(
+            f"{form}, {reading.fault}; if its program fills gaps, have it write start times"
+        )
+    shop.source.doubts.append(form)
+    return reading.start_times
+
+
+def _doubt_about(reading: Reading, shop: Shop) -> str | None:
+    """Why bare numbers that fail as start times may be something else."""
+    instance, times = shop.instance, reading.start_times
+    if times is None or not reading.is_guessed or shop.is_form_stated:
+        return None
+    is_early = (np.diff(times) < instance.duration[:-1])[np.diff(instance.job) == 0]
+    if is_early.sum() > max(1, len(is_early) / 2):
+        return "most operations would start before the one before them has ended"
+    with suppress(InfeasibleSchedule):
+        check_schedule(instance, times - instance.duration)
+        return "the numbers would be feasible as end times"
+    return None
 
 
 def _checked(reading: Reading, shop: Shop) -> Reading:

@@ -7,15 +7,17 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from fnmatch import fnmatchcase
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from jssp_exp.errors import JsspError, suggestion
+from jssp_exp.errors import JsspError, suggestion, unknown
 from jssp_exp.io.choose import first_fit, one_schedule
+from jssp_exp.io.instances import two_files
 from jssp_exp.io.instances.formats import INSTANCE_FORMATS
 from jssp_exp.io.options import ReadOptions
 from jssp_exp.io.parse.archives import File, is_companion, unpacked
@@ -23,6 +25,11 @@ from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.names import tidy
 from jssp_exp.io.parse.python_objects import is_frame
 from jssp_exp.io.parse.source import Source
+from jssp_exp.io.published.common.instance_names import InstanceNames
+from jssp_exp.io.published.common.named_columns import Named, ResultOptions
+from jssp_exp.io.published.common.publication import Publication
+from jssp_exp.io.published.engines import ENGINES, read_engine
+from jssp_exp.io.published.merging import publications_in
 from jssp_exp.io.schedules.common.reading import Shop
 from jssp_exp.io.schedules.formats import SCHEDULE_FORMATS
 from jssp_exp.problem import generator
@@ -48,12 +55,20 @@ def load_instances(specs: Spec | Iterable[Spec], options: ReadOptions) -> list[I
     if not listed:
         raise JsspError("instances is an empty list")
     found: dict[tuple[str, int], Instance] = {}
+    files = dict.fromkeys(filter(None, map(_as_file, listed)))
+    paired = _read_pairs(tuple(map(version_of, files)), options)
     for spec in listed:
-        for instance in _resolve(spec, options):
+        file = _as_file(spec)
+        for instance in paired[file] if file and file in paired else _resolve(spec, options):
             first = found.setdefault((instance.fingerprint, instance.ticks_per_unit), instance)
             if first.name != instance.name:
                 log.warning(f"{instance.name} is the same instance as {first.name}")
     return list(found.values())
+
+
+def _as_file(spec: Spec) -> Path | None:
+    is_path = isinstance(spec, os.PathLike) or (isinstance(spec, str) and not bundled_names(spec))
+    return user_path(spec) if is_path and os.path.isfile(user_path(spec)) else None  # noqa: PTH113
 
 
 def _is_one(specs: Any) -> bool:
@@ -128,7 +143,7 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
     if path.is_dir():
         return _read_all(path.iterdir(), text, options)
     if path.exists():
-        return _read(path, options)
+        return _read_alone(path, options)
     file, _, pick = str(path).rpartition(":")
     if file and Path(file).is_file():
         return _pick(_read(Path(file), options), pick, file)
@@ -146,24 +161,47 @@ def _resolve(spec: Spec, options: ReadOptions) -> list[Instance]:
     )
 
 
+def _read_alone(path: Path, options: ReadOptions) -> list[Instance]:
+    try:
+        return _read(path, options)
+    except JsspError:
+        if (partner := two_files.partner_of(path)) is None:
+            raise
+    raise JsspError(f"{path} is no instance by itself; give {partner} with it, or their folder")
+
+
 def _read_all(paths: Iterable[Path], spec: str, options: ReadOptions) -> list[Instance]:
     files = [path for path in sorted(paths) if path.is_file() and not is_companion(path.name)]
     if not files:
         raise JsspError(f"{spec} holds no instance files")
-    return [instance for file in files for instance in _read(file, options)]
+    paired = _read_pairs(tuple(map(version_of, files)), options)
+    each = (paired[file] if file in paired else _read(file, options) for file in files)
+    return list(chain.from_iterable(each))
+
+
+Version = tuple[Path, int, int, int]
+
+
+def version_of(path: Path) -> Version:
+    """Every job of a sweep names the same files; each version is read once."""
+    status = path.stat()
+    return path, status.st_mtime_ns, status.st_size, status.st_ino
 
 
 def _read(path: Path, options: ReadOptions) -> list[Instance]:
-    status = path.stat()
-    return _read_version(path, status.st_mtime_ns, status.st_size, status.st_ino, options)
+    return _read_version(version_of(path), options)
 
 
 @lru_cache(maxsize=1024)
-def _read_version(
-    path: Path, mtime: int, size: int, inode: int, options: ReadOptions
-) -> list[Instance]:
-    """Every job of a sweep names the same files; each is read once."""
-    return [with_known_bounds(instance) for instance in read_file(path, options)]
+def _read_version(version: Version, options: ReadOptions) -> list[Instance]:
+    return [with_known_bounds(instance) for instance in read_file(version[0], options)]
+
+
+@lru_cache(maxsize=64)
+def _read_pairs(versions: tuple[Version, ...], options: ReadOptions) -> dict[Path, list[Instance]]:
+    files = {path: partial(_only_document, path, options, "a matrix") for path, *_ in versions}
+    paired = two_files.read(files, options)
+    return {path: list(map(with_known_bounds, found)) for path, found in paired.items()}
 
 
 def _pick(instances: list[Instance], pick: str, file: str) -> list[Instance]:
@@ -180,13 +218,26 @@ def _pick(instances: list[Instance], pick: str, file: str) -> list[Instance]:
 def read_file(path: Path, options: ReadOptions) -> list[Instance]:
     """The instances as the file has them, without published names and bounds."""
     with _named(path):
-        files = list(unpacked(path))
-    instances = []
-    for file in files:
+        files = {path / (file.member or ""): file for file in unpacked(path)}
+    paired = two_files.read({p: partial(_document, files[p], options) for p in files}, options)
+    instances = list(chain.from_iterable(paired.values()))
+    for file in (files[inner] for inner in files if inner not in paired):
         place = f"{path}: {file.member}" if file.member else path
         with _named(place):
             instances += _instances_in(_document(file, options), f"{place}: ")
     return instances
+
+
+def instances_if_any(path: Path) -> list[Instance]:
+    """A quiet look into a file that the user has not asked us to read."""
+    disabled = logging.root.manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        return read_file(path, _NO_OPTIONS)
+    except JsspError:
+        return []
+    finally:
+        logging.disable(disabled)
 
 
 def _instances_in(document: Document, place: str) -> list[Instance]:
@@ -214,6 +265,22 @@ def read_schedule(
         start_times = one_schedule(first_fit(SCHEDULE_FORMATS, "schedule", document, shop), shop)
     document.source.tell(f"{path}: ")
     return start_times
+
+
+def read_published(spec: Any, names: InstanceNames, named: Named) -> list[Publication]:
+    """The results of each method in a file or a DataFrame, or those of a bundled engine."""
+    if is_frame(spec):
+        document = Document(Source("table", "", ResultOptions()), value=spec)
+        with _named("the DataFrame"):
+            return publications_in(document, "the DataFrame", names, named)
+    if spec in ENGINES:
+        return [read_engine(spec)]
+    path = user_path(spec)
+    if not path.exists() or path.is_dir():
+        raise unknown("published source", spec, [*ENGINES, "or an existing file"])
+    with _named(path):
+        document = _only_document(path, ResultOptions(), "a table")
+        return publications_in(document, path.name, names, named)
 
 
 def _only_document(path: Path, options: ReadOptions, what: str) -> Document:

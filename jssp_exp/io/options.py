@@ -21,8 +21,11 @@ LAYOUTS = {
     "by_machine": "times in a column for each machine",
     "job_orders": "each machine's jobs in order",
     "operation_orders": "each machine's operations in order",
+    "job_sequence": "one list of jobs, each once for every operation",
+    "operation_sequence": "one list of all operations, numbered job by job",
 }
 COLUMN_ROLES = ("job", "operation", "machine", "duration")
+SCHEDULE_ROLES = ("job", "operation", "machine", "start", "end", "duration")
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 
 
@@ -50,7 +53,12 @@ class ReadOptions:
 
     def key(self, name: str, value: str = "") -> str:
         """How the user sets an option, for messages. A subclass may spell it as a flag."""
-        return f"read.{name}={value}" if value else f"read.{name}"
+        # The config lacks these two, since its keys are part of the ids of stored runs.
+        prefix = "+read" if name in ("columns.start", "columns.end") else "read"
+        return f"{prefix}.{name}={value}" if value else f"{prefix}.{name}"
+
+    def encoding_remedy(self) -> str:
+        return f"set {self.key('encoding')}"
 
     def layout_keys(self, layouts: Iterable[str]) -> str:
         return " or ".join(f"{self.key('layout', one)} ({LAYOUTS[one]})" for one in layouts)
@@ -64,8 +72,8 @@ class ReadOptions:
             raise JsspError(f"{key} takes a heading by role, as in {example}")
         named: dict[str, str] = {}
         for role, heading in (given or {}).items():
-            if role not in COLUMN_ROLES:
-                raise unknown(f"key under {key}", role, COLUMN_ROLES)
+            if role not in SCHEDULE_ROLES:
+                raise unknown(f"key under {key}", role, SCHEDULE_ROLES)
             if heading is None:
                 continue
             if not isinstance(heading, str | int) or not str(heading).strip():

@@ -8,7 +8,7 @@ and `where`. `at` is a smaller budget of evaluations, which is read off the stor
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from jssp_exp.errors import JsspError
@@ -65,7 +65,8 @@ def compare(
     baseline: str | None = None,
     per_instance: bool = False,
     over: str | None = None,
-    published: str | os.PathLike[str] | Sequence[str | os.PathLike[str]] = (),
+    published: Folder | pd.DataFrame | Sequence[Folder | pd.DataFrame] = (),
+    published_columns: str | Mapping[str, str | Sequence[str]] | None = None,
     at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
@@ -73,7 +74,8 @@ def compare(
     `per_instance`, one for each instance and configuration.
 
     `baseline` is the label of a configuration against which alone the others are tested.
-    `published` names engines or CSV files, whose results are set beside the runs.
+    `published` takes engines, files and DataFrames, whose results are set beside the runs.
+    `published_columns` says what their columns hold, as in {"makespan": "Ours"}.
     """
     from jssp_exp.report.tables import compare
 
@@ -83,7 +85,8 @@ def compare(
         baseline=baseline,
         per_instance=per_instance,
         over=over,
-        published=published or (),
+        published=published,
+        published_columns=published_columns,
     )
     return _frame(table)
 

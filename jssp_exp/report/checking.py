@@ -1,9 +1,23 @@
 """The verdict on a schedule file."""
 
-from jssp_exp.io.load import read_schedule
+from jssp_exp.errors import JsspError
+from jssp_exp.io.load import one_instance, read_schedule
 from jssp_exp.io.options import ReadOptions
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import InfeasibleSchedule, shown
+from jssp_exp.report.stored_instances import stored_instance
+from jssp_exp.resources import user_path
+from jssp_exp.results.parts import runs_folder
+
+
+def instance_to_check(name: str, runs_dir: str, options: ReadOptions) -> Instance:
+    """A bundled name or a file, and else the name of an instance in the runs folder."""
+    try:
+        return one_instance(name, options)
+    except JsspError:
+        if not user_path(name).is_file() and (copy := stored_instance(runs_folder(runs_dir), name)):
+            return copy
+        raise
 
 
 def verdict_on(instance: Instance, path: str, options: ReadOptions) -> tuple[bool, str]:

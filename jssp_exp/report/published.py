@@ -2,26 +2,25 @@
 
 import math
 import os
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from jssp_exp.errors import JsspError, unknown
-from jssp_exp.io.published.instance_and_makespan import (
-    ENGINES,
-    Figure,
-    Publication,
-    read_csv,
-    read_engine,
-)
-from jssp_exp.problem.catalog import bundled_names, published_bounds
+from jssp_exp.errors import JsspError
+from jssp_exp.io.load import read_published
+from jssp_exp.io.published.common.instance_names import InstanceNames, Scale
+from jssp_exp.io.published.common.named_columns import FLAG, Given, NoSuchColumn, named_columns
+from jssp_exp.io.published.common.publication import Figure, Publication
 from jssp_exp.report.runs.best_known import deviation
 from jssp_exp.resources import user_path
-from jssp_exp.words import listed
+from jssp_exp.words import counted, listed
 
-Spec = str | os.PathLike[str]
+_COLUMNS = ["fingerprint", "makespan", "best", "seeds", "seconds", "hardware"]
 
 
 @dataclass(frozen=True)
@@ -34,27 +33,43 @@ class Published:
     def entry(self) -> str:
         return f"{self.name} (published)"
 
+    @property
+    def has_means(self) -> bool:
+        return bool(((self.results.seeds > 1) | (self.results.best < self.results.makespan)).any())
 
-def published_beside(runs: pd.DataFrame, published: Spec | Iterable[Spec]) -> list[Published]:
-    """Each spec is an engine or a CSV file, or several with commas between."""
-    publications = [_read(spec) for spec in _each(published)]
-    names = [one.name for one in publications]
-    if twice := [name for name in names if names.count(name) > 1]:
-        raise JsspError(f"two published sources are named {twice[0]}; rename one file")
+
+def published_beside(
+    runs: pd.DataFrame, published: Any = (), published_columns: Given = None
+) -> list[Published]:
+    """Each source is an engine, a file or a DataFrame. Each of its methods is an entry."""
+    sources = _each(published)
+    if not sources:
+        if published_columns:
+            raise JsspError(f"{FLAG} needs a table: add --published FILE")
+        return []
     instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
     stored_bound = runs.groupby("fingerprint").lower_bound.max()
     instances["lower_bound"] = instances.published_bound.fillna(0).clip(lower=stored_bound)
     instances["ticks_per_unit"] = instances.ticks_per_unit.fillna(1)
-    return [_matched(one, instances) for one in publications]
+    scales = instances[["lower_bound", "reference"]].astype(float).fillna(0)
+    scales = scales.div(instances.ticks_per_unit.astype(float), axis=0).itertuples(index=False)
+    names = InstanceNames(dict(zip(instances.instance, (Scale(*s) for s in scales), strict=True)))
+    groups = _named_apart(sources, _read(sources, names, published_columns))
+    return [one for group in groups for one in _with_results(group, instances, names)]
 
 
 def with_published(runs: pd.DataFrame, published: Sequence[Published]) -> pd.DataFrame:
-    """The results of the runs and the published ones, told apart by the column `published`."""
+    """The results of the runs and the published ones, told apart by the column `published`.
+
+    A published makespan may be a mean; `best` and `best_deviation` then have its best seed.
+    """
     ours = runs[["entry", "fingerprint", "seed", "seedless", "makespan", "deviation", "seconds"]]
     theirs = [
         one.results.assign(entry=one.entry, seedless=True, published=True) for one in published
     ]
-    ours = ours.assign(hardware=runs.cpu, published=False)
+    ours = ours.assign(
+        best=ours.makespan, best_deviation=ours.deviation, hardware=runs.cpu, published=False
+    )
     return pd.concat(
         [one.astype({"hardware": object}) for one in (ours, *theirs)], ignore_index=True
     )
@@ -64,102 +79,154 @@ def hardware_in_words(names: pd.Series) -> str | None:
     return listed(set(names.dropna())) or None
 
 
-def _each(specs: Spec | Iterable[Spec]) -> list[str]:
-    texts = map(str, [specs] if isinstance(specs, str | os.PathLike) else specs)
-    parts = ([text] if user_path(text).is_file() else text.split(",") for text in texts)
-    return list(dict.fromkeys(part.strip() for some in parts for part in some))
-
-
-def _read(spec: str) -> Publication:
-    if spec in ENGINES:
-        return read_engine(spec)
-    if not user_path(spec).exists() or user_path(spec).is_dir():
-        raise unknown("published source", spec, [*ENGINES, "or an existing CSV file"])
-    return read_csv(user_path(spec))
-
-
-def _matched(publication: Publication, instances: pd.DataFrame) -> Published:
-    figures, notes = _by_fingerprint(publication, instances)
-    name = publication.name
-    impossible = []
-    records = []
-    for key, figure in figures.items():
-        instance = instances.loc[key]
-        ticks = math.nan
-        if figure.makespan is not None:
-            ticks = float(figure.makespan * int(instance.ticks_per_unit))
-        if ticks < instance.lower_bound:
-            bound = instance.lower_bound / instance.ticks_per_unit
-            impossible.append(f"{instance.instance} {figure.makespan:f} < {bound:.15g}")
+def _each(specs: Any) -> list[Any]:
+    """A text may name several, with commas between."""
+    if not isinstance(specs, pd.DataFrame) and not specs:
+        return []
+    is_one = isinstance(specs, str | os.PathLike | pd.DataFrame)
+    found: dict[Any, Any] = {}
+    for spec in [specs] if is_one else specs:
+        if isinstance(spec, pd.DataFrame):
+            found[id(spec)] = spec
         else:
-            records.append((key, ticks, figure.seconds, figure.hardware))
-    if impossible:
+            parts = [str(spec)] if user_path(str(spec)).is_file() else str(spec).split(",")
+            found |= {part.strip(): part.strip() for part in parts}
+    return list(found.values())
+
+
+def _read(sources: list[Any], names: InstanceNames, given: Given) -> list[list[Publication]]:
+    """The named columns hold for every table that has them all, and one must."""
+    named = named_columns(given)
+    groups, faults = {}, {}
+    for at, source in enumerate(sources):
+        try:
+            groups[at] = read_published(source, names, named)
+        except NoSuchColumn as fault:
+            faults[at] = fault
+    if named and all(group[0].is_engine for group in groups.values()):
+        raise next(iter(faults.values()), JsspError(f"{FLAG} is for files, and not for engines"))
+    groups |= {at: read_published(sources[at], names, {}) for at in faults}
+    return [groups[at] for at in sorted(groups)]
+
+
+def _named_apart(sources: list[Any], groups: list[list[Publication]]) -> list[list[Publication]]:
+    """A method that several sources have gets the name of its source in front."""
+    counts = Counter(one.name for group in groups for one in group)
+    for number, (source, group) in enumerate(zip(sources, groups, strict=True), start=1):
+        stem = Path(source).stem if isinstance(source, str) else f"table {number}"
+        for one in group:
+            if counts[one.name] > 1 and one.name != stem:
+                one.name = f"{stem} {one.name}".removesuffix(" table")
+    counts = Counter(one.name for group in groups for one in group)
+    if twice := [name for name in counts if counts[name] > 1]:
+        raise JsspError(f"two published sources are named {twice[0]}; rename one file")
+    return groups
+
+
+def _with_results(
+    group: list[Publication], instances: pd.DataFrame, names: InstanceNames
+) -> list[Published]:
+    """Of one source's methods, those that have a result on these instances."""
+    matched = [_matched(one, instances, names) for one in group]
+    kept = [one for one in matched if len(one.results)]
+    notes = [note for one in matched if not len(one.results) for note in one.notes]
+    strangers = {f.instance for one in group for f in one.figures if not names.find(f.instance)}
+    if strangers:
         notes.append(
-            f"No schedule is shorter than the lower bound, so these makespans of {name} are left "
-            f"out: {listed(impossible)}."
+            "These names belong to no instance of this comparison and to no benchmark, and are "
+            f"ignored: {listed(strangers)}."
         )
-    if not records:
-        fault = (
-            f"{name} has no result on the instances of these runs ({listed(instances.instance)})"
-        )
-        raise JsspError(". ".join([fault, *notes]))
-    if gaps := set(instances.instance.drop(list(figures))):
-        notes.append(f"{name} gives no result for {listed(gaps)}.")
-    results = pd.DataFrame(records, columns=["fingerprint", "makespan", "seconds", "hardware"])
-    results["deviation"] = deviation(results.makespan, results.fingerprint.map(instances.reference))
-    return Published(
-        name, results, [_description(publication, results), *publication.notes, *notes]
-    )
+    if not kept:
+        raise JsspError(" ".join(notes))
+    return [*kept[:-1], replace(kept[-1], notes=[*kept[-1].notes, *notes])]
+
+
+def _matched(publication: Publication, instances: pd.DataFrame, names: InstanceNames) -> Published:
+    """The figures on other published instances need no word."""
+    name, keys = publication.name, _fingerprints(publication, instances, names)
+    figures, repeated = _by_fingerprint(publication, keys, names)
+    records, impossible = [], []
+    for key, own in figures.items():
+        instance = instances.loc[key]
+        unit = int(instance.ticks_per_unit)
+        possible = []
+        for figure in own:
+            least = min(
+                (one for one in (figure.makespan, figure.best) if one is not None), default=None
+            )
+            if least is not None and least * unit < instance.lower_bound:
+                bound = instance.lower_bound / unit
+                impossible.append(f"{instance.instance} {least:f} < {bound:.15g}")
+            else:
+                possible.append(figure)
+        records += [_record(key, possible, unit)] if possible else []
+    results = pd.DataFrame(records, columns=_COLUMNS)
+    reference = results.fingerprint.map(instances.reference)
+    results["deviation"] = deviation(results.makespan, reference)
+    results["best_deviation"] = deviation(results.best, reference)
+    failed = Counter(key for one in publication.unsolved for key in keys.get(names.find(one), ()))
+    unsolved = [
+        f"{instances.instance[key]} ({counted(count, 'run')})"
+        if key in figures
+        else instances.instance[key]
+        for key, count in failed.items()
+    ]
+    gaps = set(instances.instance.drop([*figures.keys() | failed.keys()])) if records else ()
+    remarks = {
+        f"{name} lists these twice, with one makespan:": repeated,
+        f"Marked as unsolved or infeasible, these results of {name} are left out:": unsolved,
+        f"No schedule is shorter than the lower bound, so these makespans of {name} are left "
+        "out:": impossible,
+        f"{name} gives no result for": gaps,
+    }
+    head = f"{name} has no result on the instances of these runs ({listed(instances.instance)})."
+    notes = [_description(publication, results) if records else head, *publication.notes]
+    notes += [f"{remark} {listed(items)}." for remark, items in remarks.items() if items]
+    return Published(name, results, notes)
+
+
+def _record(key: str, figures: list[Figure], unit: int) -> tuple[Any, ...]:
+    """Of one instance, in ticks: the mean and the best of its seeds."""
+    makespans = [
+        math.nan if one.makespan is None else float(one.makespan * unit) for one in figures
+    ]
+    bests = [float(one.best * unit) for one in figures if one.best is not None]
+    seconds = np.mean([one.seconds for one in figures])
+    hardware = hardware_in_words(pd.Series([one.hardware for one in figures]))
+    return key, np.mean(makespans), min(makespans + bests), len(figures), seconds, hardware
+
+
+def _fingerprints(
+    publication: Publication, instances: pd.DataFrame, names: InstanceNames
+) -> dict[str | None, list[str]]:
+    """By name. A benchmark's name never stands for a user's different instance."""
+    keys: dict[str | None, list[str]] = {}
+    for key, name in instances.published_name.dropna().items():
+        keys.setdefault(name, []).append(key)
+    for key, name in instances.instance.items():
+        if not publication.is_engine and not names.is_benchmark(name):
+            keys.setdefault(name.casefold(), [key])
+    return keys
 
 
 def _by_fingerprint(
-    publication: Publication, instances: pd.DataFrame
-) -> tuple[dict[str, Figure], list[str]]:
-    """The figures on these instances. Those on other published instances need no word."""
-    is_engine = publication.is_engine
-    fingerprints: dict[str, list[str]] = {
-        row["instance"]: [] for row in published_bounds().values()
-    }
-    for key, name in instances.published_name.dropna().items():
-        fingerprints[name].append(key)
-    if not is_engine:
-        for key, name in instances.instance.items():
-            fingerprints.setdefault(name.casefold(), [key])
-    figures: dict[str, Figure] = {}
-    strangers, repeated = set(), set()
+    publication: Publication, keys: dict[str | None, list[str]], names: InstanceNames
+) -> tuple[dict[str, list[Figure]], set[str]]:
+    """Each seed's figure once, and the instances that were listed twice."""
+    figures: dict[str, dict[str | None, Figure]] = {}
+    repeated = set()
     for figure in publication.figures:
-        name = next((one for one in _spellings(figure.instance) if one in fingerprints), None)
-        if name is None:
-            strangers.add(figure.instance)
-            continue
-        for key in fingerprints[name]:
-            first = figures.setdefault(key, figure)
+        name = names.find(figure.instance)
+        for key in keys.get(name, ()):
+            first = figures.setdefault(key, {}).setdefault(figure.seed, figure)
             if first.makespan != figure.makespan:
                 raise JsspError(
                     f"{publication.name} lists {name} twice, with {first.makespan} and "
-                    f"{figure.makespan}; keep one makespan for each instance"
+                    f"{figure.makespan}; {publication.remedy_for_twice}"
                 )
             if first is not figure:
-                repeated.add(name)
-    notes = []
-    if strangers and not is_engine:
-        notes.append(
-            f"These names in {publication.name} belong to no instance of this comparison and to no "
-            f"benchmark, and are ignored: {listed(strangers)}."
-        )
-    if repeated:
-        notes.append(
-            f"{publication.name} lists these twice, with one makespan: {listed(repeated)}."
-        )
-    return figures, notes
-
-
-def _spellings(name: str) -> list[str]:
-    """The name itself, without a file's ending, and as it is bundled: `MT10` and `La 1` too."""
-    name = name.casefold()
-    stem = re.sub(r"\.[a-z]+$", "", name)
-    numbered = re.fullmatch(r"([a-z]+)[ _-]?(\d{1,3})", stem)
-    return [name, stem, *(bundled_names("".join(numbered.groups())) if numbered else [])]
+                repeated.add(str(name))
+    return {key: list(own.values()) for key, own in figures.items()}, repeated
 
 
 def _description(publication: Publication, results: pd.DataFrame) -> str:
@@ -171,7 +238,10 @@ def _description(publication: Publication, results: pd.DataFrame) -> str:
     else:
         time = f"{seconds.min():g} to {seconds.max():g} s"
     hardware = hardware_in_words(results.hardware) or "not given"
+    fewest, most = results.seeds.min(), results.seeds.max()
+    seeds = f"{most}" if fewest == most else f"{fewest} to {most}"
+    mean = f" It has the mean and the best of {seeds} seeds." if most > 1 else ""
     return (
         f"{publication.name} is published, and was neither run nor checked here: "
-        f"{publication.origin}. Time: {time}. Hardware: {hardware}."
+        f"{publication.origin}.{mean} Time: {time}. Hardware: {hardware}."
     )

@@ -1,12 +1,10 @@
 import csv
 import gzip
-import io
 import tracemalloc
-import zipfile
 from collections import Counter
 
 import pytest
-from forms import FORMS
+from forms import FORMS, zipped
 
 from jssp_exp import JsspError, load_instance
 from jssp_exp.io.load import load_instances
@@ -18,13 +16,6 @@ from jssp_exp.resources import INSTANCES
 
 SHOP = [[(0, 7), (1, 4), (2, 9)], [(1, 5), (2, 8), (0, 6)], [(2, 12), (0, 3), (1, 11)]]
 TEXT = FORMS["pairs.txt"](SHOP).encode()
-
-
-def zipped(members):
-    with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, member in members.items():
-            archive.writestr(name, member)
-    return content.getvalue()
 
 
 @pytest.mark.parametrize("form", ["pairs.txt", "long.csv", "long.xlsx", "single.fjs", "batch.npy"])

@@ -94,6 +94,25 @@ def labelled_table(shop, starts):
     return lines([["Job", "Machine", "Start", "Duration", "End"], *rows[::-1]], ",")
 
 
+def or_tools(shop, starts):
+    text = f"Solution:\nOptimal Schedule Length: {makespan(shop, starts)}.0\n"
+    rows = listing(shop, starts, "jose")
+    for machine, order in enumerate(orders(shop, starts)):
+        text += f"Machine {machine}: " + "".join(
+            "job_{}_task_{}   ".format(*rows[at]) for at in order
+        )
+        text += "\n           " + "".join("[{2},{3}]   ".format(*rows[at]) for at in order) + "\n"
+    return text + "\nStatistics\n  - conflicts: 0\n"
+
+
+def in_time_order(shop, starts):
+    return np.argsort(starts, kind="stable")
+
+
+def chromosome(shop, starts, first=0):
+    return (shop.job[in_time_order(shop, starts)] + first).tolist()
+
+
 TIMES = {
     "by job": lambda i, s: lines(by_job(i, s)),
     "with size and makespan": lambda i, s: lines(
@@ -120,6 +139,12 @@ TIMES = {
     "rows": lambda i, s: lines(listing(i, s, "jomsd")),
     "rows from 1": lambda i, s: lines(listing(i, s, "jmse", 1)),
     "short rows": lambda i, s: lines(listing(i, s, "jos")),
+    "or-tools": or_tools,
+    "json rows": lambda i, s: json.dumps(
+        {"jobs": i.jobs, "seeds": [1, 2], "ops": [[*row, 0] for row in listing(i, s, "jomsd")]}
+    ),
+    "machine and start": lambda i, s: json.dumps({"plan": listing(i, s, "ms")}),
+    "start and end by job": lambda i, s: json.dumps(by_job(i, listing(i, s, "se"))),
     "sheet": lambda i, s: workbook(Plan=by_job(i, s)),
     "npy": lambda i, s: npy(np.array(s)),
 }
@@ -143,7 +168,17 @@ ORDERS = {
         {"instance": {"jobs": i.routings}, "job_sequences": job_orders(i, s)}
     ),
 }
-FORMS = TIMES | CLASSIC_TIMES | ORDERS
+SEQUENCES = {
+    "printed chromosome": lambda i, s: f"size: 30\nbest sequence {chromosome(i, s)}\nvalue: 1.5",
+    "chromosome from 1": lambda i, s: "Best chromosome: " + lines([chromosome(i, s, 1)]),
+    "bare chromosome": lambda i, s: lines([chromosome(i, s)], ","),
+    "numpy's chromosome": lambda i, s: np.array2string(np.array(chromosome(i, s)), 20),
+    "json chromosome": lambda i, s: json.dumps(
+        {"makespan": makespan(i, s), "history": [9, 8], "chromosome": chromosome(i, s)}
+    ),
+    "operations in turn": lambda i, s: lines([in_time_order(i, s) + 1]),
+}
+FORMS = TIMES | CLASSIC_TIMES | ORDERS | SEQUENCES
 
 
 @pytest.fixture
@@ -283,13 +318,35 @@ def test_a_violation_is_named_in_the_files_own_words(content, shop, violation, c
         (standard_text(SHOP), "an instance, but no schedule"),
         (lines([[3, 3], *pair_rows(SHOP.routings)[::-1], *orders(SHOP, STARTS)]), "is not shop"),
         (json.dumps({"end_times": STARTS}), "no start times"),
+        ("0 1 2 0 1 2 0 1 1", "the form is uncertain, since most operations"),
+        (lines(by_job(SHOP, STARTS + SHOP.duration)), "feasible as end times"),
+        ("0 0 1\n0 1 2\n2 2 1", "uncertain; .* read.layout=job_sequence"),
+        ("makespan: 20\n0 1 2 0 1 2 0 1 2", "not at its makespan 20; if its program fills gaps"),
+        ("a [0,1,2,0,1,2,0,1,2]\nb [2,1,0,0,1,2,0,1,2]", "the lines 1, 2 could each be"),
+        (json.dumps(SHOP.routings), "the form is uncertain"),
+        (lines(listing(SHOP, STARTS, "smoj")), "number its columns"),
     ],
-    ids=range(10),
+    ids=range(17),
 )
 def test_an_unreadable_file_is_not_called_infeasible(content, cause, check):
     with pytest.raises(JsspError, match=cause) as caught:
         check(content)
     assert not isinstance(caught.value, InfeasibleSchedule)
+
+
+def test_a_form_that_the_user_states_is_sure(check):
+    with pytest.raises(InfeasibleSchedule, match="starts before"):
+        check("0 1 2 0 1 2 0 1 1", layout="by_operation")
+    assert check("0 0 1\n0 1 2\n2 2 1", layout="job_sequence") == check("0 0 1 0 1 2 2 2 1")
+
+
+def test_columns_are_named_by_their_headings_or_numbers(check):
+    rows = listing(SHOP, STARTS, "smoj")
+    assert check(lines(rows), columns={"job": 4, "operation": 3, "start": 1}) == STARTS
+    content = lines([["Ab", "Machine", "Op", "Job"], *rows], ",")
+    with pytest.raises(JsspError, match=r"among Ab, Machine.* \+read.columns.start=HEADING"):
+        check(content)
+    assert check(content, columns={"start": "Ab"}) == STARTS
 
 
 def test_two_feasible_readings_are_refused(check):

@@ -3,12 +3,14 @@
 import csv
 import math
 
+import pandas as pd
 import pytest
 from made_up_runs import notes, rows
 from support import ROOT, store
 
 from jssp_exp import JsspError
-from jssp_exp.io.published.instance_and_makespan import ENGINES, read_csv, read_engine
+from jssp_exp.cli.report import main
+from jssp_exp.io.published.engines import ENGINES, read_engine
 from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.report import compare
 
@@ -72,7 +74,7 @@ def test_one_published_figure_is_not_tested_against_seeds(runs):
 
 def test_what_is_odd_in_a_file_gets_a_word(runs, paper):
     theirs = paper(
-        "instance,makespan,gap\nMT06,55\nft06.txt,55\nft10,900\nla01,-\nla02,655\nla99,1\n"
+        "instance,makespan,gap\nMT06,55,0\nft06.txt,55\nft10,900\nla01,-\nla02,655\nla99,1\n"
     )
     frame = compare(runs, published=theirs)
     assert frame.runs.tolist() == [0, 2] and frame.mean_deviation.tolist() == [0, 20]
@@ -92,21 +94,22 @@ def test_what_is_odd_in_a_file_gets_a_word(runs, paper):
     ("content", "fault"),
     [
         ("instance,makespan\nft06,55\nFT06,56", "lists ft06 twice, with 55 and 56"),
-        ("name,cmax\nft06,55", "no line names the columns instance and makespan"),
-        ("", "no line names"),
+        ("title,cmax\nmine,55", "no table was found that names a benchmark.*title,cmax"),
+        ("", "the file is empty"),
         ("instance,makespan\n", "no row has a makespan"),
         ("instance,makespan,makespan\nft06,55,56", "two columns are named makespan"),
         ("instance,makespan\nft10,1,023", "line 2: 3 cells"),
-        ('instance,makespan\nft10,"1,023"', "line 2: '1,023' .* decimals or thousands"),
-        ("instance;makespan\nft10;1.023", "line 2: '1.023' .* decimals or thousands"),
+        ('instance,makespan\nshop,"1,023"', "line 2: '1,023' .* decimals or thousands"),
+        ("instance;makespan\nshop;1.023", "line 2: '1.023' .* decimals or thousands"),
         ("instance,makespan\nft10,good", "line 2: 'good' under makespan is not a number"),
         ("instance,makespan,seconds\nft10,930,-1", "'-1' under seconds"),
         ("instance,makespan\n,930", "line 2: the instance is missing"),
         ("instance,makespan\nta01,1231", "no result on the instances of these runs"),
-        (b"PK\x03\x04\0\0\0\0", "save it as CSV"),
+        (b"PK\x03\x04\0\0\0\0", "cannot be unpacked"),
     ],
 )
-def test_what_cannot_be_read_for_sure_is_refused(content, fault, runs, paper):
+def test_what_cannot_be_read_for_sure_is_refused(content, fault, tmp_path, paper):
+    runs = store(tmp_path / "runs", rows("a", ft06=66, ft10=1023, shop=1000))
     with pytest.raises(JsspError, match=fault):
         compare(runs, published=paper(content))
 
@@ -119,8 +122,78 @@ def test_what_cannot_be_read_for_sure_is_refused(content, fault, runs, paper):
         "instance\tmakespan\tseconds\nft10\t930.5*\t2\n".encode("utf-16"),
     ],
 )
-def test_files_as_people_save_them(content, paper):
-    assert [one[:3] for one in read_csv(paper(content)).figures] == [("ft10", 930.5, 2)]
+def test_files_as_people_save_them(content, runs, paper):
+    assert theirs_in(runs, paper(content), "instance", "best", "seconds") == [["ft10", 930.5, 2]]
+
+
+def theirs_in(runs, source, *columns, **keys):
+    frame = compare(runs, published=source, per_instance=True, **keys)
+    return frame[frame.published][list(columns)].to_numpy().tolist()
+
+
+SEEDS = """instance,arm,seed,cmax,status
+ft10,GA,0,950,ok
+ft10,GA,1,970,ok
+ft10,GA,2,935,INFEASIBLE
+ft10,GA,3,0,ok
+ft10,TS,0,930,ok
+ft10,MIP,0,unsolved,ok
+"""
+
+
+def test_seeds_give_a_mean_and_a_best_without_those_that_failed(runs, paper):
+    assert theirs_in(runs, paper(SEEDS), "label", "best", "mean", "runs") == [
+        ["GA (published)", 950, 960, 0],
+        ["TS (published)", 930, 930, 0],
+    ]
+    frame = compare(runs, published=paper(SEEDS)).set_index("label")
+    assert frame.mean_deviation["GA (published)"] == pytest.approx(100 * 30 / 930)
+    for word in (
+        "the mean and the best of 2 seeds",
+        "results of GA are left out: ft10 (1 run)",
+        "left out: ft10 0 < 930",
+        "MIP has no result",
+        "results of MIP are left out: ft10.",
+    ):
+        assert word in notes(frame)
+
+
+def test_a_published_mean_and_best_are_both_shown(runs, paper, capsys):
+    theirs = paper("Problem,Best,Avg\nft10,937,951.4\nft06,55,55\n")
+    main(["compare", "--runs", str(runs), "--per-instance", "--published", str(theirs)])
+    (line,) = (one for one in capsys.readouterr().out.splitlines() if one.startswith("ft10"))
+    assert line.replace("*", "").split()[-3:] == ["937", "951.4", "2.30"]
+
+
+def test_rows_that_an_unknown_column_tells_apart_get_its_name(runs, paper):
+    theirs = paper("Instanz,Art,Cmax\nft10,A,950\nft10,B,970\n")
+    with pytest.raises(JsspError, match=r"--published-columns method=Art, .* seed=row"):
+        compare(runs, published=theirs)
+    assert theirs_in(runs, theirs, "mean", published_columns="method=Art") == [[950], [970]]
+    assert theirs_in(runs, theirs, "mean", published_columns={"seed": "row"}) == [[960]]
+
+
+def test_the_flag_names_the_columns_of_the_tables_that_have_them(runs, paper, capsys):
+    one, other = paper("Problem,UB,Ours\nft10,940,950\n"), paper("instance,GA\nft10,960", "b.csv")
+    words = ["compare", "--runs", str(runs), "--published", f"{one},{other},cp_sat"]
+    main([*words, "--published-columns", "instance=Problem,makespan=UB"])
+    shown = capsys.readouterr().out
+    assert "column UB" in shown and "GA (published)" in shown and "Ours (" not in shown
+    with pytest.raises(JsspError, match=r"'Our' \(did you mean Ours\?\) among Problem, UB, Ours"):
+        compare(runs, published=one, published_columns="makespan=Our")
+    for source, fault in ("cp_sat", "not for engines"), ((), "needs a table"):
+        with pytest.raises(JsspError, match=fault):
+            compare(runs, published=source, published_columns="makespan=Ours")
+
+
+def test_a_dataframe_is_a_table(runs):
+    wide = pd.DataFrame({"GA": [57, 950], "TS": [55, math.nan]}, index=["ft06", "FT 10"])
+    expected = [["GA (published)", 57], ["TS (published)", 55], ["GA (published)", 950]]
+    assert theirs_in(runs, wide, "label", "best") == expected
+    long = wide.reset_index(names="instance").melt("instance", var_name="method")
+    assert theirs_in(runs, long, "label", "best") == expected
+    both = theirs_in(runs, [wide, long], "label", published_columns={"makespan": "GA"})
+    assert both[:3] == [["table 1 GA (published)"], ["table 2 GA (published)"], ["TS (published)"]]
 
 
 def test_sources_are_refused_by_name(runs, paper):

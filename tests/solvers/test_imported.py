@@ -5,6 +5,8 @@ from support import exp, run, stored, write
 
 from jssp_exp import JsspError, load_instance, report, solve
 from jssp_exp.cli.report import main
+from jssp_exp.elements.init import warm
+from jssp_exp.io.load import read_schedule
 
 
 def starts_of(name, **settings):
@@ -95,3 +97,31 @@ def test_an_export_replaces_an_earlier_one_but_never_the_shop(tmp_path, monkeypa
     for output in ["a.csv", "a.txt", "a.md", "a.xlsx", "b.txt --orders"] * 2:
         main(["schedule", "shop", "--output", *output.split()])
     assert (tmp_path / "shop.txt").read_text() == shop
+
+
+def test_a_stored_name_is_checked_against_but_never_stands_for_an_edited_shop(
+    tmp_path, monkeypatch, capsys
+):
+    write(tmp_path, {"shop.txt": "2 2\n0 3 1 2\n1 4 0 1\n", "plan.txt": "0 4\n0 4\n"})
+    exp("instances=shop.txt budget.evaluations=20", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    old = f"shop@{load_instance('shop.txt').fingerprint[:6]}"
+    main(["check", "shop", "plan.txt"])
+    assert capsys.readouterr() == ("Feasible, with the makespan 6.\n", "")
+    write(tmp_path, {"shop.txt": "2 2\n0 9 1 2\n1 4 0 1\n"})
+    for words in ["schedule", "shop"], ["gantt", "shop"], ["check", "shop", "plan.txt"]:
+        with pytest.raises(SystemExit):
+            main(words)
+        assert f"give {old} for the shop as it was" in capsys.readouterr().err
+    assert report.schedule(old).end.max() == 6
+    (tmp_path / "shop.txt").unlink()
+    main(["schedule", "shop"])
+    assert "this is shop as it was stored" in capsys.readouterr().err
+
+
+def test_a_warm_start_reads_its_file_once(tmp_path, monkeypatch):
+    calls = []
+    monkeypatch.setattr(warm, "read_schedule", lambda *a: calls.append(a) or read_schedule(*a))
+    write(tmp_path, {"ft06.txt": "0 1 2 3 4 5\n" * 6})
+    solve("ft06", evaluations=20, overrides={"init": "warm", "init.source": tmp_path / "ft06.txt"})
+    assert len(calls) == 1

@@ -26,12 +26,19 @@ def add_published(parser: ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="SOURCES",
-        help="optalcp, cp_optimizer, cp_sat or a CSV of instance and makespan, with commas between",
+        help="optalcp, cp_optimizer, cp_sat or tables of results, with commas between",
+    )
+    parser.add_argument(
+        "--published-columns",
+        action="append",
+        default=[],
+        metavar="ROLE=HEADING",
+        help="what a table's columns hold, as in instance=Problem,makespan=Ours",
     )
 
 
 def published_keys(arguments: Namespace) -> dict[str, Any]:
-    return {"published": arguments.published}
+    return {"published": arguments.published, "published_columns": arguments.published_columns}
 
 
 class _Flags(ReadOptions):

@@ -1,6 +1,5 @@
 """An instance's best schedule as a table."""
 
-import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -39,20 +38,13 @@ def run(arguments: Namespace) -> None:
 
 
 def _holds_a_shop(path: Path, arguments: Namespace) -> bool:
-    from jssp_exp.io.load import read_file
-    from jssp_exp.io.options import ReadOptions
+    from jssp_exp.io.load import instances_if_any
     from jssp_exp.results.instance_copies import InstanceCopies
     from jssp_exp.results.parts import runs_folder
 
-    logging.disable(logging.WARNING)
-    try:
-        shop = read_file(path, ReadOptions())[0]
-    except JsspError:
-        return False
-    finally:
-        logging.disable(logging.NOTSET)
-    if not arguments.orders:
-        return True
+    shops = instances_if_any(path)
+    if not shops or not arguments.orders:
+        return bool(shops)
     # Earlier orders may pass for some shop, but not for one that has been solved.
-    solved = InstanceCopies(runs_folder(arguments.runs)).namesakes(shop.name)
-    return shop.fingerprint in {one.fingerprint for one in solved}
+    solved = InstanceCopies(runs_folder(arguments.runs)).namesakes(shops[0].name)
+    return shops[0].fingerprint in {one.fingerprint for one in solved}

@@ -8,7 +8,7 @@ from typing import Any
 
 from jssp_exp.elements.dispatch import USUAL_DISPATCH
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.io.load import read_schedule
+from jssp_exp.io.load import read_schedule, version_of
 from jssp_exp.io.options import ReadOptions
 from jssp_exp.io.schedule_folder import schedule_file, schedule_files
 from jssp_exp.kernels.decoding import Ints
@@ -27,6 +27,8 @@ class Warm:
     read: dict[str, Any] | None = None
     # Taken once, since the sweep may be adding to that very folder.
     _stored: dict[str, Ints] | None = field(init=False, default=None, repr=False, compare=False)
+    # A file's schedule is needed for checking, for starting and for judging the result.
+    _from_files: dict[Any, Any] = field(init=False, default_factory=dict, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         from jssp_exp.results.best import best_start_times, is_runs_folder
@@ -66,7 +68,11 @@ class Warm:
     def _start_times(self, instance: Instance) -> Any:
         if self._stored is None:
             path = schedule_file(self._path, instance) if self._path.is_dir() else self._path
-            return read_schedule(path, instance, ReadOptions(**self.read or {}))
+            key = version_of(path), instance.name, instance.fingerprint, instance.ticks_per_unit
+            if key not in self._from_files:
+                options = ReadOptions(**self.read or {})
+                self._from_files[key] = read_schedule(path, instance, options)
+            return self._from_files[key]
         if instance.fingerprint not in self._stored:
             raise JsspError(f"init.source {self.source} holds no schedule of {instance.name}")
         start_times = self._stored[instance.fingerprint]

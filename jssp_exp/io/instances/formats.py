@@ -6,14 +6,14 @@ from jssp_exp.io.instances import (
     numpy_array,
     standard,
     taillard,
-    two_matrices,
+    two_sheets,
 )
 
 INSTANCE_FORMATS = {
     ".npy": numpy_array.read,
     "JSON, Python, OPL and MiniZinc data": nested_data.read,
     "tables as text, CSV or xlsx": long_or_wide_table.read,
-    "two sheets of matrices": two_matrices.read,
+    "two sheets of matrices": two_sheets.read,
     "Taillard": taillard.read,
     "rows of machine and duration pairs, OR-Library, two matrices and .fjs": standard.read,
 }

@@ -22,7 +22,7 @@ class Document:
 
     def __init__(self, source: Source, content: bytes | None = None, value: Any = None) -> None:
         self.source, self.value = source, value
-        self._content = content
+        self._content, self.size = content, len(content or b"")
 
     @cached_property
     def array(self) -> np.ndarray | None:

@@ -25,15 +25,13 @@ def decoded(content: bytes, source: Source) -> str:
     try:
         text = content.decode(str(encoding))
     except UnicodeError as error:
-        raise JsspError(f"the file is not {encoding} text; {_remedy(source)}") from error
+        raise JsspError(
+            f"the file is not {encoding} text; {source.options.encoding_remedy()}"
+        ) from error
     if "\0" in text:
         raise UnknownForm("the file is not text")
     text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
     return _FENCE.sub("", text) if "```" in text else text
-
-
-def _remedy(source: Source) -> str:
-    return f"set {source.options.key('encoding')}"
 
 
 def _declared(content: bytes) -> str | None:
@@ -53,12 +51,11 @@ def _guessed(content: bytes, source: Source) -> str:
             line = content.count(b"\n", 0, error.start) + 1
             raise JsspError(
                 f"line {line}: a stray byte in a file that is otherwise UTF-8; retype the line, "
-                f"or {_remedy(source)}"
+                f"or {source.options.encoding_remedy()}"
             ) from error
         encoding = _code_page(content)
-        source.doubts.append(
-            f"not UTF-8, so read as {encoding}; if names look wrong, {_remedy(source)}"
-        )
+        remedy = source.options.encoding_remedy()
+        source.doubts.append(f"not UTF-8, so read as {encoding}; if names look wrong, {remedy}")
         return encoding
     return "utf-8"
 
@@ -69,5 +66,15 @@ def _code_page(content: bytes) -> str:
         from charset_normalizer import from_bytes
 
         if best := from_bytes(content, cp_isolation=_OTHER_SCRIPTS).best():
-            return best.encoding
+            return _chinese_or_korean(content) or best.encoding
     return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", content) else "cp1252"
+
+
+def _chinese_or_korean(content: bytes) -> str | None:
+    """Everyday characters of both have the same bytes, and a few names are too little for
+    statistics. But Hangul ends at the first byte C8, where half of Chinese is still to come."""
+    runs = re.findall(rb"[\x80-\xff]+", content)
+    if not all(re.fullmatch(rb"([\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+", run) for run in runs):
+        return None
+    firsts = {first for run in runs for first in run[::2]}
+    return "gbk" if max(firsts) > 0xC8 else "cp949"

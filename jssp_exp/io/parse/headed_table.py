@@ -62,6 +62,13 @@ class Table:
     def place(self, index: int) -> str:
         return f"{self.label} {self.numbers[index]}"
 
+    def rows(self) -> list[Row]:
+        """With the header. For small tables only."""
+        cells = zip(
+            *(column.each(lambda cell: cell, object) for column in self.columns), strict=True
+        )
+        return [self.header, *(Row(self.place(at), own) for at, own in enumerate(cells))]
+
     def body(self, used: Sequence[int], names: Sequence[int], source: Source) -> "Table":
         """The rows that hold data in the `used` columns; `names` are those that hold names."""
         filled = [column.each(lambda cell: cell != "") for column in self.columns]

@@ -131,7 +131,7 @@ def single_columns(header: Row, source: Source, roles: Roles = COLUMN_ROLES) -> 
     for role, indexes in columns.items():
         if len(indexes) > 1:
             rivals = [tidy(header.cells[index]) for index in indexes]
-            can_be_named = role in COLUMN_ROLES and len(set(rivals)) == len(rivals)
+            can_be_named = len(set(rivals)) == len(rivals)
             key = source.options.key(f"columns.{role}")
             advice = f"name one with {key}" if can_be_named else "rename one"
             both = " and ".join(f"'{rival}'" for rival in rivals)

@@ -16,7 +16,7 @@ MACHINE_COUNT = re.compile(r"(n|nb|num|no|number)?(of)?(machines|mchs)(count)?|m
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]]|\[[-\d\s,.]*\]\s*\Z)')
 _STRING = r'''"""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*\''''
 _COMMENT = re.compile(rf"({_STRING})|(?:#|//|%).*|/\*(?s:.*?)\*/")
-_NESTED = r"(?:(?:np\.|numpy\.)?array\(\s*)?(?:[\[(]\s*[\[(<{|]|\{\s*[\"'\d<]|array2d\s*\()"
+_NESTED = r"(?:(?:np\.|numpy\.)?array\(\s*)?(?:[\[(]\s*[\[(<{|]|\{\s*[\"'\d<]|array[23]d\s*\()"
 _NAME = r"(?:^|(?<=;))[ \t]*(\w+)[ \t]*(?::[^=\n]*)?=(?!=)\s*"
 _ASSIGNMENT = re.compile(_NAME, re.MULTILINE)
 _HAS_DATA = re.compile(rf"\A\s*{_NESTED}|{_NAME}{_NESTED}", re.MULTILINE)
@@ -144,8 +144,8 @@ class _Parser:
             return self._items(_CLOSERS[text])
         if text == "[|":
             return self._matrix()
-        if text == "array2d" and self._skip("("):
-            return self._reshaped()
+        if text in ("array2d", "array3d") and self._skip("("):
+            return self._reshaped(text)
         if text in ("array", "np.array", "numpy.array") and self._skip("("):
             arguments = self._items(")")
             return arguments[0] if len(arguments) == 1 else arguments
@@ -178,22 +178,26 @@ class _Parser:
                 self._skip(",")
         return rows
 
-    def _reshaped(self) -> list[list[Any]]:
-        """MiniZinc's `array2d(ROWS, COLUMNS, [...])`, whose index sets the model may define."""
-        sets = re.compile(r"([^,]*),([^,]*),").match(self._code, self._at)
+    def _reshaped(self, call: str) -> list[list[Any]]:
+        """MiniZinc's `array2d(ROWS, COLUMNS, [...])`, whose index sets the model may define.
+
+        A third index set is that of pairs, which stay flat in their rows.
+        """
+        depth = int(call[5])
+        sets = re.compile("([^,]*)," * depth).match(self._code, self._at)
         self._at = sets.end() if sets else self._at
         arguments = self._items(")")
         if not sets or len(arguments) != 1 or not isinstance(cells := arguments[0], list):
-            raise self._error("array2d takes two index sets and a list")
-        rows, width = self._size(sets[1].strip()), self._size(sets[2].strip())
-        if re.search("job", sets[2], re.IGNORECASE) and not re.search(
-            "job", sets[1], re.IGNORECASE
-        ):
-            raise self._error("array2d has a column for each job; it needs a row for each")
-        width = width or (len(cells) // rows if rows else None)
+            raise self._error(f"{call} takes {depth} index sets and a list")
+        rows, width, *third = (self._size(one.strip()) for one in sets.groups())
+        if third not in ([], [2]):
+            raise self._error("the last index set of array3d must be that of a pair, such as 1..2")
+        if "job" in sets[2].casefold() and "job" not in sets[1].casefold():
+            raise self._error(f"{call} has a column for each job; it needs a row for each")
+        width = width * (depth - 1) if width else len(cells) // rows if rows else None
         if not width or len(cells) != width * (rows or len(cells) // width):
             raise self._error(
-                f"array2d's sizes are not given, or disagree with its {len(cells)} numbers"
+                f"{call}'s sizes are not given, or disagree with its {len(cells)} numbers"
             )
         return [cells[first : first + width] for first in range(0, len(cells), width)]
 

@@ -85,6 +85,10 @@ class Notation(NamedTuple):
     decimal_mark: str | None  # "usual" for a point, if the file has no evidence
     options: ReadOptions
 
+    def leaves_open(self, text: str) -> bool:
+        mark = self.decimal_mark
+        return has_three_decimals(text) and (mark is None or (mark == "usual" and "," in text))
+
 
 def notation_of(cells: Iterable[Any], options: ReadOptions, point_is_usual: bool) -> Notation:
     """As the user says, or going by the other numbers of the file."""
@@ -92,7 +96,11 @@ def notation_of(cells: Iterable[Any], options: ReadOptions, point_is_usual: bool
         return Notation(DECIMAL_MARKS[options.decimal], options)
     evidence = set()
     for cell in cells:
-        if isinstance(cell, str) and (marks := re.findall("[.,]", cell)) and not _is_open(cell):
+        if (
+            isinstance(cell, str)
+            and (marks := re.findall("[.,]", cell))
+            and not has_three_decimals(cell)
+        ):
             is_repeated = marks.count(marks[-1]) > 1
             evidence.add({".": ",", ",": "."}[marks[-1]] if is_repeated else marks[-1])
     if len(evidence) == 1:
@@ -100,7 +108,7 @@ def notation_of(cells: Iterable[Any], options: ReadOptions, point_is_usual: bool
     return Notation("usual" if point_is_usual and "," not in evidence else None, options)
 
 
-def _is_open(text: str) -> bool:
+def has_three_decimals(text: str) -> bool:
     return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text))
 
 
@@ -139,14 +147,14 @@ def decimals_of(value: Decimal | int) -> int:
 def _parsed(text: str, notation: Notation, what: str) -> Decimal | None:
     if len(text) > _LONGEST or not looks_numeric(text):
         return None
-    if _is_open(text):
-        mark, key = notation.decimal_mark, notation.options.key
-        if mark is None or (mark == "usual" and "," in text):
+    if has_three_decimals(text):
+        if notation.leaves_open(text):
+            key = notation.options.key
             raise JsspError(
                 f"the {what} {text} may have decimals or thousands; say which mark is the "
                 f"decimal one with {key('decimal', 'point')} or {key('decimal', 'comma')}"
             )
-        thousands = "." if mark == "," else ","
+        thousands = "." if notation.decimal_mark == "," else ","
     else:
         thousands = next((key for key, form in _GROUPED.items() if form.fullmatch(text)), " ")
     plain = re.sub("[ '’]", "", text.replace(thousands, "")).replace(",", ".").replace("−", "-")

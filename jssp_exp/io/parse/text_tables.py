@@ -1,4 +1,4 @@
-"""Finding a table in a text: parted by commas, semicolons, tabs, bars or spaces."""
+"""Finding a table in a text: parted by commas, semicolons, tabs, bars, spaces or LaTeX's &."""
 
 import csv
 import io
@@ -17,13 +17,16 @@ from jssp_exp.io.parse.headed_table import (
     note_rows_above,
 )
 from jssp_exp.io.parse.headings import Roles, rank
+from jssp_exp.io.parse.latex import is_latex, latex_rows
 from jssp_exp.io.parse.numbers import looks_numeric
 from jssp_exp.io.parse.rows_and_columns import Row
 from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.instance import MAX_OPERATIONS
 
 _ALIGNED = "  "  # columns that are two or more spaces apart, so that names may hold one
-_DELIMITERS = (",", ";", "\t", "|", " ", _ALIGNED)
+_LATEX = "&"
+DELIMITERS = (",", ";", "\t", "|", _LATEX, " ", _ALIGNED)
+_BORDERS = str.maketrans("│┃║", "|||")
 _START = 200_000  # characters within which the header stands
 _PIECE = 2**20
 _END = "\0"  # no text has it, so a cell that does has swallowed the end of the file
@@ -33,7 +36,7 @@ _MARKDOWN_RULE = re.compile(r"^\|( *:?-+:? *\|)+ *$", re.MULTILINE)
 def find_table(text: str, is_header: IsHeader, roles: Roles, source: Source) -> Table | None:
     """The table below the first line that is a header."""
     spaced = []
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         rows = _first_rows(text, delimiter, roles, source)
         for index, row in enumerate(rows):
             if _has_words(row) and is_header(row.cells):
@@ -47,7 +50,28 @@ def find_table(text: str, is_header: IsHeader, roles: Roles, source: Source) -> 
 
 def beginnings(text: str, roles: Roles, source: Source) -> dict[str, list[Row]]:
     """The first rows, as each delimiter parts them."""
-    return {delimiter: _first_rows(text, delimiter, roles, source) for delimiter in _DELIMITERS}
+    return {delimiter: _first_rows(text, delimiter, roles, source) for delimiter in DELIMITERS}
+
+
+def rows_of_text(text: str, delimiter: str) -> list[Row]:
+    """All rows, as a sheet would have them: trimmed, and without empty cells at their ends."""
+    rows = []
+    for number, raw in _rows(text, delimiter):
+        cells = [" ".join(cell.split()) for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not cells[0].startswith("# "):
+            rows.append(Row(f"line {number}", cells))
+    return rows
+
+
+def may_be_parted_by(text: str, delimiter: str) -> bool:
+    start = text[:_START]
+    if delimiter == _LATEX:
+        return is_latex(start)
+    return delimiter == " " or delimiter in (
+        start.translate(_BORDERS) if delimiter == "|" else start
+    )
 
 
 def _has_words(row: Row) -> bool:
@@ -81,7 +105,7 @@ def _table(text: str, delimiter: str, top: list[Row], source: Source) -> Table:
 
 def _first_rows(text: str, delimiter: str, roles: Roles, source: Source) -> list[Row]:
     rows: list[Row] = []
-    if delimiter not in text[:_START] and delimiter != " ":
+    if not may_be_parted_by(text, delimiter):
         return rows
     with suppress(JsspError):  # it comes again if this is the table's delimiter
         for number, raw in islice(_rows(text[:_START], delimiter), HEADER_WITHIN):
@@ -137,7 +161,9 @@ def _lines(text: str) -> Iterator[str]:
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, Sequence[str]]]:
     """The rows that hold something, each with the number of its line."""
-    lines = _lines(text)
+    if delimiter == _LATEX:
+        return latex_rows(text)
+    lines = _lines(text if delimiter != "|" or text.isascii() else text.translate(_BORDERS))
     if delimiter == _ALIGNED:
         parted = (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
         return ((n, cells) for n, cells in enumerate(parted, start=1) if any(cells))

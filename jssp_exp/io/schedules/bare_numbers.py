@@ -4,7 +4,8 @@
     0 4                  0 1                 0 0 0
     0 4                  1 0                 0 1 4
 
-The rows may follow the instance, and a lone number is the makespan.
+One row or column may also list the jobs with repeats. The rows may follow the instance, and a lone
+number is the makespan.
 """
 
 import re

@@ -5,13 +5,17 @@ from jssp_exp.io.schedules import (
     nested_data,
     numpy_array,
     operation_table,
+    or_tools,
+    printed_list,
     printed_report,
 )
 
 SCHEDULE_FORMATS = {
     ".npy": numpy_array.read,
     "what jssp-report schedule prints": printed_report.read,
+    "what the example of OR-Tools prints": or_tools.read,
     "JSON": nested_data.read,
     "a table with the columns job and start": operation_table.read,
+    "a list of jobs with repeats": printed_list.read,
     "start times for each job, or each machine's jobs or operations in order": bare_numbers.read,
 }

@@ -2,13 +2,17 @@
 
 {"makespan": 6, "start_times": [[0, 4], [0, 4]]}
 [{"job": 0, "machine": 0, "start": 0}, ...]
+{"ops": [[job, operation, machine, start, duration], ...]}
+[[machine, start], ...]
 """
 
+from itertools import chain
 from typing import Any
 
 from jssp_exp.errors import JsspError
 from jssp_exp.io.choose import first_fit
 from jssp_exp.io.instances.formats import INSTANCE_FORMATS
+from jssp_exp.io.options import SCHEDULE_ROLES
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headings import note_left_out, plain_name, rank
 from jssp_exp.io.parse.names import listed
@@ -16,7 +20,7 @@ from jssp_exp.io.parse.nested_values import matrix_rows, records_table
 from jssp_exp.io.parse.rows_and_columns import Column, Row, first_of, place_in
 from jssp_exp.io.reasons import Mismatch
 from jssp_exp.io.schedules.common.grids import check_same_instance, grid_readings
-from jssp_exp.io.schedules.common.listings import SCHEDULE_ROLES, is_schedule_header, table_reading
+from jssp_exp.io.schedules.common.listings import is_schedule_header, table_reading
 from jssp_exp.io.schedules.common.reading import Reading, Shop
 from jssp_exp.io.schedules.common.statements import narrow_by_title, title_rank
 from jssp_exp.problem.schedule import InfeasibleSchedule, named, shown
@@ -32,6 +36,8 @@ def _readings(value: Any, shop: Shop) -> list[Reading]:
     if not isinstance(value, list) or not value:
         raise JsspError("no schedule was found in the data")
     rows = value if all(isinstance(item, list) for item in value) else [value]
+    if all(isinstance(cell, list) and len(cell) > 1 for row in rows for cell in row):
+        rows = list(chain.from_iterable(rows))  # numbers for each operation, by job or by machine
     if any(row and isinstance(row[0], dict) for row in rows):
         return _in_records(dict(enumerate(rows)), rows is value, shop)
     return grid_readings([row for row in matrix_rows(rows, "row {}") if row.cells], shop)
@@ -62,7 +68,10 @@ def _in_mapping(fields: dict[str, Any], shop: Shop) -> list[Reading]:
         records = [dict(zip(parts, row, strict=True)) for row in zip(*parts.values(), strict=True)]
         return _in_records({0: records}, False, shop)
     ranks = {key: at for key in parts if (at := title_rank(key)) is not None}
-    if not ranks and are_lists and len(parts) > 1:  # jobs or machines by name
+    if (own_key := dict(shop.source.options.columns).get("start")) in parts:
+        ranks = {str(own_key): 0}
+    is_by_name = len({isinstance(item[0], list) for item in parts.values() if are_lists}) == 1
+    if not ranks and is_by_name and len(parts) > 1:  # jobs or machines by name
         if all(isinstance(item[0], dict) for item in parts.values()):
             return _in_records(parts, True, shop)
         rows = [
@@ -73,8 +82,8 @@ def _in_mapping(fields: dict[str, Any], shop: Shop) -> list[Reading]:
     keys = [key for key in ranks if ranks[key] == min(ranks.values())] or list(parts)
     if len(keys) != 1:
         raise JsspError(
-            f"no one key holds the schedule among {listed(fields)}; name it start_times, "
-            "job_sequences or schedule"
+            f"no one key holds the schedule among {listed(fields)}; name the right one with "
+            f"{shop.source.options.key('columns.start', 'KEY')}"
         )
     if not ranks and rank("end", plain_name(keys[0]).removesuffix("s")):
         raise JsspError(f"'{keys[0]}' are no start times")

@@ -9,6 +9,7 @@ Only the job and one of start and end are needed.
 from collections.abc import Iterable
 from functools import partial
 
+from jssp_exp.io.options import SCHEDULE_ROLES
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headed_table import HEADER_WITHIN
 from jssp_exp.io.parse.headings import find_columns
@@ -18,7 +19,6 @@ from jssp_exp.io.parse.text_tables import beginnings, find_table
 from jssp_exp.io.parse.workbooks import tables_on
 from jssp_exp.io.reasons import Mismatch
 from jssp_exp.io.schedules.common.listings import (
-    SCHEDULE_ROLES,
     is_schedule_header,
     lacking_schedule_columns,
     table_reading,

@@ -31,7 +31,7 @@ def table(entries: Entries, published: Sequence[Published]) -> Table:
     places = {"instance": names, "label": labels}
     frame = frame.sort_values(list(places), key=lambda own: own.map(places[own.name].index))
     frame = frame.reset_index(drop=True)[_COLUMNS]
-    several = set(frame.label[frame.runs > 1])
+    several = set(frame.label[frame.runs > 1]) | {one.entry for one in published if one.has_means}
     cells = [
         _instance_row(own, labels, several) for _, own in frame.groupby("instance", sort=False)
     ]
@@ -50,7 +50,11 @@ def table(entries: Entries, published: Sequence[Published]) -> Table:
         "Makespans by instance",
         header,
         [[cell.text for cell in row] for row in cells],
-        [*_notes(frame), *(note for one in published for note in one.notes), *entries.notes()],
+        [
+            *_notes(frame, several),
+            *(note for one in published for note in one.notes),
+            *entries.notes(),
+        ],
         frame=frame,
         spans=spans,
         bold={(r, c) for r, row in enumerate(cells) for c, one in enumerate(row) if one.is_bold},
@@ -65,7 +69,7 @@ def _figures(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
     is_whole = grouped.makespan.count() == grouped.size()
     frame = pd.DataFrame(
         {
-            "best": grouped.makespan.min(),
+            "best": grouped.best.min(),
             "mean": grouped.makespan.mean().where(is_whole),
             "deviation": grouped.deviation.mean().where(is_whole),
             "runs": grouped.size() - grouped.published.sum(),
@@ -128,10 +132,11 @@ def _mean_row(frame: pd.DataFrame, labels: list[str], several: set[str]) -> list
     return cells
 
 
-def _notes(frame: pd.DataFrame) -> list[str]:
-    if frame.runs.max() > 1:
+def _notes(frame: pd.DataFrame, several: set[str]) -> list[str]:
+    if several:
+        seeds = counted(frame.runs.max(), "seed") if frame.runs.max() > 1 else "published runs"
         notes = [
-            f"Best and mean: over {counted(frame.runs.max(), 'seed')}. %: the mean's deviation "
+            f"Best and mean: over {seeds}. %: the mean's deviation "
             "from the best known. The least best and the least mean of each row stand out."
         ]
     else:

@@ -1,6 +1,5 @@
 """The best stored schedule of an instance, in the names and units of its file."""
 
-import re
 import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -18,8 +17,9 @@ from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.best_known import best_known_notes
 from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.stored_instances import stored_instance
 from jssp_exp.resources import user_path
-from jssp_exp.results.instance_copies import InstanceCopies, at_hand, marked
+from jssp_exp.results.instance_copies import InstanceCopies, at_hand
 from jssp_exp.results.loading import load_lists
 from jssp_exp.results.unfinished import UNFINISHED
 from jssp_exp.words import listed
@@ -94,21 +94,10 @@ def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
             return load_instance(Path(name))
         except JsspError as error:
             unreadable = error  # it may need a key under `read`; then its copy serves
+    last_runs = chosen.runs.groupby("fingerprint").created_at.max().astype(str).str[:16]
     for candidate in (name, name.rpartition(":")[2], Path(name).stem):
-        plain = re.sub(r"@[0-9a-f]{6}$", "", candidate)
-        mark = candidate[len(plain) + 1 :]
-        namesakes = [one for one in copies.namesakes(plain) if one.fingerprint.startswith(mark)]
-        if len(namesakes) > 1:
-            last_run = chosen.runs.groupby("fingerprint").created_at.max().astype(str).str[:16]
-            choices = [
-                f"{marked(plain, one.fingerprint)} (last run: {last_run.get(one.fingerprint)} UTC)"
-                for one in namesakes
-            ]
-            raise JsspError(
-                f"{plain} names several instances; give its file, or one of {listed(choices)}"
-            )
-        if namesakes:
-            return namesakes[0]
+        if copy := stored_instance(chosen.folder, candidate, last_runs.to_dict()):
+            return copy
     if unreadable:
         raise unreadable
     own = chosen.runs[chosen.runs.instance.str.casefold() == name.casefold()]

@@ -1,5 +1,6 @@
 """Which layouts a block of numbers may have. A reading accounts for every number in it."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import partial
@@ -111,7 +112,8 @@ def firm_header(rows: Sequence[Row], source: Source) -> Row | None:
 
 def read_rows(rows: Sequence[Row], source: Source) -> Draft:
     if firm_header(rows, source) is None:
-        return _without_firm_header(rows, source)
+        _refuse_permutations(rows, source)
+        return _below_column_numbers(rows, source) or _without_firm_header(rows, source)
     try:
         header = Header.of(rows[0], len(rows) - 1)
         readings = _readings(header, rows[1:], source)
@@ -232,6 +234,8 @@ def _without_firm_header(rows: Sequence[Row], source: Source) -> Draft:
         readings |= {name: partial(one, rows, None) for name, one in _MATRICES.items()}
     readings["operations"] = partial(operations, rows, source)
     headed = _below_long_header(rows, source)
+    rivals = _by_chance(headed, rows, source)
+    headed = {} if rivals else headed
     may_be_table = not source.options.layout and source.suffix in (".csv", ".tsv")
     try:
         layout, draft = one_layout(readings | headed, source, has_header=False)
@@ -248,16 +252,28 @@ def _without_firm_header(rows: Sequence[Row], source: Source) -> Draft:
         raise _header_or_job(rows[0], {layout: draft, "bare_pairs": bare}, source)
     is_plain = layout in headed or are_labelled(rows)
     if layout == "operations" or not (draft.is_classic or is_plain):
-        is_table = may_be_table or _look_like_a_table(rows)
+        is_table = may_be_table or _are_a_table(rows)
         if is_table or layout != "bare_pairs":
             raise rows[0].error(
                 "without a header the form is uncertain; it could be read with "
                 f"{advice({layout: draft}, source)}"
                 + (f". {_NAME_THE_COLUMNS}" if is_table else "")
             )
-        draft.doubts.append("there is no header, so each row is read as the pairs of one job")
+        doubt = "there is no header, so each row is read as the pairs of one job"
+        is_even = len({len(row.cells) for row in rows}) == 1
+        if rivals:
+            doubt += f"; if {rows[0].where} is one after all, say so with {advice(rivals, source)}"
+        draft.doubts.append(f"{doubt}. {_NAME_THE_COLUMNS}" if is_even else doubt)
     _check_shape(layout, draft, rows[1:] if layout in headed else rows, source)
     return draft
+
+
+def _by_chance(headed: _Readings, rows: Sequence[Row], source: Source) -> dict[str, Draft]:
+    """The readings below a long header, if that row is likelier a job of an uneven shop."""
+    if not headed or source.options.layout or not _as_bare_pairs(rows, source):
+        return {}
+    drafts = fitting(headed)
+    return {} if any(draft.is_classic for draft in drafts.values()) else drafts
 
 
 def _below_long_header(rows: Sequence[Row], source: Source) -> _Readings:
@@ -285,13 +301,56 @@ def _below_long_header(rows: Sequence[Row], source: Source) -> _Readings:
     return readings
 
 
-def _look_like_a_table(rows: Sequence[Row]) -> bool:
-    """Whether one column could be that of jobs: in runs, or with another that counts steps."""
+def _are_a_table(rows: Sequence[Row]) -> bool:
+    """Whether the rows start with jobs, and a column counts their steps or their machines."""
     columns = columns_of(rows[:10_000], range(3, 11))
-    return any(map(is_in_runs, columns)) or any(
-        len(job.values) > 1 and counted_steps(job, step) is not None
-        for job, step in permutations(columns, 2)
+    for (at, job), (other_at, other) in permutations(enumerate(columns), 2):
+        if at > 1 or not 1 < len(job.values) <= len(job.codes) / 2:
+            continue
+        is_beside = other_at == at + 1
+        if (is_beside or is_in_runs(job)) and counted_steps(job, other) is not None:
+            return True
+        visits = len(set(zip(job.codes, other.codes, strict=True)))
+        if is_in_runs(job) and visits == len(job.codes) == len(job.values) * len(other.values) > 4:
+            return True
+    return False
+
+
+def _refuse_permutations(rows: Sequence[Row], source: Source) -> None:
+    """Solutions, and machines without their durations, fit pairs all too easily."""
+    numbers = Counter(map(whole_number, rows[0].cells))
+    is_range = any(numbers.keys() == set(range(n, n + len(numbers))) for n in (0, 1))
+    if source.options.layout or not is_range or len(numbers) < 3 or len(rows) < 3:
+        return
+    if len(set(numbers.values())) > 1 or any(
+        Counter(map(whole_number, row.cells)) != numbers for row in rows
+    ):
+        return
+    if (bare := _as_bare_pairs(rows, source)) and bare.is_classic:
+        return
+    keys = " and ".join(source.options.key(f"columns.{r}", "FILE") for r in ("machine", "duration"))
+    raise Ambiguous(
+        f"each row has the same {len(rows[0].cells)} numbers in some order, so these are solutions "
+        "or routings, and no instance. If a second file has the durations, give both files or "
+        f"their folder, if need be with {keys}"
     )
+
+
+def _below_column_numbers(rows: Sequence[Row], source: Source) -> Draft | None:
+    """Spreadsheets and pandas write 0, 1, 2 and so on above the pairs."""
+    top, *body = rows
+    if source.options.layout == "bare_pairs" or len(body) < 2 or not counts_up(top.cells):
+        return None
+    whole = fitting({name: partial(one, rows, None) for name, one in _MATRICES.items()})
+    if any(draft.is_classic for draft in whole.values()):
+        return None
+    layouts = {"pairs": partial(pairs, body, None), "numbered": partial(numbered_pairs, body, None)}
+    for draft in fitting(layouts).values():
+        is_likely = draft.is_classic or (len(top.cells) > 4 and not draft.has_idle_machines)
+        if is_likely and len(top.cells) - 2 * draft.lengths.max() in (0, bool(draft.job_names)):
+            draft.doubts.append(f"{top.where} numbers the columns, and is left out")
+            return draft
+    return None
 
 
 def _check_shape(layout: str, draft: Draft, rows: Sequence[Row], source: Source) -> None:

@@ -100,7 +100,7 @@ def _unless_a_table(
     the headings of a table in a language that we do not know."""
     headers = [h for h in map(unknown_header, tops) if h and not is_shop_header(h.cells, source)]
     header = None if source.options.layout else next(iter(headers), None)
-    if header and source.options.columns:
+    if header and dict(source.options.columns).keys() & COLUMN_ROLES:
         raise lacking_shop_columns(header, source)
     try:
         drafts = _each_block(lines, read, source)

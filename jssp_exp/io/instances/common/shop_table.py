@@ -10,6 +10,7 @@ import numpy as np
 from jssp_exp.errors import JsspError
 from jssp_exp.io.instances.common.draft import Draft
 from jssp_exp.io.instances.common.operation_rows import counted_steps, from_operations
+from jssp_exp.io.options import COLUMN_ROLES
 from jssp_exp.io.parse.headed_table import Table
 from jssp_exp.io.parse.headings import (
     find_columns,
@@ -39,6 +40,7 @@ def is_shop_header(headings: Sequence[Any], source: Source) -> bool:
 def _lacking(headings: Sequence[Any], source: Source) -> list[str]:
     found = set(find_columns(headings, source))
     named = [role for role, name in source.options.columns if (role, name) != _NO_COLUMN]
+    named = [role for role in named if role in COLUMN_ROLES]
     if step_columns(headings, source):
         return ["job"] if "job" in named and "job" not in found else []
     return [role for role in dict.fromkeys([*_NEEDED, *named]) if role not in found]

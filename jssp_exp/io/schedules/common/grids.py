@@ -15,7 +15,7 @@ from jssp_exp.io.parse.names import tidy
 from jssp_exp.io.parse.numbers import counts_up, looks_numeric, whole_number
 from jssp_exp.io.parse.rows_and_columns import Column, Row, first_of, place_in
 from jssp_exp.io.schedules.common.labels import UNKNOWN, meanings, paired
-from jssp_exp.io.schedules.common.listings import unheaded_readings
+from jssp_exp.io.schedules.common.listings import tuple_readings, unheaded_readings
 from jssp_exp.io.schedules.common.reading import (
     NEARLY_ORDERS,
     ORDERS,
@@ -24,7 +24,9 @@ from jssp_exp.io.schedules.common.reading import (
     Reading,
     Shop,
 )
+from jssp_exp.io.schedules.common.sequences import sequence_readings
 from jssp_exp.problem.schedule import InfeasibleSchedule, earliest_starts, named
+from jssp_exp.words import counted
 
 
 def grid_readings(rows: Sequence[Row], shop: Shop) -> list[Reading]:
@@ -39,14 +41,23 @@ def grid_readings(rows: Sequence[Row], shop: Shop) -> list[Reading]:
             cells = Column.of_rows(body)
             found = _start_times(body, cells, shop) + _orders(body, cells, shop)
             found = found or unheaded_readings(body, shop)
+            found += sequence_readings(body, cells, shop)
             makespan = shop.tick(lone.cells[0], "makespan", lone.where) if lone and found else None
             readings += [reading._replace(makespan=makespan) for reading in found]
         if readings:
             return readings
+    for body, lone in trimmings:
+        if readings := tuple_readings(body, shop):
+            makespan = shop.tick(lone.cells[0], "makespan", lone.where) if lone else None
+            return [reading._replace(makespan=makespan) for reading in readings]
+    key = shop.source.options.key
+    example = f"{key('columns.job', '2')} {key('columns.start', '4')}"
+    remedy = f"; if each row is an operation, number its columns, as in {example}"
     raise JsspError(
-        f"{sum(len(row.cells) for row in rows):,} numbers in {len(rows):,} rows are no schedule of "
-        f"{shop.instance.name}, which has {count:,} operations in {shop.instance.jobs:,} jobs on "
-        f"{shop.instance.machines:,} machines"
+        f"{sum(len(row.cells) for row in rows):,} numbers in {counted(len(rows), 'row')} are no "
+        f"schedule of {shop.instance.name}, which has {count:,} operations in "
+        f"{shop.instance.jobs:,} jobs on {shop.instance.machines:,} machines"
+        + (remedy if len(rows) == count else "")
     )
 
 
@@ -138,7 +149,7 @@ def _start_times(rows: Sequence[Row], cells: Column, shop: Shop) -> list[Reading
         is_classic = instance.jobs * instance.machines == len(cell) == len(np.unique(cell))
         if is_classic:
             readings.append(Reading.of_times("by_machine", times[cell], shop))
-    return readings
+    return [reading._replace(is_guessed=True) for reading in readings]
 
 
 def _orders(rows: Sequence[Row], cells: Column, shop: Shop) -> list[Reading]:

@@ -1,6 +1,7 @@
 """A schedule with a row for each operation, under a header or without one."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -9,18 +10,23 @@ from numpy.typing import NDArray
 
 from jssp_exp.errors import JsspError
 from jssp_exp.io.instances.common.layouts import columns_of
+from jssp_exp.io.options import SCHEDULE_ROLES
 from jssp_exp.io.parse.headed_table import Table
 from jssp_exp.io.parse.headings import find_columns, plain_name, single_columns
 from jssp_exp.io.parse.names import listed, tidy
-from jssp_exp.io.parse.rows_and_columns import Column, Place, Row, first_of
+from jssp_exp.io.parse.numbers import whole_number
+from jssp_exp.io.parse.rows_and_columns import Column, Place, Row, first_of, place_in
 from jssp_exp.io.parse.source import Source
 from jssp_exp.io.schedules.common.labels import UNKNOWN, by_name, label_number, meanings, paired
 from jssp_exp.io.schedules.common.reading import Reading, Shop
 from jssp_exp.problem.schedule import InfeasibleSchedule, named, shown
 
-SCHEDULE_ROLES = ("job", "operation", "machine", "start", "end", "duration")
 # The orders of columns that files without a header have, by the first letters of their roles.
-_UNHEADED = "jos jms joms jose josd jods jmse jmsd jmds jomse jomsd jomds jomsde jomsed jomdse"
+_UNHEADED = (
+    *("jos", "jms", "joms", "jose", "josd", "jods", "jmse", "jmsd", "jmds"),
+    *("jomse", "jomsd", "jomds", "jomsde", "jomsed", "jomdse"),
+)
+_TUPLES = ("jms", "jsm", "jse", "jmse", "jmsd", "jmds")  # where the job goes without saying
 
 Indexes = NDArray[np.int64]
 
@@ -31,11 +37,13 @@ def is_schedule_header(headings: Sequence[Any], source: Source) -> bool:
 
 
 def lacking_schedule_columns(header: Row, source: Source) -> JsspError:
-    if "job" in find_columns(header.cells, source, SCHEDULE_ROLES):
-        return header.error(f"no column is named start or end among {listed(header.cells)}")
+    found = find_columns(header.cells, source, SCHEDULE_ROLES)
+    lacking = {} if "job" in found else {"job": "job"}
+    lacking |= {} if found.keys() & {"start", "end"} else {"start": "start or end"}
+    keys = " ".join(source.options.key(f"columns.{role}", "HEADING") for role in lacking)
     return header.error(
-        f"no column is named job among {listed(header.cells)}; a schedule needs the columns job "
-        f"and start, and {source.options.key('columns.job')} names the first"
+        f"no column is named {', nor '.join(lacking.values())} among {listed(header.cells)}; name "
+        f"the right one with {keys}"
     )
 
 
@@ -62,24 +70,63 @@ def table_reading(table: Table, shop: Shop) -> Reading:
 
 def unheaded_readings(rows: Sequence[Row], shop: Shop) -> list[Reading]:
     """Those orders of columns with which the fewest cells disagree with the shop."""
-    columns = columns_of(rows, range(3, 7))
-    listing = _Listing(columns, lambda index: rows[index].where, shop)
+    columns, place = columns_of(rows, range(3, 13)), lambda index: rows[index].where
+    numbers = {role: whole_number(name) or 0 for role, name in shop.source.options.columns}
+    is_named = "job" in numbers and numbers.keys() & {"start", "end"}
+    if is_named and all(0 < number <= len(columns) for number in numbers.values()):
+        roles = {role: number - 1 for role, number in numbers.items()}
+        return [_Listing(columns, place, shop).read(roles)[0]]
+    orders = [one for one in _UNHEADED if _layout_of(one) in shop.layouts]
+    listing = _Listing(columns, place, shop)
+    if readings := _best(listing, [one for one in orders if len(one) == len(columns)], shop):
+        return readings
+    # Further columns are left out only behind ones that the shop confirms.
+    for width in range(min(len(columns) - 1, 6), 3, -1):
+        confirmed = [one for one in orders if len(one) == width and {"d", "e"} & set(one)]
+        if readings := _best(listing, confirmed, shop):
+            shop.source.doubts.append(f"left out: what follows the first {width} numbers of a row")
+            return readings
+    return []
+
+
+def tuple_readings(rows: Sequence[Row], shop: Shop) -> list[Reading]:
+    """Two or three numbers for each operation, job by job, such as its machine and its start."""
+    instance, cells = shop.instance, Column.of_rows(rows)
+    width, rest = divmod(len(cells.codes), instance.operations)
+    if rest or width not in (2, 3) or "by_operation" not in shop.layouts:
+        return []
+    columns = [cells.take(np.arange(at, len(cells.codes), width)) for at in range(width)]
+    if np.array_equal(columns[-1].each(whole_number, object), instance.duration) and width == 2:
+        orders = ["jsd"]  # with machines in front, this would be the instance itself
+    else:
+        orders = [one for one in _TUPLES if len(one) == width + 1]
+    jobs, place = Column(list(instance.job_names), instance.job), place_in(rows)
+    listing = _Listing([jobs, *columns], lambda index: place(index * width), shop, are_in_turn=True)
+    return _best(listing, orders, shop)
+
+
+def _layout_of(letters: str) -> str:
+    return "by_operation" if "o" in letters else "by_machine"
+
+
+def _best(listing: "_Listing", orders: Sequence[str], shop: Shop) -> list[Reading]:
     by_letter = {role[0]: role for role in SCHEDULE_ROLES}
     found = []
-    for letters in _UNHEADED.split():
-        layout = "by_operation" if "o" in letters else "by_machine"
-        if len(letters) == len(columns) and layout in shop.layouts:
-            try:
-                found.append(listing.read({by_letter[x]: at for at, x in enumerate(letters)}))
-            except JsspError:
-                continue
+    for letters in orders:
+        with suppress(JsspError):
+            found.append(listing.read({by_letter[x]: at for at, x in enumerate(letters)}))
     fewest = min((faults for _, faults in found), default=0)
     is_likely = fewest <= shop.instance.operations / 2
-    return [reading for reading, faults in found if faults == fewest and is_likely]
+    return [
+        one._replace(is_guessed=True) for one, faults in found if faults == fewest and is_likely
+    ]
 
 
 class _Listing:
-    def __init__(self, columns: Sequence[Column], place: Place, shop: Shop) -> None:
+    def __init__(
+        self, columns: Sequence[Column], place: Place, shop: Shop, are_in_turn: bool = False
+    ) -> None:
+        self._are_in_turn = are_in_turn
         self._columns, self._place, self._shop, self._instance = columns, place, shop, shop.instance
         # Without a header, each column is tried in several roles.
         self._ticks, self._jobs = cache(self._ticks_in), cache(self._jobs_in)
@@ -154,7 +201,7 @@ class _Listing:
                 "the operations' names are unknown, so their machines tell them apart"
             )
         instance = self._instance
-        if "machine" not in roles:
+        if "machine" not in roles or self._are_in_turn:
             return "by_operation", paired(job, np.argsort(job, kind="stable"), instance.job)
         visits = instance.job.astype(np.int64) * instance.machines + instance.machine
         in_time = [times[role] for role in ("duration", "end", "start") if role in times]

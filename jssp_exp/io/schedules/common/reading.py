@@ -18,6 +18,7 @@ from jssp_exp.problem.schedule import InfeasibleSchedule, shown
 
 TIMES = ("by_operation", "by_machine")
 ORDERS = ("job_orders", "operation_orders")
+SEQUENCES = ("job_sequence", "operation_sequence")
 # How plainly a file has a form. Start times score the share of jobs that they keep in order.
 NEARLY_ORDERS, PLAINLY_ORDERS = 2.0, 3.0
 _FLOAT_NOISE = Decimal("1e-6")  # of a tick
@@ -30,13 +31,14 @@ class Shop:
 
     instance: Instance
     source: Source
-    layouts: Sequence[str] = (*TIMES, *ORDERS)  # those that the file or the user leaves open
+    layouts: Sequence[str] = (*TIMES, *ORDERS, *SEQUENCES)  # those that are still open
     makespan: int | None = None
     point_is_usual: bool = True
+    is_form_stated: bool = False  # by the user, or by a title such as "start times"
 
     def __post_init__(self) -> None:
         if self.source.options.layout in self.layouts:
-            self.layouts = [str(self.source.options.layout)]
+            self.layouts, self.is_form_stated = [str(self.source.options.layout)], True
 
     def narrow(self, layouts: Sequence[str]) -> None:
         self.layouts = [one for one in self.layouts if one in layouts] or self.layouts
@@ -81,6 +83,7 @@ class Reading(NamedTuple):
     plainness: float
     fault: InfeasibleSchedule | None = None
     makespan: int | None = None  # as a lone number beside the rows states it
+    is_guessed: bool = False  # nothing but their shape says what the numbers mean
 
     @classmethod
     def of_times(cls, layout: str, start_times: NDArray[np.int64], shop: Shop) -> "Reading":

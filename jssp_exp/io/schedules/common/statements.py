@@ -7,7 +7,7 @@ from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headings import note_left_out, plain_name
 from jssp_exp.io.parse.rows_and_columns import Row
 from jssp_exp.io.parse.workbooks import Sheets
-from jssp_exp.io.schedules.common.reading import ORDERS, TIMES, Shop
+from jssp_exp.io.schedules.common.reading import ORDERS, SEQUENCES, TIMES, Shop
 
 _STATED = r"(?<!known )(?<!bound )\b(?:makespan|c_?max)\b(?: of| is)?[^\w\n]{1,6}(\d+(?:[.,]\d+)?)"
 STATED_MAKESPAN = re.compile(_STATED, re.IGNORECASE)
@@ -15,10 +15,13 @@ _MAKESPAN_LINE = re.compile(rf"^[^\w\n]*{_STATED}[^\w\n]*$", re.IGNORECASE | re.
 # Where a file has several of these, the first says most.
 _TITLES: list[tuple[str, tuple[str, ...]]] = [
     ("start(ing)?(time)?s?", TIMES),
-    ("schedule|solution|operations|tasks|data|result", (*TIMES, *ORDERS)),
-    ("job(order|sequence)s?", ("job_orders",)),
-    ("operation(order|sequence)s?", ("operation_orders",)),
-    ("(machine)?(order|sequence)s?", ORDERS),
+    ("schedule|solution|operations|tasks|data|result", (*TIMES, *ORDERS, *SEQUENCES)),
+    ("job(order|sequence)s?", ("job_orders", "job_sequence")),
+    ("operation(order|sequence)s?", ("operation_orders", *SEQUENCES)),
+    ("machine(order|sequence)s?", ORDERS),
+    ("(order|sequence)s?", (*ORDERS, *SEQUENCES)),
+    ("(best)?(chromosome|genes|genome|individual|permutation)", SEQUENCES),
+    ("ops|assignments?", (*TIMES, *ORDERS, *SEQUENCES)),
 ]
 
 
@@ -31,6 +34,7 @@ def narrow_by_title(title: str, shop: Shop) -> None:
     """A key or a comment such as "start times" or "job orders" says the form."""
     if (at := title_rank(title)) is not None:
         shop.narrow(_TITLES[at][1])
+        shop.is_form_stated |= _TITLES[at][1] == TIMES
 
 
 def take_makespan(text: str, shop: Shop) -> bool:

@@ -68,12 +68,13 @@ def _job(item: Any, source: Source) -> _Job | None:
         return None
     keys = [key for key in item if not is_beside_the_shop(key)]
     used = [key for key in keys if _steps(item[key], source)]
-    flat = {k: len(item[k]) for k in keys if isinstance(item[k], list) and k not in used}
+    flat = {k: len(item[k]) for k in keys if _is_series(item[k]) and k not in used}
     if len(used) == 1:
         steps = _steps(item[used[0]], source)
     elif not used and (titles := matrix_titles(flat, source.on_trial())):
         times, route = (item[title] for title in titles)
-        if not times or isinstance(times[0], list):
+        times = along_route(times, route)
+        if not times or isinstance(times[0], list) or not isinstance(route, list):
             return None
         if len(times) != len(route):
             raise JsspError(f"a job has {len(route)} machines and {len(times)} durations")
@@ -85,6 +86,16 @@ def _job(item: Any, source: Source) -> _Job | None:
     name_key = min(filter(ranks.get, names), key=lambda key: ranks[key] or (), default=None)
     name = None if name_key is None else tidy(item[name_key])
     return _Job(name, steps, [key for key in item if key not in (*used, name_key)])
+
+
+def _is_series(value: Any) -> bool:
+    is_keyed = isinstance(value, dict) and all(map(looks_numeric, value.values()))
+    return is_keyed or isinstance(value, list)
+
+
+def along_route(times: Any, route: Any) -> list[Any]:
+    """A job's durations in routing order, where the file may have them by machine."""
+    return [times.get(str(machine)) for machine in route] if isinstance(times, dict) else times
 
 
 def _rank_as_own_name(key: str) -> tuple[int, bool] | None:

@@ -1,28 +1,19 @@
-"""A matrix of durations and one of machines, each on a sheet of its own.
-
-Both have a row for each job, with or without headings and job names. Their titles tell them apart,
-or else their content.
-"""
+"""A matrix of durations and one of machines, with or without headings and job names."""
 
 import re
 from collections import Counter
-from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.choose import fitting, one_layout
+from jssp_exp.io.choose import Layouts
 from jssp_exp.io.instances.common.draft import Draft, from_matrices
-from jssp_exp.io.instances.common.number_blocks import read_blocks, rows_of_numbers
-from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headed_table import HEADER_WITHIN
-from jssp_exp.io.parse.headings import is_unmodelled, matrix_titles, note_left_out, rank
+from jssp_exp.io.parse.headings import is_unmodelled, note_left_out, rank
 from jssp_exp.io.parse.names import numbering, says_total, tidy
 from jssp_exp.io.parse.numbers import counts_up, looks_numeric
 from jssp_exp.io.parse.rows_and_columns import Column, Row
 from jssp_exp.io.parse.source import Source
-from jssp_exp.io.parse.workbooks import likely_sheets, shapes_of
-from jssp_exp.io.reasons import Mismatch
 
 
 class _Grid(NamedTuple):
@@ -31,41 +22,25 @@ class _Grid(NamedTuple):
     rows: list[Row]
 
 
-def read(document: Document) -> list[Draft] | Mismatch:
-    source, sheets = document.source, document.sheets
-    if titles := matrix_titles(shapes_of(sheets), source):
-        draft = _two_matrices(sheets[titles[0]], sheets[titles[1]], source)
-        note_left_out("sheet", [title for title in sheets if title not in titles], source)
-        return [draft]
-    likely = likely_sheets(sheets)
-    if len(likely) != 2:
-        return Mismatch()
-    one, other = likely.values()
-    layouts = {
-        "times_first": partial(_untitled, one, other, source),
-        "machines_first": partial(_untitled, other, one, source),
+def either_way(one: list[Row], other: list[Row], source: Source) -> Layouts:
+    return {
+        "times_first": partial(_on_trial, one, other, source),
+        "machines_first": partial(_on_trial, other, one, source),
     }
-    fits = fitting(layouts)
-    if source.options.layout not in layouts and not any(d.is_classic for d in fits.values()):
-        if not fits:
-            return Mismatch()
-        with suppress(JsspError):  # two instances of one size fit too
-            return read_blocks(document, rows_of_numbers)
-    draft = one_layout(layouts, source, has_header=True)[1]
-    note_left_out("sheet", [title for title in sheets if title not in likely], source)
-    return [draft]
 
 
-def _untitled(times: list[Row], machines: list[Row], source: Source) -> Draft:
+def _on_trial(times: list[Row], machines: list[Row], source: Source) -> Draft:
     own = source.on_trial()
-    draft = _two_matrices(times, machines, own)
+    draft = read_framed(times, machines, own)
     draft.ticks(own)  # names of machines cannot be the durations
     draft.doubts += own.doubts
     return draft
 
 
-def _two_matrices(time_rows: list[Row], machine_rows: list[Row], source: Source) -> Draft:
-    time_rows, machine_rows = _without_margins(time_rows), _without_margins(machine_rows)
+def read_framed(time_rows: list[Row], machine_rows: list[Row], source: Source) -> Draft:
+    time_rows, machine_rows = (
+        _with_jobs_first(_without_margins(rows), source) for rows in (time_rows, machine_rows)
+    )
     for rows, other in ((time_rows, machine_rows), (machine_rows, time_rows)):
         if len(rows) == len(other) + 1 and says_total(rows[-1].cells[0]):
             source.doubts.append(f"{rows.pop().where}: a row of totals is left out")
@@ -89,14 +64,44 @@ def _two_matrices(time_rows: list[Row], machine_rows: list[Row], source: Source)
             _in_routing_order(*rows, column_of)
             for rows in zip(durations, machines.rows, strict=True)
         ]
-    elif (odd := _odd_columns(times.heading)) and source.options.layout != "by_operation":
-        raise JsspError(
-            f"the column '{times.heading[odd[0]]}' is named unlike the others; remove it, or say "
-            f"that it is an operation with {source.options.key('layout', 'by_operation')}"
-        )
+    elif source.options.layout != "by_operation":
+        _check_odd_columns(times.heading, machines.rows, source)
     draft = from_matrices(machines.rows, durations, source)
     draft.job_names = names
     return draft
+
+
+def _check_odd_columns(heading: list[Any], routings: list[Row], source: Source) -> None:
+    """Such a column is no operation if the jobs all visit the same machines without it."""
+    if not (odd := _odd_columns(heading)):
+        return
+    doubt = f"the column '{heading[odd[0]]}' is named unlike the others"
+    visits = {
+        tuple(sorted(tidy(cell) for at, cell in enumerate(row.cells) if at not in odd))
+        for row in routings
+    }
+    if len(visits) == 1:
+        key = source.options.key("layout", "by_operation")
+        raise JsspError(f"{doubt}; remove it, or say that it is an operation with {key}")
+    source.doubts.append(f"{doubt}, and is read as an operation")
+
+
+def _with_jobs_first(rows: list[Row], source: Source) -> list[Row]:
+    """The column headed Job may stand anywhere, also behind one that numbers the rows."""
+    heading = rows[0].cells
+    fits = [rank("job", cell, source) for cell in heading]
+    job = next((at for at, fit in enumerate(fits) if fit and fit[0] <= 0), 0)
+    if not job or "" in heading[job:]:
+        return rows
+    padded = [[*row.cells, *[""] * (len(heading) - len(row.cells))] for row in rows]
+    counting = [at for at in range(job) if counts_up([cells[at] for cells in padded[1:]])]
+    indexes = [at for at in counting if not re.search(r"\d", str(heading[at]))]
+    return [
+        Row(
+            row.where, [cells[job], *(c for at, c in enumerate(cells) if at not in (job, *indexes))]
+        )
+        for row, cells in zip(rows, padded, strict=True)
+    ]
 
 
 def _in_routing_order(durations: Row, routing: Row, column_of: dict[str, int]) -> Row:

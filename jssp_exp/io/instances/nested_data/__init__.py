@@ -3,6 +3,8 @@
     jobs_data = [[(0, 3), (1, 2)], [(1, 4), (0, 1)]]
     {"machines": [[0, 1], [1, 0]], "durations": [[3, 2], [4, 1]]}
     [{"job": "A", "machine": "Saw", "duration": 3}, ...]
+    {"A": {"Saw": 3, "Weld": 2}, "B": {"Weld": 4, "Saw": 1}}
+    job = [| 0,3, 1,2 | 1,4, 0,1 |];
 
 Jobs stand in a list or by name, at any depth, and a file may hold several shops.
 """
@@ -18,16 +20,17 @@ import numpy as np
 from jssp_exp.errors import JsspError
 from jssp_exp.io.choose import one_layout
 from jssp_exp.io.instances.common.draft import Draft
-from jssp_exp.io.instances.common.job_lists import read_jobs, read_matrices
 from jssp_exp.io.instances.common.layouts import both_orders
 from jssp_exp.io.instances.common.likely_layouts import read_rows
 from jssp_exp.io.instances.common.shop_table import is_shop_header, lacking_shop_columns, read_table
+from jssp_exp.io.instances.nested_data.job_lists import read_jobs
+from jssp_exp.io.instances.nested_data.keyed_operations import keyed_operations
+from jssp_exp.io.instances.nested_data.matrices import Found, guessed_matrices, titled_matrices
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headings import (
     find_columns,
     is_beside_the_shop,
     is_no_name,
-    matrix_titles,
     names_a_matrix,
     note_left_out,
     plain_name,
@@ -51,7 +54,9 @@ def read(document: Document) -> list[Draft] | Mismatch:
     if _are_routings(document) and not source.options.layout:
         source = replace(source, options=replace(source.options, layout="pairs"))
     try:
-        drafts = _drafts(value, None, source)
+        drafts = _drafts(value, None, source) or _drafts(value, None, source, may_guess=True)
+        if not drafts and (keyed := keyed_operations(value, source)):
+            drafts = [keyed]
     except RecursionError as error:
         raise JsspError("the data is nested too deeply") from error
     if not drafts and is_matrix(value) and any(len(row) > 2 for row in value):
@@ -91,9 +96,10 @@ def _nothing_found(value: Any, source: Source) -> JsspError:
     )
 
 
-def _drafts(value: Any, name: str | None, source: Source) -> list[Draft]:
+def _drafts(value: Any, name: str | None, source: Source, may_guess: bool = False) -> list[Draft]:
+    """A guess is made only in a file where no key says what it holds."""
     if isinstance(value, dict):
-        return _in_mapping(value, name, source)
+        return _in_mapping(value, name, source, may_guess)
     if not isinstance(value, list) or not value:
         return []
     if draft := _in_list(value, source):
@@ -101,7 +107,9 @@ def _drafts(value: Any, name: str | None, source: Source) -> list[Draft]:
         return [draft]
     if all(isinstance(job, list) and job and all(map(are_pairs, job)) for job in value):
         raise JsspError(f"each operation is a list of pairs: {FLEXIBLE}")
-    found = [_drafts(item, None, source) for item in value if isinstance(item, list | dict)]
+    found = [
+        _drafts(item, None, source, may_guess) for item in value if isinstance(item, list | dict)
+    ]
     if any(found) and not all(found):
         source.doubts.append(f"left out: {found.count([])} of a list's {len(value)} items")
     return list(chain.from_iterable(found))
@@ -138,22 +146,25 @@ def _are_records(items: list[Any], source: Source) -> bool:
     )
 
 
-def _in_mapping(fields: dict[str, Any], name: str | None, source: Source) -> list[Draft]:
+def _in_mapping(
+    fields: dict[str, Any], name: str | None, source: Source, may_guess: bool
+) -> list[Draft]:
     plain = {plain_name(key): item for key, item in fields.items()}
     own_name = plain.get("name", plain.get("instance"))
     name = own_name if isinstance(own_name, str) else name
     parts = {key: item for key, item in fields.items() if isinstance(item, list | dict) and item}
-    whole = _matrices(parts, source) or _columns(parts, source) or _jobs_by_name(parts, source)
+    finders = [guessed_matrices] if may_guess else [titled_matrices, _columns, _jobs_by_name]
+    whole = next(filter(None, (find(parts, source) for find in finders)), None)
     if whole:
         drafts, used = [whole[0]], whole[1]
     else:
-        found = {key: _drafts(parts[key], key, source) for key in _searched(parts)}
+        found = {key: _drafts(parts[key], key, source, may_guess) for key in _searched(parts)}
         used = [key for key in found if found[key]]
         drafts = list(chain.from_iterable(found.values()))
     if len(drafts) == 1:
         if whole or isinstance(parts[used[0]], list) or isinstance(own_name, str):
             drafts[0].name = name
-        used += _checked_counts(fields, drafts[0])
+        used += _checked_counts(fields, drafts[0], may_guess)
     if drafts:
         data = [key for key, item in fields.items() if key in parts or type(item) in (int, Decimal)]
         note_left_out("key", [key for key in data if key not in used], source)
@@ -167,16 +178,7 @@ def _searched(parts: dict[str, Any]) -> list[str]:
     return [key for key in keys if key in telling or not (telling and is_matrix(parts[key]))]
 
 
-def _matrices(parts: dict[str, Any], source: Source) -> tuple[Draft, list[str]] | None:
-    shapes = {key: [len(row) for row in rows] for key, rows in parts.items() if is_matrix(rows)}
-    titles = matrix_titles(shapes, source)
-    if titles is None:
-        return None
-    times, routes = (matrix_rows(parts[key], f"row {{}} of {key}") for key in titles)
-    return read_matrices(routes, times, source), list(titles)
-
-
-def _columns(parts: dict[str, Any], source: Source) -> tuple[Draft, list[str]] | None:
+def _columns(parts: dict[str, Any], source: Source) -> Found | None:
     """A table as pandas writes it: a list, or a mapping from the index, for each column."""
     if not is_shop_header(list(parts), source):
         return None
@@ -188,7 +190,7 @@ def _columns(parts: dict[str, Any], source: Source) -> tuple[Draft, list[str]] |
     return read_table(records_table(records, source), source), list(parts)
 
 
-def _jobs_by_name(parts: dict[str, Any], source: Source) -> tuple[Draft, list[str]] | None:
+def _jobs_by_name(parts: dict[str, Any], source: Source) -> Found | None:
     names = [key for key in parts if not is_no_name(key)]
     if not names or any(_HOLDS_JOBS.fullmatch(plain_name(name)) for name in names):
         return None
@@ -198,13 +200,14 @@ def _jobs_by_name(parts: dict[str, Any], source: Source) -> tuple[Draft, list[st
     return (draft, names) if draft else None
 
 
-def _checked_counts(fields: dict[str, Any], draft: Draft) -> list[str]:
-    """The keys that count the jobs and the machines."""
+def _checked_counts(fields: dict[str, Any], draft: Draft, is_guessed: bool) -> list[str]:
+    """The keys that count the jobs and the machines. A guess must also agree with n and m."""
     jobs, machines = len(draft.lengths), len(draft.machine_names)
     keys = []
     for key, item in fields.items():
-        counts_jobs = bool(JOB_COUNT.fullmatch(plain_name(key)))
-        is_count = counts_jobs or MACHINE_COUNT.fullmatch(plain_name(key))
+        name = {"n": "jobs", "m": "machines"}.get(key, key) if is_guessed else key
+        counts_jobs = bool(JOB_COUNT.fullmatch(plain_name(name)))
+        is_count = counts_jobs or MACHINE_COUNT.fullmatch(plain_name(name))
         if (
             is_count
             and not isinstance(item, list | dict)

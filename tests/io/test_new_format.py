@@ -1,0 +1,30 @@
+"""The how-to for a new format, done as it says."""
+
+import re
+
+import pytest
+from support import ROOT
+
+from jssp_exp import JsspError
+from jssp_exp.io import load
+
+PAGE = (ROOT / "docs/how-to/new-format.md").read_text()
+FILES = dict(re.findall(r'^```\w+ title="(.*?)"\n(.*?)^```', PAGE, re.MULTILINE | re.DOTALL))
+
+
+def test_one_module_and_one_line_add_a_format(read, monkeypatch):
+    with pytest.raises(JsspError, match="no instance was found"):
+        read("shop.route", FILES["shop.route"])
+    module = {}
+    exec(FILES["jssp_exp/io/instances/arrows.py"], module)
+    (name,) = re.findall(r'^ +"(.*)": arrows\.read,$', PAGE, re.MULTILINE)
+    monkeypatch.setattr(load, "INSTANCE_FORMATS", {name: module["read"]} | load.INSTANCE_FORMATS)
+    shop = read("shop.route", FILES["shop.route"])
+    assert (shop.machine_names, shop.ticks_per_unit) == (("Lathe", "Saw", "Weld"), 10)
+    assert shop.routings == [[(1, 15), (2, 40)], [(0, 20), (1, 10), (2, 5)]]
+    assert shop.fingerprint in PAGE
+    assert read("other.txt", "1 1\n0 5").routings == [[(0, 5)]]
+    with pytest.raises(JsspError, match="line 1: the duration -4 is negative"):
+        read("shop.route", FILES["shop.route"].replace("4", "-4"))
+    with pytest.raises(JsspError, match=f"no line has an arrow.* The forms that are read: {name}"):
+        read("notes.txt", "Hello")
