@@ -100,12 +100,13 @@ def test_each_method_in_each_form(rows, form, results):
         ",Makespan,,Time,\nProblem,GA,Tabu,GA,Tabu\nft10,951,930,999,999\nla21,1090,1050,1999,1999",
         "On ft10 we took 60 s\n| Name | GA | Tabu |\n|-|-|-|\n| [ft10](a.md) | 951 (2.3%) | 930 |\n"
         "| `la21` | 1090 ± 4 | 1050",
+        "  name   GA  Tabu\n0  ft10  951  930\n1  la21  1090  1050",
         workbook(
             GA=[["Case", "Cmax"], ["ft10", 951], ["la21", 1090]],
             Tabu=[["Case", "Cmax"], ["ft10", 930], ["la21", 1050]],
         ),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_other_arrangements(content, results):
     assert results(content) == BOTH
@@ -184,6 +185,11 @@ def test_only_a_time_with_a_unit_counts_as_seconds(results):
 def test_a_column_that_only_credits_each_result_makes_no_entries(results):
     content = "instance,makespan,algorithm,initial makespan\nft10,951,GA,999\nla21,1090,TS,1999"
     assert results(content) == {"paper": BOTH["GA"]}
+
+
+def test_optimal_results_with_their_times_are_no_bounds(results):
+    content = "inst.id,total.time.min,best.f.min\nft10,999,930\nla21,1500,1046"
+    assert results(content) == {"paper": {"ft10": 930, "la21": 1046}}
 
 
 def test_a_missing_cell_between_spaces_is_refused(results):

@@ -334,6 +334,12 @@ def test_an_unreadable_file_is_not_called_infeasible(content, cause, check):
     assert not isinstance(caught.value, InfeasibleSchedule)
 
 
+def test_the_older_example_of_or_tools_prints_its_intervals_apart(check):
+    rows = or_tools(SHOP, STARTS).replace("job", "Job").replace("task_", "").splitlines()[2:8]
+    times = [f"Machine {machine}: {row}" for machine, row in enumerate(rows[1::2])]
+    assert check("\n".join([*rows[::2], "Task Time Intervals", *times])) == STARTS
+
+
 def test_a_form_that_the_user_states_is_sure(check):
     with pytest.raises(InfeasibleSchedule, match="starts before"):
         check("0 1 2 0 1 2 0 1 1", layout="by_operation")

@@ -13,7 +13,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.io.choose import one_layout
 from jssp_exp.io.instances.common.draft import Draft
 from jssp_exp.io.instances.common.layouts import both_orders
-from jssp_exp.io.instances.common.likely_layouts import read_rows
+from jssp_exp.io.instances.common.number_blocks import read_rows
 from jssp_exp.io.parse.arrays import array_rows
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.source import Source

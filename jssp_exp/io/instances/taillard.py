@@ -12,13 +12,13 @@ import re
 from itertools import chain
 
 from jssp_exp.io.instances.common.draft import Draft, with_numbered_machines
-from jssp_exp.io.instances.common.likely_layouts import Header, note_solution
 from jssp_exp.io.instances.common.number_blocks import (
     MATRIX_LABEL,
     Block,
     read_blocks,
     rows_of_numbers,
 )
+from jssp_exp.io.instances.common.with_header import Header, note_solution
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.names import tidy
 from jssp_exp.io.parse.source import Source

@@ -74,3 +74,10 @@ def place_in(rows: Sequence[Row]) -> Place:
 
 def first_of(mask: NDArray[np.bool_]) -> int | None:
     return int(mask.argmax()) if mask.any() else None
+
+
+def without_empty_end(cells: Iterable[Any]) -> list[Any]:
+    kept = list(cells)
+    while kept and kept[-1] == "":
+        kept.pop()
+    return kept

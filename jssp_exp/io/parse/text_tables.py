@@ -19,7 +19,7 @@ from jssp_exp.io.parse.headed_table import (
 from jssp_exp.io.parse.headings import Roles, rank
 from jssp_exp.io.parse.latex import is_latex, latex_rows
 from jssp_exp.io.parse.numbers import looks_numeric
-from jssp_exp.io.parse.rows_and_columns import Row
+from jssp_exp.io.parse.rows_and_columns import Row, without_empty_end
 from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.instance import MAX_OPERATIONS
 
@@ -57,9 +57,7 @@ def rows_of_text(text: str, delimiter: str) -> list[Row]:
     """All rows, as a sheet would have them: trimmed, and without empty cells at their ends."""
     rows = []
     for number, raw in _rows(text, delimiter):
-        cells = [" ".join(cell.split()) for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
+        cells = without_empty_end(" ".join(cell.split()) for cell in raw)
         if cells and not cells[0].startswith("# "):
             rows.append(Row(f"line {number}", cells))
     return rows

@@ -13,7 +13,7 @@ from jssp_exp.io.parse.headed_table import (
 )
 from jssp_exp.io.parse.headings import is_beside_the_shop
 from jssp_exp.io.parse.numbers import as_cell
-from jssp_exp.io.parse.rows_and_columns import Row
+from jssp_exp.io.parse.rows_and_columns import Row, without_empty_end
 from jssp_exp.io.parse.source import Source
 
 Sheets = dict[str, list[Row]]
@@ -31,10 +31,7 @@ def sheets_of(content: bytes) -> Sheets:
                 sheet.reset_dimensions()  # what a sheet claims of its size is often wrong
                 for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
                     check_rows(number)
-                    cells = [as_cell(value) for value in values]
-                    while cells and cells[-1] == "":
-                        cells.pop()
-                    if cells:
+                    if cells := without_empty_end(map(as_cell, values)):
                         row = Row(f"sheet '{sheet.title}', row {number}", cells)
                         sheets.setdefault(sheet.title, []).append(row)
     except JsspError:

@@ -3,10 +3,11 @@
 Optimal Schedule Length: 11.0
 Machine 0: job_0_task_0   job_1_task_0
            [0,3]          [3,5]
+
+Its older versions print all tasks first, and then all intervals.
 """
 
 import re
-from itertools import pairwise
 
 from jssp_exp.errors import JsspError
 from jssp_exp.io.parse.document import Document
@@ -19,6 +20,7 @@ from jssp_exp.io.schedules.common.reading import Reading, Shop
 _TASK = r"job_?(\d+)_(?:task_?)?(\d+)"
 _INTERVAL = r"\[ *([-\d.]+) *, *([-\d.]+) *\]"
 _MACHINE = re.compile(rf"\s*machine\s*(\d+)\s*:((?:\s*{_TASK})+)\s*", re.IGNORECASE)
+_TIMES = re.compile(rf"(?:machine ?\d+ ?:)?(?: ?{_INTERVAL})+", re.IGNORECASE)
 _LENGTH = re.compile(r"schedule\s+length\W+(\d+(?:\.\d+)?)", re.IGNORECASE)
 
 
@@ -26,18 +28,18 @@ def read(document: Document, shop: Shop) -> list[Reading] | Mismatch:
     text = document.text
     if not re.search(rf":\s*{_TASK}", text[:100_000], re.IGNORECASE):
         return Mismatch()
-    lines = [(n, line) for n, line in enumerate(text.split("\n"), start=1) if line.strip()]
+    lines = [" ".join(line.split()) for line in text.split("\n")]
+    machines = {n: found for n, line in enumerate(lines, 1) if (found := _MACHINE.fullmatch(line))}
+    times = [re.findall(_INTERVAL, line) for line in lines if _TIMES.fullmatch(line)]
+    if machines and len(machines) != len(times):
+        raise JsspError(f"{len(machines)} lines of tasks have {len(times)} lines of intervals")
     rows = []
-    for (number, line), (_, below) in pairwise([*lines, (0, "")]):
-        if machine := _MACHINE.fullmatch(line):
-            tasks = re.findall(_TASK, machine[2], re.IGNORECASE)
-            intervals = re.findall(_INTERVAL, " ".join(below.split()))
-            if len(tasks) != len(intervals):
-                raise JsspError(
-                    f"line {number}: {len(tasks)} tasks have {len(intervals)} intervals below them"
-                )
-            both = zip(tasks, intervals, strict=True)
-            rows += [(number, [*task, machine[1], *interval]) for task, interval in both]
+    for (number, machine), intervals in zip(machines.items(), times, strict=False):
+        tasks = re.findall(_TASK, machine[2], re.IGNORECASE)
+        if len(tasks) != len(intervals):
+            raise JsspError(f"line {number}: {len(tasks)} tasks have {len(intervals)} intervals")
+        both = zip(tasks, intervals, strict=True)
+        rows += [(number, [*task, machine[1], *interval]) for task, interval in both]
     if not rows:
         return Mismatch()
     if lengths := _LENGTH.findall(text):

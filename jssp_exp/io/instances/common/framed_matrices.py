@@ -12,7 +12,7 @@ from jssp_exp.io.parse.headed_table import HEADER_WITHIN
 from jssp_exp.io.parse.headings import is_unmodelled, note_left_out, rank
 from jssp_exp.io.parse.names import numbering, says_total, tidy
 from jssp_exp.io.parse.numbers import counts_up, looks_numeric
-from jssp_exp.io.parse.rows_and_columns import Column, Row
+from jssp_exp.io.parse.rows_and_columns import Column, Row, without_empty_end
 from jssp_exp.io.parse.source import Source
 
 
@@ -123,10 +123,7 @@ def _without_extras(grid: _Grid, other: _Grid, source: Source) -> _Grid:
     note_left_out("column", [grid.heading[index] for index in extra], source)
 
     def kept(cells: Any) -> list[Any]:
-        cells = [cell for index, cell in enumerate(cells) if index not in extra]
-        while cells and cells[-1] == "":
-            cells.pop()
-        return cells
+        return without_empty_end(cell for index, cell in enumerate(cells) if index not in extra)
 
     return _Grid(kept(grid.heading), grid.labels, [Row(r.where, kept(r.cells)) for r in grid.rows])
 

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
@@ -143,3 +145,24 @@ def operations(rows: Sequence[Row], source: Source) -> Draft:
     draft = from_operations(cells, lambda index: rows[index].where, own)
     draft.doubts = own.doubts
     return draft
+
+
+Layout = Callable[[Sequence[Row], int | None], Draft]
+Readings = dict[str, Callable[[], Draft]]
+TWO_MATRICES: dict[str, Layout] = {
+    "times_first": partial(two_matrices, times_first=True),
+    "machines_first": partial(two_matrices, times_first=False),
+}
+EXTRAS: dict[str, Layout] = {
+    "extras_last": partial(beside_extras, are_last=True),
+    "extras_first": partial(beside_extras, are_last=False),
+}
+
+
+def as_bare_pairs(rows: Sequence[Row], source: Source) -> Draft | None:
+    with suppress(JsspError):
+        draft = pairs(rows, None)
+        draft.ticks(source)
+        if len(rows) > 1 and not draft.has_idle_machines:
+            return draft
+    return None

@@ -1,14 +1,15 @@
 """Parting a text or sheets into blocks of numbers, one for each instance."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 from jssp_exp.errors import JsspError
 from jssp_exp.io.choose import advice
 from jssp_exp.io.instances.common.draft import Draft
-from jssp_exp.io.instances.common.likely_layouts import firm_header, note_solution, read_rows
 from jssp_exp.io.instances.common.shop_table import is_shop_header, lacking_shop_columns
+from jssp_exp.io.instances.common.with_header import firm_header, note_solution, read_with_header
+from jssp_exp.io.instances.common.without_header import read_without_header
 from jssp_exp.io.options import COLUMN_ROLES
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headed_table import HEADER_WITHIN, unknown_header
@@ -44,6 +45,11 @@ class Block:
 
 
 ReadBlock = Callable[[Block, Source], Draft]
+
+
+def read_rows(rows: Sequence[Row], source: Source) -> Draft:
+    read = read_without_header if firm_header(rows, source) is None else read_with_header
+    return read(rows, source)
 
 
 def rows_of_numbers(block: Block, source: Source) -> Draft:

@@ -21,7 +21,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.io.choose import one_layout
 from jssp_exp.io.instances.common.draft import Draft
 from jssp_exp.io.instances.common.layouts import both_orders
-from jssp_exp.io.instances.common.likely_layouts import read_rows
+from jssp_exp.io.instances.common.number_blocks import read_rows
 from jssp_exp.io.instances.common.shop_table import is_shop_header, lacking_shop_columns, read_table
 from jssp_exp.io.instances.nested_data.job_lists import read_jobs
 from jssp_exp.io.instances.nested_data.keyed_operations import keyed_operations

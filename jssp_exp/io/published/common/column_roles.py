@@ -124,7 +124,7 @@ class ColumnRoles:
         is_mixed = len(groups) > 1 and ("" in groups or len(kinds) > 1 or bool(self.labels))
         if is_mixed or any(shares[at] < _MOSTLY for at in likely):
             raise self._unclear("it is unclear which columns hold a method's makespans", columns)
-        if bounds := [at for at in likely if self._may_be_bounds(at)]:
+        if bounds := [at for at in likely if self._may_be_bounds(at, len(columns) == 1)]:
             cause = f"the column {self.table.title(bounds[0])} may hold bounds or best known values"
             raise self._unclear(cause, [at for at in columns if at not in bounds] or columns)
         return columns
@@ -147,13 +147,21 @@ class ColumnRoles:
         could_be = [scale.lower_bound <= value <= _WORST * scale.best for value, scale in values]
         return 0 if is_constant else sum(could_be) / max(1, len(values))
 
-    def _may_be_bounds(self, index: int) -> bool:
+    def _may_be_bounds(self, index: int, is_alone: bool) -> bool:
         """A heading that we do not understand, above just the best known values."""
         heading = self._meanings[index]
         has_bounds = any(one.measure == "bound" for one in self._meanings)
         is_method = self.labels or _KNOWN_METHOD.search(heading.method.casefold().replace("_", " "))
         has_mean = any(o.statistic == "mean" and o.method == heading.method for o in self._meanings)
-        if has_bounds or is_method or has_mean or self.seeds or heading.statistic == "run":
+        is_timed = is_alone and any(one.measure == "time" for one in self._meanings)
+        if (
+            has_bounds
+            or is_method
+            or has_mean
+            or is_timed
+            or self.seeds
+            or heading.statistic == "run"
+        ):
             return False
         return all(value <= scale.best for value, scale in self._values(index))
 
@@ -212,9 +220,9 @@ class ColumnRoles:
         return owners.get(self._meanings[index].method.casefold())
 
     def _name(self, index: int) -> str:
-        """The whole heading, unless some of it says what is measured."""
+        """The whole heading, unless it also names the measure."""
         heading = self._meanings[index]
-        is_whole = heading.method and not (heading.measure or heading.statistic)
+        is_whole = heading.method and not heading.measure
         return self.table.headings[index] if is_whole else heading.method
 
     def _unclear(

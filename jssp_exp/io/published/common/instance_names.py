@@ -42,7 +42,7 @@ class InstanceNames:
 def _spellings(name: str) -> Iterator[str]:
     """As it is; without a star, a size, a folder and an ending; and as it is bundled."""
     yield (name := name.casefold())
-    yield (name := re.split(r"[/\\]", _SIZE.sub("", name.rstrip("*†‡ ")))[-1])
+    yield (name := re.split(r"[/\\]", _SIZE.sub("", name.rstrip("*†‡: ")))[-1])
     yield (name := re.sub(r"(\.[a-z]+)+$", "", name))
     yield (name := _SIZE.sub("", name))
     if numbered := re.fullmatch(r"([a-z]+)[ _-]?(\d{1,3})", name):

@@ -57,27 +57,30 @@ def result_tables(document: Document, names: InstanceNames, named: Named) -> lis
             for section in sections
             for table in finder.tables(section, "")
         ]
-    partings = {mark: finder.sections(rows) for mark, rows in _partings(document).items()}
-    delimiter = max(partings, key=lambda mark: finder.fit(partings[mark], mark), default="")
-    return [table for one in partings.get(delimiter, []) for table in finder.tables(one, delimiter)]
+    best, delimiter, sections = (False, 0, 0, 0), "", []
+    for mark, rows in _partings(document):
+        if best[0] and mark in _SPACES:
+            break
+        own = finder.sections(rows)
+        if (fit := finder.fit(own, mark)) > best:
+            best, delimiter, sections = fit, mark, own
+    return [table for section in sections for table in finder.tables(section, delimiter)]
 
 
-def _partings(document: Document) -> dict[str, list[Row]]:
-    """The rows, in each way of parting them."""
+def _partings(document: Document) -> Iterator[tuple[str, list[Row]]]:
+    """The rows, as each delimiter parts them."""
     text = document.text
     if document.frame:
-        return {"": document.frame.rows()}
-    if re.match(r"\s*(\[\s*[{\[]|\{\s*\")", text):
-        return {"": _rows_of_data(document.data)}
-    partings, faults = {}, []
-    for delimiter in (one for one in DELIMITERS if text and may_be_parted_by(text, one)):
-        try:
-            partings[delimiter] = rows_of_text(text, delimiter)
-        except JsspError as fault:
-            faults += [fault] if document.source.suffix == ".csv" and delimiter in ",;" else []
-    if faults:
-        raise faults[0]
-    return partings
+        yield "", document.frame.rows()
+    elif re.match(r"\s*(\[\s*[{\[]|\{\s*\")", text):
+        yield "", _rows_of_data(document.data)
+    else:
+        for delimiter in (one for one in DELIMITERS if may_be_parted_by(text, one)):
+            try:
+                yield delimiter, rows_of_text(text, delimiter)
+            except JsspError:  # an open quote, which prose may have
+                if document.source.suffix == ".csv" and delimiter in ",;":
+                    raise
 
 
 def _rows_of_data(data: Any) -> list[Row]:
@@ -150,7 +153,7 @@ class _Finder:
         rows = [Row(f"column {n}", list(own)) for n, own in enumerate(cells, start=1) if any(own)]
         return _Section(rows[:1], rows[1:])
 
-    def fit(self, sections: list[_Section], delimiter: str) -> tuple[int, ...]:
+    def fit(self, sections: list[_Section], delimiter: str) -> tuple[bool, int, int, int]:
         """By the rows that name an instance. Spaces part every text, so they come last."""
         widths = [
             (len(row.cells), len(above[-1].cells) if above else 0)
@@ -205,13 +208,16 @@ class _Finder:
                 starts.append(at)
         for first, last in pairwise([*(start - own for start in starts), len(found)]):
             rows = [Row(row.where, row.cells[first:last]) for row in table.rows]
-            rows = [row for row in rows if any(row.cells) and not _is_summary(row, own)]
+            rows = [
+                row for row in rows if self._names.find(row.cells[own]) or not _is_aside(row, own)
+            ]
             yield replace(table, headings=table.headings[first:last], rows=rows)
 
 
-def _is_summary(row: Row, instance: int) -> bool:
-    cells = row.cells[instance : instance + 1] if row.cells[instance] else row.cells
-    return any(map(_SUMMARY.match, cells))
+def _is_aside(row: Row, instance: int) -> bool:
+    """Whether a row is empty, or sums up the others."""
+    cells = [row.cells[instance]] if row.cells[instance] else row.cells
+    return not any(cells) or any(map(_SUMMARY.match, cells))
 
 
 def _misfit(row: Row, width: int, delimiter: str, margin: int) -> JsspError:
@@ -233,7 +239,11 @@ def _header(
         return Row("", [""] * (usual if delimiter in _SPACES else max(widths)))
     *above, (where, cells) = section.above
     lower = list(cells)
-    if delimiter.isspace() and len(lower) == usual - 1 and not is_heading(lower[0]):
+    if (
+        delimiter.isspace()
+        and len(lower) == usual - 1
+        and not any(map(is_heading, lower[instance:][:1]))
+    ):
         lower.insert(0, "")  # pandas prints no heading above its index
     upper = list(above[-1].cells) if above else []
     is_upper = len(upper) > instance + 1 and (not upper[instance] or is_heading(upper[instance]))
