@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
-    from jssp_exp.api import check_element, rerun, solve, sweep
-    from jssp_exp.api_tuning import tune
+    from jssp_exp.api import check_element, rerun, solve, sweep, tune
     from jssp_exp.io.load import load_instance
     from jssp_exp.results.loading import load_results
     from jssp_exp.search.population import Population
@@ -39,7 +38,7 @@ _HOMES = {
     "rerun": "api",
     "solve": "api",
     "sweep": "api",
-    "tune": "api_tuning",
+    "tune": "api",
 }
 
 

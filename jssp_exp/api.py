@@ -1,10 +1,11 @@
-"""The Python interface: one search, a stored sweep, a row again, and the check of a part."""
+"""The Python interface: one search, a stored sweep, a race, a row again, and a part's check."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping
 from contextlib import closing, nullcontext
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from jssp_exp import checks
@@ -12,7 +13,7 @@ from jssp_exp.configuration import options
 from jssp_exp.configuration.building import fitted_budget
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import UnfitError
-from jssp_exp.groups import SOLVER
+from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER
 from jssp_exp.identity.sources import forget_sources, look_for_modules_in
 from jssp_exp.identity.values import as_plain
 from jssp_exp.io.load import load_instance, load_instances
@@ -32,7 +33,7 @@ Folder = str | os.PathLike[str]
 
 def solve(
     instance: Any,
-    algorithm: Any = "ss",
+    algorithm: Any = None,
     *,
     seed: int = 0,
     evaluations: int | None = None,
@@ -42,14 +43,17 @@ def solve(
 ) -> Outcome:
     """Search once, and return what `jssp-exp` would store for the same settings.
 
-    `instance` is whatever `load_instance` takes, and `algorithm` a name or a solver of your own.
+    `instance` is whatever `load_instance` takes, and `algorithm` a name ("ss") or your own solver.
     Without `evaluations` or `seconds` the budget is the paper's. `overrides` takes the command
     line's groups and their parameters, such as `{"crossover": "cx", "crossover.rate": 0.8}`;
-    a group also takes an element of your own.
+    a group also takes an element of your own. Its "algorithm" stands for the argument.
     """
     checks.whole("seed", seed, 0)
     budget = _budget(evaluations, seconds, stop_at_bound)
-    recipe = Recipe.composed(algorithm, {} if overrides is None else overrides)
+    overrides = {} if overrides is None else overrides
+    if algorithm is not None and isinstance(overrides, Mapping) and "algorithm" in overrides:
+        raise JsspError("give the algorithm once: as the argument, or in overrides")
+    recipe = Recipe.composed(DEFAULT_ALGORITHM if algorithm is None else algorithm, overrides)
     parts = recipe.parts()
     task = load_instance(instance), fitted_budget(parts[SOLVER], budget), int(seed)
     if recipe.is_all_released(parts):
@@ -112,6 +116,64 @@ def sweep(
             raise UnfitError("no job of this sweep has options that fit together")
         run_ids = [run.id for scored in run_jobs(jobs, progress) for run, _ in scored]
         return load_runs(jobs[0].runs_dir, run_ids)
+
+
+@dataclass(frozen=True)
+class Tuned:
+    overrides: dict[str, Any]  # the winner, for `solve` or `sweep`
+    runs: pd.DataFrame  # of the race and its test
+    test: pd.DataFrame | None  # like the frame of `report.compare`, if there were test instances
+
+
+def tune(
+    space: Mapping[str, Any],
+    *,
+    max_runs: int,
+    instances: Any = "hard",
+    test_instances: Any = None,
+    seed: int = 0,
+    repeats: int = 1,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    stop_at_bound: bool = True,
+    runs_dir: Folder = "runs",
+    workers: int | None = None,
+    config_dir: Folder | None = None,
+    batch_size: int = 8,
+) -> Tuned:
+    """Race configurations, as `hydra/sweeper=race` does, and return the winner.
+
+    `space` is like the grid of `sweep`, but a tuple is an interval: (low, high), or
+    (low, high, "log"). `repeats` is the number of seeds on each test instance.
+    """
+    from jssp_exp.console import notes_on_stderr, notice
+    from jssp_exp.results.loading import load_runs
+    from jssp_exp.runner.plan import Job, checked_job, own_cores
+    from jssp_exp.runner.sweep import Session, run_jobs
+    from jssp_exp.tuning.jobs import Jobs
+    from jssp_exp.tuning.keywords import KeywordPlanner, domains_of, with_objects_rebuilt
+    from jssp_exp.tuning.study import run_study
+
+    domains, budget = domains_of(space), _budget(evaluations, seconds, stop_at_bound)
+    keys = {"seed": seed, "repeats": repeats, "runs_dir": runs_dir, "workers": workers}
+    with notes_on_stderr(), Session() as session:
+        shops = load_instances(instances, ReadOptions())
+        tests = [] if test_instances is None else load_instances(test_instances, ReadOptions())
+
+        def job_of(recipe: Recipe) -> Job:
+            return checked_job(recipe, shops, budget, as_plain(keys), own_cores())
+
+        result = run_study(
+            Jobs(domains, KeywordPlanner(_opened(config_dir), job_of)),
+            tests,
+            max_runs,
+            batch_size,
+            lambda jobs, _, display: run_jobs(jobs, display, session=session),
+        )
+    notice(" ".join(result.notes))
+    runs = load_runs(result.job.runs_dir, result.run_ids)
+    test = result.test and result.test.with_notes_in_frame()
+    return Tuned(with_objects_rebuilt(result.point), runs, test)
 
 
 def rerun(

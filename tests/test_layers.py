@@ -23,7 +23,6 @@ MAY_IMPORT = {
     "report": {"problem", "io", "results", "identity", "search", "configuration"},
     "tuning": {"problem", "io", "identity", "search", "configuration", "runner", "report"},
 } | {name: set() for name in sorted(BASE)}
-MAY_IMPORT["api_tuning"] = set(MAY_IMPORT) | {"api"}
 MAY_IMPORT["api"] = MAY_IMPORT["cli"] = set(MAY_IMPORT) - {"elements", "solvers"}
 MAY_KNOW_HYDRA = {"configuration", "runner", "cli"}
 

@@ -54,6 +54,7 @@ class Recipe:
         if not isinstance(overrides, Mapping):
             raise JsspError("overrides must be a dict, such as {'crossover': 'cx'}")
         given = dict(overrides)
+        algorithm = given.pop("algorithm", algorithm)
         if not isinstance(algorithm, str):
             algorithm, given[SOLVER] = DEFAULT_ALGORITHM, algorithm
         objects = {k: v for k, v in given.items() if k in PARTS and not isinstance(v, str)}

@@ -9,7 +9,7 @@ import numpy as np
 
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.groups import SOLVER
+from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER
 from jssp_exp.identity.sources import forget_sources
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.rerun import swept_objects
@@ -55,8 +55,7 @@ def jobs_of(
 ) -> Iterator[Job | UnfitError]:
     forget_sources()
     for point in points:
-        overrides = {key: value for key, value in point.items() if key != "algorithm"}
-        recipe = Recipe.composed(point.get("algorithm", "ss"), overrides, config_dir)
+        recipe = Recipe.composed(DEFAULT_ALGORITHM, point, config_dir)
         try:
             job = job_of(recipe)
         except UnfitError as error:

@@ -41,9 +41,7 @@ class KeywordPlanner:
     job_of: Callable[[Recipe], Job]
 
     def nodes_under(self, options: Point) -> Mapping[str, Any]:
-        overrides = {key: value for key, value in options.items() if key != "algorithm"}
-        algorithm = options.get("algorithm", DEFAULT_ALGORITHM)
-        recipe = Recipe.composed(algorithm, overrides, self.config_dir)
+        recipe = Recipe.composed(DEFAULT_ALGORITHM, options, self.config_dir)
         return recipe.nodes | {part: _arguments_of(one) for part, one in recipe.objects.items()}
 
     def job_at(self, point: Point) -> Job:

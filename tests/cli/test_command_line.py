@@ -92,6 +92,7 @@ def test_a_parameter_of_all_swept_options_needs_not_be_the_defaults(tmp_path):
         ("algorithm=ga update.population_size=1", ["update.population_size", "at least 2"]),
         ("budget.evaluations=0", ["budget.evaluations", "at least 1"]),
         ("budget=0", ["paper", "quick"]),
+        ("budget=2s", ["budget.seconds"]),
         ("repeats=0", ["repeats"]),
         ("algorithm=ga selection=restr", ["does not fit", "rws"]),
         ("-m algorithm=ga selection=restr,all", ["no job"]),

@@ -84,7 +84,7 @@ class Forgetful:
 
 
 def test_python_tunes_the_parameters_of_ones_own_element(tmp_path):
-    space = {"init": ["heur", Rolled(1)], "init.steps": (1, 9)}
+    space = {"algorithm": ["ss"], "init": ["heur", Rolled(1)], "init.steps": (1, 9)}
     space["crossover.rate"] = (0, 1)
     best = jssp_exp.tune(space, max_runs=62, test_instances="la22", runs_dir=tmp_path, **TINY)
     assert len(best.runs) == len(load_results(tmp_path)) <= 62
@@ -95,6 +95,8 @@ def test_python_tunes_the_parameters_of_ones_own_element(tmp_path):
     row = best.runs[(best.runs.label == winner) & (best.runs.instance == "la22")].iloc[0]
     again = jssp_exp.solve("la22", evaluations=300, overrides=best.overrides)
     assert again.start_times == list(row.start_times)
+    with pytest.raises(JsspError, match="give the algorithm once"):
+        jssp_exp.solve("la22", "ga", evaluations=300, overrides=best.overrides)
     swept = jssp_exp.sweep(best.overrides, instances="la22", evaluations=300, runs_dir=tmp_path)
     assert swept.run_id.item() == row.run_id
 

@@ -7,9 +7,11 @@ template: |
     jssp-exp -m algorithm=ga,ss crossover=ppx,cx,gox repeats=5
     jssp-exp +experiment=table2 budget=quick
     jssp-exp algorithm=auto instances=shop.csv budget=time budget.seconds=10
+    jssp-exp -m hydra/sweeper=race hydra.sweeper.max_runs=300 crossover=ppx,cx init=rand,comb
     jssp-tune algorithm=ga budget=quick
 
-  Read the results with jssp-report. Add your own elements with --config-dir FOLDER.
+  Read the results with jssp-report, and keep the folder with jssp-runs.
+  Add your own elements with --config-dir FOLDER.
 
   Groups (group=option)
 
