@@ -1,4 +1,4 @@
-// Annealing by passes over the whole schedule, forward and backward in turn; see docs/large-shops.md.
+// Annealing by passes over the whole schedule, forward and backward in turn; see the page on large shops.
 // The baseline for large shops, in quality and in speed.
 //
 //   cc -O3 -march=native two_way_anneal.c -o two_way_anneal -lm

@@ -12,7 +12,7 @@ from jssp_exp import checks
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import fitted_budget
 from jssp_exp.configuration.recipe import Recipe
-from jssp_exp.errors import UnfitError
+from jssp_exp.errors import JsspError, UnfitError
 from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER
 from jssp_exp.identity.sources import forget_sources, look_for_modules_in
 from jssp_exp.identity.values import as_plain

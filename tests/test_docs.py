@@ -77,7 +77,7 @@ def test_the_readme_shows_lines_of_the_real_table_2():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path):
     (tmp_path / "runs").mkdir()
-    for name in "reference", "records":
+    for name in "reference", "records", "factorial":
         (tmp_path / "runs" / name).symlink_to(ROOT / "runs" / name)
     text = page.read_text()
     for language, title, code in BLOCK.findall(text) if page != TUTORIAL else ():

@@ -165,8 +165,9 @@ def test_the_page_needs_no_network_and_has_every_plot(tmp_path, report):
     )
     images = [base64.b64decode(image) for image in re.findall(r'base64,(.*?)"', page)]
     names = {path.stem.split("_")[0] for path in (tmp_path / "plots").iterdir()}
-    assert names == {"table2", "convergence", "diversity", "spread", "target", "gantt"}
-    assert len(images) == 8 and all(
+    comparing = {"table2", "critical", "versus", "effects"}
+    assert names == comparing | {"convergence", "diversity", "spread", "target", "gantt"}
+    assert len(images) == len(list((tmp_path / "plots").iterdir())) >= 11 and all(
         ElementTree.fromstring(image).tag.endswith("svg") for image in images
     )
     assert all(title in page for title in ("Table 2", "Table 4", "Ranking", "Provenance"))
