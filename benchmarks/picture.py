@@ -6,32 +6,51 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from jssp_exp import load_results
+from jssp_exp.problem.catalog import BOUNDS_DATE
 from jssp_exp.report.plots.style import COLOURS, rendered
 from jssp_exp.resources import INSTANCES
 
 ROOT = Path(__file__).parent.parent
 ENGINES = {"optalcp": "OptalCP", "cp_optimizer": "CP Optimizer", "cp_sat": "CP-SAT"}
-FAMILIES = {"tai_100_100_": "100 jobs × 100 machines", "tai_100_1000_": "100 jobs × 1000 machines"}
+OURS, UNLISTED = "jssp_exp", "Best unlisted"
 
 
 def records_plot() -> Figure:
-    ours = load_results(ROOT / "runs/records").set_index("instance")
-    theirs = pd.read_csv(INSTANCES / "engines.csv", index_col="instance").rename(columns=ENGINES)
-    makespans = pd.concat([ours.makespan.rename("jssp_exp"), theirs], axis=1, join="inner")
-    above = 100 * (makespans.div(ours.best_known, axis=0) - 1)
-    figure = Figure((8, 2.5), layout="constrained")
-    for axes, (prefix, title) in zip(figure.subplots(1, 2), FAMILIES.items(), strict=True):
-        means = above[above.index.str.startswith(prefix)].mean(skipna=False)
-        bars = axes.barh(means.index, means.fillna(0), color=[COLOURS[0], *["#aaaaaa"] * 3])
-        texts = [f"{mean:+.2f}" if pd.notna(mean) else "not always a schedule" for mean in means]
-        axes.bar_label(bars, texts, padding=3)
-        axes.axvline(0, color="black", lw=0.8)
-        axes.set(title=title, xlabel="Mean % above the best known")
-        axes.use_sticky_edges = False
-        axes.margins(x=0.25)
-        axes.invert_yaxis()
-        axes.spines[["top", "right", "left"]].set_visible(False)
-        axes.tick_params(left=False)
+    known = pd.read_csv(INSTANCES / "large_bounds.csv", index_col="instance")
+    known = known[known.index.str.startswith("tai_100_100_")]
+    ours = load_results(ROOT / "runs/records").groupby("instance").makespan.min()
+    engines = pd.read_csv(INSTANCES / "engines.csv", index_col="instance")
+    makespans = pd.concat(
+        [
+            ours.rename(OURS),
+            known.unlisted.rename(UNLISTED),
+            engines.rename(columns=lambda name: f"{ENGINES[name]}, August"),
+        ],
+        axis=1,
+    ).loc[known.index]
+    above = 100 * (makespans.div(known.best_known, axis=0) - 1)
+    figure = Figure((8, 2.7), layout="constrained")
+    figure.suptitle(f"100 jobs × 100 machines: % above JSPLib's best known of {BOUNDS_DATE}")
+    left, right = figure.subplots(1, 2)
+
+    means = above.mean(skipna=False)
+    bars = left.barh(means.index, means, color=[*COLOURS[:2], *["#aaaaaa"] * len(ENGINES)])
+    left.bar_label(bars, fmt="%+.2f", padding=3)
+    left.axvline(0, color="black", lw=0.8)
+    left.use_sticky_edges = False
+    left.margins(x=0.25)
+    left.invert_yaxis()
+    left.set(xlabel="Mean of the ten")
+    left.spines[["top", "right", "left"]].set_visible(False)
+    left.tick_params(left=False)
+
+    numbers = range(1, len(above) + 1)
+    for name, colour, marker in zip((OURS, UNLISTED), COLOURS, "ox", strict=False):
+        right.plot(numbers, above[name], marker, color=colour, label=name)
+    right.axhline(0, color="black", lw=0.8)
+    right.set(xlabel="Instance", xticks=numbers)
+    right.spines[["top", "right"]].set_visible(False)
+    right.legend(loc="lower left", frameon=False)
     return figure
 
 

@@ -11,6 +11,8 @@ import yaml
 from jssp_exp.problem.instance import Instance, Routing
 from jssp_exp.resources import INSTANCES
 
+BOUNDS_DATE = "November 2026"
+
 
 @cache
 def bounds() -> dict[str, dict[str, str]]:

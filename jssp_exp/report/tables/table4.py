@@ -12,7 +12,7 @@ from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import DEFAULT_READING
 from jssp_exp.identity.labels import without_marks
-from jssp_exp.problem.catalog import bounds, bundled_names, family_of
+from jssp_exp.problem.catalog import BOUNDS_DATE, bounds, bundled_names, family_of
 from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.runs.comparable import caveats
@@ -31,7 +31,7 @@ REFERENCES = {"dev_bks": "best_known", "dev_avg": "papers_mean", "dev_best": "pa
 MEASURES = {"avg_nr": "Avg.Nr", "dev_bks": "Dev.BKS", "dev_avg": "Dev.Avg", "dev_best": "Dev.Best"}
 LITERATURE_NOTE = (
     "Avg.Nr, Dev.Avg and Dev.Best rest on other papers than the original's: on 53 papers of 2000 "
-    "to 2020 in Thomas Weise's survey. Dev.BKS is against the best known of August 2026."
+    f"to 2020 in Thomas Weise's survey. Dev.BKS is against the best known of {BOUNDS_DATE}."
 )
 
 
