@@ -169,6 +169,11 @@ class Configuration:
             label_of(self.algorithm, self.choices, self.nodes, texts, self.own_groups) + self.suffix
         )
 
+    def key_that_reads(self, runs_dir: Path) -> str | None:
+        """The parameter by which a part starts from that folder's own schedules."""
+        known = (getattr(part, "known", None) for part in self.parts.values() if is_built_in(part))
+        return next((one.key for one in known if one and one.are_runs_of(runs_dir)), None)
+
     @property
     def threads(self) -> int:
         threads = getattr(self.parts[SOLVER], "threads", 1)

@@ -31,6 +31,6 @@ def job_orders_text(instance: Instance, start_times: ArrayLike) -> str:
     # In a shop with very little work, the numbers of jobs could also pass for start times.
     latest_end = (instance.jobs - 1) * instance.ticks_per_unit + int(instance.duration.max())
     rows = np.count_nonzero([len(order) for order in orders])
-    if rows in (1, instance.jobs, instance.operations) and latest_end >= instance.lower_bound:
+    if rows in (1, instance.jobs, instance.operations) and latest_end >= instance.plain_bound:
         lines.insert(0, "# job orders")
     return "\n".join([*lines, ""])

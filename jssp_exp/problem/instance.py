@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jssp_exp.errors import JsspError
+from jssp_exp.problem.bounds import one_machine_bound
 
 MAX_OPERATIONS = 2_000_000
 # Kernels hold times in 32 bits, and no schedule outlasts the sum of all durations.
@@ -114,7 +115,18 @@ class Instance:
 
     @cached_property
     def lower_bound(self) -> int:
-        """The best of the published bound, the longest job and the busiest machine."""
+        """The better of the published bound and the preemptive one-machine bound."""
+        if self.published_bound == self.best_known:
+            return self.published_bound
+        computed = one_machine_bound(self.machine, self.duration, self.first_operation)
+        return max(self.published_bound, computed)
+
+    @cached_property
+    def plain_bound(self) -> int:
+        """The best of the published bound, the longest job and the busiest machine.
+
+        Seeded searches and tuners' scores depend on it, so a tighter bound must not replace it.
+        """
         loads = (np.bincount(owner, self.duration).max() for owner in (self.job, self.machine))
         return max(self.published_bound, *map(int, loads))
 

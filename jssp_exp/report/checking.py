@@ -3,11 +3,14 @@
 from jssp_exp.errors import JsspError
 from jssp_exp.io.load import one_instance, read_schedule
 from jssp_exp.io.options import ReadOptions
+from jssp_exp.problem.bounds import gap_of
+from jssp_exp.problem.catalog import BOUNDS_DATE
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import InfeasibleSchedule, shown
 from jssp_exp.report.stored_instances import stored_instance
 from jssp_exp.resources import user_path
 from jssp_exp.results.parts import runs_folder
+from jssp_exp.words import gap_in_words
 
 
 def instance_to_check(name: str, runs_dir: str, options: ReadOptions) -> Instance:
@@ -28,9 +31,13 @@ def verdict_on(instance: Instance, path: str, options: ReadOptions) -> tuple[boo
         return False, f"Not feasible: {violation}"
     makespan = int((start_times + instance.duration).max())
     verdict = f"Feasible, with the makespan {shown(instance, makespan)}."
-    if instance.best_known is None:
-        return True, verdict
-    best_known = shown(instance, instance.best_known)
-    if makespan < instance.best_known:
-        return True, f"{verdict} Good news: the best known of August 2026 is {best_known}."
-    return True, f"{verdict} The best known is {best_known}."
+    if instance.best_known is not None:
+        best_known = shown(instance, instance.best_known)
+        if makespan < instance.best_known:
+            verdict += f" Good news: the best known of {BOUNDS_DATE} is {best_known}."
+        else:
+            verdict += f" The best known is {best_known}."
+    return (
+        True,
+        f"{verdict} The schedule is {gap_in_words(gap_of(makespan, instance.lower_bound))}.",
+    )

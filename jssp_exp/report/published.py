@@ -48,8 +48,7 @@ def published_beside(
             raise JsspError(f"{FLAG} needs a table: add --published FILE")
         return []
     instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
-    stored_bound = runs.groupby("fingerprint").lower_bound.max()
-    instances["lower_bound"] = instances.published_bound.fillna(0).clip(lower=stored_bound)
+    instances["lower_bound"] = instances.best_bound.fillna(0)
     instances["ticks_per_unit"] = instances.ticks_per_unit.fillna(1)
     scales = instances[["lower_bound", "reference"]].astype(float).fillna(0)
     scales = scales.div(instances.ticks_per_unit.astype(float), axis=0).itertuples(index=False)

@@ -27,6 +27,7 @@ class Score(NamedTuple):
     makespan: int | None
     seconds: float | None
     stop_reason: str
+    lower_bound: int | None
 
 
 _COLUMNS = ("run_id", "label", "config_id", *Score._fields)

@@ -90,7 +90,8 @@ def new_search(parts: Parts, instance: Instance, budget: Budget, seed: int) -> S
 
 def _stand_in(instance: Instance) -> Instance:
     """A copy for the parts to hold. Arrays that lie on bytes cannot be made writable."""
-    _ = instance.fingerprint, instance.lower_bound, instance.job  # once, for all copies
+    # Computed once, for all copies.
+    _ = instance.fingerprint, instance.lower_bound, instance.plain_bound, instance.job
     stand_in = copy(instance)
     for name, value in vars(instance).items():
         if isinstance(value, np.ndarray):

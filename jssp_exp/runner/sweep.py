@@ -221,15 +221,15 @@ def reference_of(instances: Iterable[Instance]) -> str:
     """What `mean_deviation` is above, in words."""
     known = {bool(instance.best_known) for instance in instances}
     if len(known) == 1:
-        return "the best known" if True in known else "the lower bound"
-    return "the best known, or the lower bound where none is known"
+        return "the best known" if True in known else "the lower bound from loads"
+    return "the best known, or the lower bound from loads where none is known"
 
 
 def mean_deviation(scored: Iterable[tuple[Run, Score]]) -> float:
-    """In % above the best known, or above the lower bound where none is known."""
+    """In % above the best known, or above the plain bound where none is known."""
     deviations = []
     for run, score in scored:
-        reference = run.instance.best_known or run.instance.lower_bound
+        reference = run.instance.best_known or run.instance.plain_bound
         found = math.inf if score.makespan is None else score.makespan
         deviations.append(100 * (found - reference) / max(reference, 1))
     return fmean(deviations)

@@ -67,7 +67,8 @@ class Search:
         digest = hashlib.sha256(f"{seed} {instance.fingerprint}".encode()).digest()
         self._entropy = int.from_bytes(digest[:8], "little")
         self.stream = np.array([self._entropy], np.uint64)
-        self.target = instance.lower_bound if budget.stop_at_bound else -1
+        # Kernels stop here at once. At the lower bound, the run ends when they return.
+        self.target = instance.plain_bound if budget.stop_at_bound else -1
         self.evaluations = 0
         self.best_makespan = UNLIMITED
         self.best_start_times: Ints | None = None
@@ -115,7 +116,7 @@ class Search:
     def stop_reason(self) -> str | None:
         if self.best_start_times is None:
             return None
-        if self.best_makespan <= self.target:
+        if self.budget.stop_at_bound and self.best_makespan <= self.instance.lower_bound:
             return "bound"
         if self.evaluations == self.budget.evaluations:
             return "evaluations"

@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from jssp_exp.problem.bounds import gap_of
+from jssp_exp.words import gap_in_words
+
 
 @dataclass(repr=False)
 class Outcome:
@@ -25,5 +28,11 @@ class Outcome:
         self.trace_seconds.append(seconds)
         self.trace_makespan.append(makespan)
 
+    @property
+    def gap(self) -> float | None:
+        """The % above `lower_bound`. At 0 the schedule is optimal."""
+        return None if self.makespan is None else float(gap_of(self.makespan, self.lower_bound))
+
     def __repr__(self) -> str:
-        return f"<Outcome: makespan {self.makespan} in {self.seconds:.2f} s ({self.stop_reason})>"
+        found = f"makespan {self.makespan} in {self.seconds:.2f} s ({self.stop_reason})"
+        return f"<Outcome: {found}{'' if self.gap is None else f', {gap_in_words(self.gap)}'}>"

@@ -1,21 +1,29 @@
 """OR-Tools' CP-SAT on the standard no-overlap model, as a baseline."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, ClassVar
 
 from jssp_exp import checks
+from jssp_exp.elements.init.known_schedules import KnownSchedules
 from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.io.options import SolverOptions
 from jssp_exp.kernels.compiling import off_the_clock
 from jssp_exp.problem.instance import Instance
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.context import Search
+from jssp_exp.search.schedules import genes_of_schedule
 
 
 @dataclass(frozen=True)
 class CpSat:
     threads: int
+    start: str | None = None
+    layout: str | None = None
+    known: KnownSchedules | None = field(init=False, default=None, repr=False, compare=False)
     uses: ClassVar[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
@@ -24,6 +32,16 @@ class CpSat:
             raise JsspError(
                 "algorithm=cpsat needs OR-Tools, the extra cpsat: pip install 'ortools>=9.14'"
             )
+        if self.start is not None:
+            known = KnownSchedules("solver.start", self.start, SolverOptions(self.layout))
+            object.__setattr__(self, "known", known)
+
+    def inputs(self) -> Iterable[Path | bytes]:
+        return self.known.inputs() if self.known else ()
+
+    def check_instance(self, instance: Instance) -> None:
+        if self.known:
+            self.known.start_times(instance)
 
     def fit_budget(self, budget: Budget) -> Budget:
         if budget.seconds is None:
@@ -34,8 +52,17 @@ class CpSat:
         with off_the_clock():
             from ortools.sat.python import cp_model
 
+        instance, hint = search.instance, None
+        if self.known:
+            genes = genes_of_schedule(instance, self.known.start_times(instance))
+            hint = search.record(search.decode(genes).start_times).tolist()
+            search.stop_if_spent()
         model = cp_model.CpModel()
-        starts = _add_shop(model, search.instance)
+        horizon = min(int(instance.duration.sum()), search.best_makespan)
+        starts, makespan = _add_shop(model, instance, horizon)
+        if hint:
+            for variable, value in zip([*starts, makespan], [*hint, horizon], strict=True):
+                model.add_hint(variable, value)
 
         class Recorder(cp_model.CpSolverSolutionCallback):
             def on_solution_callback(self) -> None:
@@ -62,9 +89,8 @@ class CpSat:
             outcome.stop_reason = search.stop_reason or "seconds"
 
 
-def _add_shop(model: Any, instance: Instance) -> list[Any]:
-    """Add the model, which is told no published bound; return each operation's start."""
-    horizon = int(instance.duration.sum())
+def _add_shop(model: Any, instance: Instance, horizon: int) -> tuple[list[Any], Any]:
+    """Add the model, which is told no lower bound; return the starts and the makespan."""
     makespan = model.new_int_var(0, horizon, "makespan")
     starts = []
     turns: list[list[Any]] = [[] for _ in range(instance.machines)]
@@ -80,4 +106,4 @@ def _add_shop(model: Any, instance: Instance) -> list[Any]:
     for intervals in turns:
         model.add_no_overlap(intervals)
     model.minimize(makespan)
-    return starts
+    return starts, makespan

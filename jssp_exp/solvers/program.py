@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 
 from jssp_exp.errors import JsspError, UnfitError, unknown
 from jssp_exp.io.load import read_schedule
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io.options import SolverOptions
 from jssp_exp.io.writers import as_numbered, standard_text
 from jssp_exp.kernels.compiling import off_the_clock
 from jssp_exp.search.budget import Budget
@@ -61,7 +61,7 @@ class Program:
             self.writes = [writes] if isinstance(writes, str) else list(writes)
         if layout:
             self.layout = layout
-        self._reading = ReadOptions(layout)
+        self._reading = SolverOptions(layout)
         self._values = {name: _as_word(value) for name, value in values.items()}
         if taken := [name for name in values if hasattr(Program, name) or name.startswith("_")]:
             raise JsspError(f"solver.{taken[0]} cannot name a placeholder; choose another name")
@@ -151,7 +151,7 @@ class Program:
         except JsspError as error:
             if code is None and search.best_start_times is not None:
                 return  # we cut it off while it was writing a later one
-            cause = str(error).removeprefix(f"{schedule}: ").replace("read.layout", "solver.layout")
+            cause = str(error).removeprefix(f"{schedule}: ")
             raise JsspError(f"{program} wrote a faulty schedule: {cause}") from None
         search.record(start_times)
 

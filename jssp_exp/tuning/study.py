@@ -96,9 +96,8 @@ def _check(
     if max_runs < (least := least_runs(jobs.space) + test_runs):
         test = f", {test_runs} of them for the test" if test_runs else ""
         raise JsspError(f"max_runs={max_runs} is too few for one race; give at least {least}{test}")
-    init = base.configuration.parts.get("init")
-    if init and hasattr(init, "reads_runs_of") and init.reads_runs_of(base.runs_dir):
-        raise JsspError("init.source is the folder that the race writes to; give a copy of it")
+    if key := base.configuration.key_that_reads(base.runs_dir):
+        raise JsspError(f"{key} is the folder that the race writes to; give a copy of it")
 
 
 def _on_block(job: Job, block: int) -> Job:

@@ -162,7 +162,7 @@ def test_a_published_mean_and_best_are_both_shown(runs, paper, capsys):
     theirs = paper("Problem,Best,Avg\nft10,937,951.4\nft06,55,55\n")
     main(["compare", "--runs", str(runs), "--per-instance", "--published", str(theirs)])
     (line,) = (one for one in capsys.readouterr().out.splitlines() if one.startswith("ft10"))
-    assert line.replace("*", "").split()[-3:] == ["937", "951.4", "2.30"]
+    assert line.replace("*", "").split()[-5:-2] == ["937", "951.4", "2.30"]
 
 
 def test_rows_that_an_unknown_column_tells_apart_get_its_name(runs, paper):

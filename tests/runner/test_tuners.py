@@ -79,7 +79,8 @@ def test_jssp_tune_names_its_measure_what_it_leaves_and_its_winner(tmp_path):
     command = f"jssp-tune {typed} ~tuning.refset_size ~tuning.patience ~tuning.crossover_rate"
     done = run(command, tmp_path)
     shown = " ".join(done.stdout.replace("\\\n", "").split())
-    assert "Mean % above the lower bound: " in shown and shown.endswith(f"It is: jssp-exp {typed}")
+    assert "Mean % above the lower bound from loads: " in shown
+    assert shown.endswith(f"It is: jssp-exp {typed}")
     assert "Not tuned: crossover.rate, crossover.share, " in shown
     advice = re.search(r'"\+tuning.*"', done.stderr)[0].replace("A,B", "0.25,0.75")
     shown = run(f"{command} {advice}", tmp_path).stdout

@@ -5,7 +5,7 @@ from support import exp, run, stored, write
 
 from jssp_exp import JsspError, load_instance, report, solve
 from jssp_exp.cli.report import main
-from jssp_exp.elements.init import warm
+from jssp_exp.elements.init import known_schedules
 from jssp_exp.io.load import read_schedule
 
 
@@ -107,7 +107,7 @@ def test_a_stored_name_is_checked_against_but_never_stands_for_an_edited_shop(
     monkeypatch.chdir(tmp_path)
     old = f"shop@{load_instance('shop.txt').fingerprint[:6]}"
     main(["check", "shop", "plan.txt"])
-    assert capsys.readouterr() == ("Feasible, with the makespan 6.\n", "")
+    assert capsys.readouterr() == ("Feasible, with the makespan 6. The schedule is optimal.\n", "")
     write(tmp_path, {"shop.txt": "2 2\n0 9 1 2\n1 4 0 1\n"})
     for words in ["schedule", "shop"], ["gantt", "shop"], ["check", "shop", "plan.txt"]:
         with pytest.raises(SystemExit):
@@ -121,7 +121,9 @@ def test_a_stored_name_is_checked_against_but_never_stands_for_an_edited_shop(
 
 def test_a_warm_start_reads_its_file_once(tmp_path, monkeypatch):
     calls = []
-    monkeypatch.setattr(warm, "read_schedule", lambda *a: calls.append(a) or read_schedule(*a))
+    monkeypatch.setattr(
+        known_schedules, "read_schedule", lambda *a: calls.append(a) or read_schedule(*a)
+    )
     write(tmp_path, {"ft06.txt": "0 1 2 3 4 5\n" * 6})
     solve("ft06", evaluations=20, overrides={"init": "warm", "init.source": tmp_path / "ft06.txt"})
     assert len(calls) == 1

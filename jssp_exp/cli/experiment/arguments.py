@@ -21,7 +21,7 @@ _FLAGS_WITH_VALUE = (
     *("--cfg", "-c", "--package", "-p", "--experimental-rerun"),
 )
 _PARAMETER = re.compile(rf"(?:{'|'.join(PARTS)})\.[\w.]+")
-PATH_KEYS = ("runs_dir", "init.source", "solver.folder")
+PATH_KEYS = ("runs_dir", "init.source", "solver.folder", "solver.start")
 
 
 def for_hydra(arguments: list[str], config_name: str) -> list[str]:

@@ -198,9 +198,8 @@ def _most_at_once(config: DictConfig, jobs: Sequence[Job]) -> int | None:
 
 def _check_starts_stay(jobs: Sequence[Job]) -> None:
     for job in jobs:
-        init: Any = job.configuration.parts.get("init")
-        if hasattr(init, "reads_runs_of") and init.reads_runs_of(job.runs_dir):
+        if key := job.configuration.key_that_reads(job.runs_dir):
             raise JsspError(
-                "init.source is the folder that the jobs write to, so each would find other "
+                f"{key} is the folder that the jobs write to, so each would find other "
                 "starts there; give a copy of it"
             )

@@ -37,7 +37,7 @@ def check_study(config: DictConfig, loader: Any) -> None:
     def terms_at(point: Words, beside: Words = fixed) -> Terms:
         settings = composer.settings([f"{k}={v}" for k, v in {**point, **beside}.items()])
         job = plan_job(settings, config.hydra.launcher._target_.endswith("SlurmLauncher"))
-        shops = [[one.fingerprint, one.best_known or one.lower_bound] for one in job.instances]
+        shops = [[one.fingerprint, one.best_known or one.plain_bound] for one in job.instances]
         ranges = sorted(str(one.input_line) for key, one in searched.items() if _is_term(key))
         return {
             "search revision": [SEARCH_REVISION, SEARCH_REVISION],

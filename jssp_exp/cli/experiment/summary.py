@@ -9,6 +9,8 @@ from statistics import fmean
 from typing import Any
 
 from jssp_exp.cli.experiment.arguments import PATH_KEYS
+from jssp_exp.problem.bounds import gap_of
+from jssp_exp.problem.catalog import BOUNDS_DATE
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
@@ -17,7 +19,7 @@ from jssp_exp.results.store import Score
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.run import Run
 from jssp_exp.runner.sweep import Scored, mean_deviation
-from jssp_exp.words import counted
+from jssp_exp.words import counted, gap_as_cell
 
 MOST_LINES = 10
 MOST_RECORDS_NAMED = 3
@@ -31,17 +33,18 @@ def print_summary(jobs: Sequence[Job], results: Sequence[Scored]) -> None:
     for run, score in (pair for scored in results for pair in scored):
         label = run.configuration.label + (f" ({run.budget})" if several_budgets else "")
         groups.setdefault((label, run.configuration.id), {})[run.id] = run, score
-    lines = sorted((_line(label, list(runs.values())) for (label, _), runs in groups.items()))
+    everything = [pair for runs in groups.values() for pair in runs.values()]
+    bounds = _best_bounds(everything)
+    lines = sorted(_line(label, list(runs.values()), bounds) for (label, _), runs in groups.items())
     folder = jobs[0].runs_dir
     flag = "" if folder == Path("runs") else f" --runs {shlex.quote(str(folder))}"
     notes = []
     if len(lines) > MOST_LINES:
         notes.append(f"The best {MOST_LINES} of {len(lines)} configurations.")
-    everything = [pair for runs in groups.values() for pair in runs.values()]
     notes += [*_records(everything, flag), *_doubts(everything)]
     notes.append(f"Stored in {folder}/results. For more: jssp-report compare{flag}")
     header = ["Configuration", "Runs", "Mean makespan", "% above best known", "Seconds a run"]
-    table = Table("", header, [cells for _, cells in lines[:MOST_LINES]], notes)
+    table = Table("", [*header, "Gap %"], [cells for _, cells in lines[:MOST_LINES]], notes)
     print(as_text(table), end="")
 
 
@@ -67,7 +70,20 @@ def _is_path(word: str) -> bool:
     return word.partition("=")[0] in ("instances", *PATH_KEYS)
 
 
-def _line(label: str, scored: Scored) -> tuple[float, list[str]]:
+def _best_bounds(scored: Scored) -> dict[str, int]:
+    """By fingerprint. What CP-SAT proves in one run holds for the others too."""
+    bounds: dict[str, int] = {}
+    for run, score in scored:
+        key = run.instance.fingerprint
+        bounds[key] = max(bounds.get(key) or run.instance.lower_bound, score.lower_bound or 0)
+    return bounds
+
+
+def _line(label: str, scored: Scored, bounds: dict[str, int]) -> tuple[float, list[str]]:
+    gaps = (
+        math.nan if s.makespan is None else gap_of(s.makespan, bounds[run.instance.fingerprint])
+        for run, s in scored
+    )
     found = [
         s.makespan / run.instance.ticks_per_unit for run, s in scored if s.makespan is not None
     ]
@@ -79,6 +95,7 @@ def _line(label: str, scored: Scored) -> tuple[float, list[str]]:
         f"{empty} without schedule" if empty else f"{round(fmean(found), 3):.12g}",
         fixed(mean_deviation(scored) if has_deviation else None),
         fixed(fmean(math.nan if s.seconds is None else s.seconds for _, s in scored)),
+        gap_as_cell(fmean(gaps)),
     ]
 
 
@@ -97,7 +114,7 @@ def _records(scored: Scored, flag: str) -> Iterator[str]:
         named.append(f"and {len(best) - len(named)} more")
     if best:
         yield (
-            f"Good news: below the best known of August 2026 on {counted(len(best), 'instance')} "
+            f"Good news: below the best known of {BOUNDS_DATE} on {counted(len(best), 'instance')} "
             f"({', '.join(named)}). To check again: jssp-report verify{flag}"
         )
 

@@ -1,8 +1,9 @@
-"""The one best known makespan of each instance, against which every report measures."""
+"""The one best known makespan and lower bound of each instance, for every report."""
 
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from jssp_exp.errors import JsspError
@@ -23,14 +24,27 @@ def with_current_bounds(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
     stored = runs.groupby("fingerprint")
     best_known = published("best_known").astype(float).fillna(stored.best_known.transform("min"))
     reference = best_known.fillna(stored.makespan.transform("min"))
+    published_bound = published("lower_bound").astype(float)
     runs = runs.assign(
         published_name=published("instance"),
-        published_bound=published("lower_bound").astype(float),
+        published_bound=published_bound,
+        best_bound=np.fmax(published_bound, stored.lower_bound.transform("max").astype(float)),
         stored_best_known=runs.best_known,
         best_known=best_known,
         reference=reference,
     )
     return runs.assign(deviation=deviation(runs.makespan, reference))
+
+
+def best_bounds(runs: pd.DataFrame, folder: Path) -> pd.Series:
+    """By fingerprint. Rows of earlier releases lack the one-machine bound, so it is computed."""
+    instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
+    bounds, copies = instances.best_bound.copy(), InstanceCopies(folder)
+    is_open = instances.published_bound.isna() & (bounds != instances.reference)
+    for key, name in instances.instance[is_open].items():
+        with suppress(JsspError):  # without the copy, the stored bound serves
+            bounds[key] = np.fmax(bounds[key], copies.find(key, name).lower_bound)
+    return bounds
 
 
 def _published_rows(runs: pd.DataFrame, folder: Path) -> dict[str, dict[str, str]]:

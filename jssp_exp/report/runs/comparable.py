@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import pandas as pd
 
 from jssp_exp.errors import JsspError, suggestion
-from jssp_exp.report.runs.best_known import best_known_notes
+from jssp_exp.report.runs.best_known import best_bounds, best_known_notes
 from jssp_exp.report.runs.budgets import read_at, trace_notes
 from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.words import counted, listed
@@ -121,8 +122,13 @@ class Entries:
         self.seeds: list[int] = sorted(set(kept.seed))
         runs = stored[stored.run_id.isin(kept.run_id)]
         self._left_out = _left_out_notes(stored, runs)
-        self._stored = stored
+        self._stored, self._folder = stored, chosen.folder
         self.runs = runs.assign(entry=_entry_names(runs))
+
+    @cached_property
+    def bounds(self) -> pd.Series:
+        """The best lower bound of each instance, by fingerprint."""
+        return best_bounds(self.runs, self._folder)
 
     def notes(self, fingerprints: Collection[str] | None = None) -> list[str]:
         """What a table rests on that has all of the instances, or these."""
@@ -142,7 +148,7 @@ class Entries:
         if unknown := set(runs.instance[runs.best_known.isna()]):
             notes.append(
                 f"No best known exists for {listed(unknown)}, so the best stored makespan "
-                "stands in."
+                "stands in: 0% there means the best of these runs, and not optimal."
             )
         return [*notes, *caveats(runs)]
 

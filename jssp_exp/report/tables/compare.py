@@ -8,6 +8,7 @@ import pandas as pd
 
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import GROUPS
+from jssp_exp.problem.bounds import gap_of
 from jssp_exp.report import statistics
 from jssp_exp.report.formats.table import Table, fixed, p_value
 from jssp_exp.report.published import (
@@ -20,7 +21,7 @@ from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import ChosenRuns, parameters_of
 from jssp_exp.report.tables import per_instance as instance_table
 from jssp_exp.report.tables.compare_sizes import SIZE_HEADER, Sizes, size_cells
-from jssp_exp.words import counted, listed
+from jssp_exp.words import counted, gap_as_cell, listed
 
 NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
 
@@ -56,7 +57,7 @@ class Comparison:
     ) -> None:
         shared = _shared_instances(entries.runs, published)
         self.runs = entries.runs[entries.runs.fingerprint.isin(shared)]
-        self.seeds = entries.seeds
+        self.seeds, self._entries = entries.seeds, entries
         self._results = results = with_published(self.runs, published).query(
             "fingerprint in @shared"
         )
@@ -134,13 +135,17 @@ class Comparison:
             [name, *map(fixed, row[:3]), str(row.wins), fixed(row.seconds), p_value(row.p_holm)]
             for name, row in zip(self.names, frame.itertuples(index=False), strict=True)
         ]
+        bounds = results.fingerprint.map(self._entries.bounds)
+        gaps = gap_of(results.makespan, bounds).groupby(results.entry).agg(_mean_of_all)
         for row, size in zip(rows, sizes.itertuples(), strict=True):
             row += ["-", "-"] if size.Index == against else size_cells(size)
+            row.append(gap_as_cell(gaps[size.Index]))
         varying = _what_varies(self.runs)
         notes = [
             f"What varies: {', '.join(varying.columns) or 'nothing'}.",
             "Mean and best: % above the best known, of the mean and of the best seed, averaged "
             f"over instances. Ranks and wins go by {self._block}; a tie is a win for each.",
+            "Gap: the mean % above the best lower bound.",
             *self._sizes.notes(f"the mean less that of {against}", sizes.drop(against)),
             *self._test_notes(" against the first"),
             self._friedman_note(friedman),
@@ -149,9 +154,9 @@ class Comparison:
             published=by_entry.published.first(),
             hardware=by_entry.hardware.agg(hardware_in_words),
         )
-        frame = frame.join(sizes).rename_axis("label").reset_index()
+        frame = frame.join(sizes).assign(gap=gaps).rename_axis("label").reset_index()
         header = ["Configuration", "Mean %", "Best %", "Mean rank", "Wins", "Seconds", "p"]
-        header += SIZE_HEADER
+        header += [*SIZE_HEADER, "Gap %"]
         return Table("Configurations by mean rank", header, rows, notes + self._notes, frame=frame)
 
     def pairs(self) -> Table:

@@ -6,14 +6,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from jssp_exp.problem.bounds import gap_of
 from jssp_exp.report.formats.table import Span, Table, fixed
 from jssp_exp.report.published import Published, hardware_in_words, with_published
 from jssp_exp.report.runs.comparable import Entries
-from jssp_exp.words import counted, listed, natural_key
+from jssp_exp.words import counted, gap_as_cell, listed, natural_key
 
 _COLUMNS = [
     *("instance", "label", "best_known", "best", "mean", "deviation", "is_best", "is_best_mean"),
-    *("runs", "seconds", "published", "hardware"),
+    *("runs", "seconds", "published", "hardware", "lower_bound", "gap"),
 ]
 
 
@@ -24,7 +25,7 @@ class _Cell(NamedTuple):
 
 
 def table(entries: Entries, published: Sequence[Published]) -> Table:
-    frame = _figures(entries.runs, with_published(entries.runs, published))
+    frame = _figures(entries, with_published(entries.runs, published))
     ours = _means(frame[~frame.published]).sort_values(kind="stable")
     labels = [*ours.index, *(one.entry for one in published)]
     names = sorted(set(frame.instance), key=natural_key)
@@ -48,7 +49,7 @@ def table(entries: Entries, published: Sequence[Published]) -> Table:
         header += headings
     return Table(
         "Makespans by instance",
-        header,
+        [*header, "bound", "gap %"],
         [[cell.text for cell in row] for row in cells],
         [
             *_notes(frame, several),
@@ -56,13 +57,13 @@ def table(entries: Entries, published: Sequence[Published]) -> Table:
             *entries.notes(),
         ],
         frame=frame,
-        spans=spans,
+        spans=[*spans, Span("Optimality", 2)],
         bold={(r, c) for r, row in enumerate(cells) for c, one in enumerate(row) if one.is_bold},
         unrounded=[[cell.value for cell in row] for row in cells],
     )
 
 
-def _figures(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
+def _figures(entries: Entries, results: pd.DataFrame) -> pd.DataFrame:
     """One row for each instance and entry, with makespans in the units of the instance's file."""
     grouped = results.groupby(["fingerprint", "entry"])
     # A run that found no schedule spoils a mean, but not a best.
@@ -78,11 +79,13 @@ def _figures(runs: pd.DataFrame, results: pd.DataFrame) -> pd.DataFrame:
             "hardware": grouped.hardware.agg(hardware_in_words),
         }
     ).reset_index(names=["fingerprint", "label"])
-    instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
+    instances = entries.runs.drop_duplicates("fingerprint").set_index("fingerprint")
     frame = frame.join(instances[["instance", "best_known", "ticks_per_unit"]], on="fingerprint")
     for flag, column in (("is_best", "best"), ("is_best_mean", "mean")):
         frame[flag] = _is_least(frame[column], frame.groupby("instance")[column].transform("min"))
-    for column in ("best_known", "best", "mean"):
+    frame["lower_bound"] = frame.fingerprint.map(entries.bounds)
+    frame["gap"] = gap_of(frame.best, frame.lower_bound)
+    for column in ("best_known", "best", "mean", "lower_bound"):
         frame[column] = frame[column] / frame.ticks_per_unit.fillna(1)
     return frame
 
@@ -110,7 +113,8 @@ def _instance_row(own: pd.DataFrame, labels: list[str], several: set[str]) -> li
         if label in several:
             cells.append(_Cell(row.mean, fixed(row.mean, decimals), row.is_best_mean))
         cells.append(_Cell(row.deviation, fixed(row.deviation), row.is_best_mean))
-    return cells
+    gap = own.gap.min()
+    return [*cells, _makespan(own.lower_bound.iloc[0]), _Cell(gap, gap_as_cell(gap))]
 
 
 def _means(frame: pd.DataFrame) -> pd.Series:
@@ -129,7 +133,7 @@ def _mean_row(frame: pd.DataFrame, labels: list[str], several: set[str]) -> list
         else:
             is_bold = not has_no_rival and _is_least(mean, means.min())
             cells.append(_Cell(mean, fixed(mean), is_bold))
-    return cells
+    return [*cells, blank, blank]
 
 
 def _notes(frame: pd.DataFrame, several: set[str]) -> list[str]:
@@ -141,6 +145,7 @@ def _notes(frame: pd.DataFrame, several: set[str]) -> list[str]:
         ]
     else:
         notes = ["%: the deviation from the best known. The least of each row stands out."]
+    notes.append("Optimality: the best lower bound, and the % by which the row's best exceeds it.")
     if frame.groupby("label").size().nunique() > 1:
         notes.append("A mean is blank where a column lacks one of the instances that it covers.")
     if empty := set(frame.label[frame["mean"].isna()]):

@@ -7,10 +7,12 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from jssp_exp.errors import JsspError
 from jssp_exp.io.load import load_instance
+from jssp_exp.problem.bounds import gap_of
 from jssp_exp.problem.catalog import bundled, bundled_names
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.problem.schedule import check_schedule
@@ -22,7 +24,7 @@ from jssp_exp.resources import user_path
 from jssp_exp.results.instance_copies import InstanceCopies, at_hand
 from jssp_exp.results.loading import load_lists
 from jssp_exp.results.unfinished import UNFINISHED
-from jssp_exp.words import listed
+from jssp_exp.words import gap_in_words, listed
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,9 @@ class Schedule:
 
     @property
     def notes(self) -> list[str]:
-        return [self.origin, *best_known_notes(pd.DataFrame([self.run]))]
+        bound = int(np.fmax(self.instance.lower_bound, self.run.best_bound))
+        gap = f"The schedule is {gap_in_words(gap_of(self.run.makespan, bound))}."
+        return [f"{self.origin} {gap}", *best_known_notes(pd.DataFrame([self.run]))]
 
 
 def best_schedule(chosen: ChosenRuns, name: str) -> Schedule:

@@ -43,7 +43,7 @@ SLICE_WORK = 2_000_000
 def probe_bound(search: Search, share: float) -> Solution | None:
     """Give up once this share of the budget is spent, or on getting no further."""
     instance, shop = search.instance, search.shop
-    if np.bincount(instance.machine, instance.duration).max() < instance.lower_bound:
+    if np.bincount(instance.machine, instance.duration).max() < instance.plain_bound:
         return None  # every machine has time to spare
     floor, counts = new_floor(instance, shop), np.zeros(1, COUNTS)
     unit = WORK_OF_AN_EVALUATION * shop.operations

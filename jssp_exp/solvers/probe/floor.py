@@ -57,7 +57,7 @@ def new_floor(instance: Instance, shop: Shop) -> Floor:
         favour=np.zeros(size, np.int64),
         is_placed=np.zeros(size, np.int8),
         free=np.zeros(shop.machines, np.int64),
-        latest=instance.lower_bound - loads,
+        latest=instance.plain_bound - loads,
         left=np.diff(shop.first_turn),
         queues=np.zeros(size, np.int32),
         queue_end=shop.first_turn[:-1].copy(),

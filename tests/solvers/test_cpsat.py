@@ -1,0 +1,55 @@
+import pytest
+from support import exp, stored
+
+from jssp_exp import JsspError, load_instance, rerun, solve
+from jssp_exp.report import compare
+
+SHOP = "random:6x6:1:3"
+
+
+def saved(start_times, tmp_path):
+    (tmp_path / "start.txt").write_text(" ".join(map(str, start_times)))
+    return {"solver.start": str(tmp_path / "start.txt")}
+
+
+def test_it_never_ends_above_its_start(tmp_path):
+    ours = solve("ta41", "memetic", evaluations=20_000)
+    again = solve("ta41", "cpsat", seconds=0.001, overrides=saved(ours.start_times, tmp_path))
+    assert again.makespan <= ours.makespan and again.stop_reason == "seconds"
+
+
+def test_it_improves_a_poor_start(tmp_path):
+    shop = load_instance("ft06")
+    start = saved(shop.duration.cumsum() - shop.duration, tmp_path)
+    result = solve(shop, "cpsat", seconds=200, stop_at_bound=False, overrides=start)
+    assert (result.makespan, result.stop_reason, result.gap) == (55, "optimal", 0)
+    assert result.trace_makespan[0] == 152
+
+
+def test_it_proves_a_stored_schedule_optimal_for_every_report(tmp_path):
+    before = exp(f"algorithm=memetic instances={SHOP} budget.evaluations=20000", tmp_path)
+    assert "optimal" not in before.stdout and compare(tmp_path / "runs").gap.item() > 0
+    command = f"algorithm=cpsat solver.start=runs instances={SHOP} budget=time budget.seconds=200"
+    assert "optimal" in exp(command, tmp_path).stdout
+    exp(command, tmp_path)
+    runs = stored(tmp_path).set_index("algorithm")
+    assert len(runs) == 2 and runs.stop_reason["cpsat"] == "optimal"
+    assert list(runs.trace_makespan["cpsat"]) == [runs.makespan["memetic"]]
+    assert compare(tmp_path / "runs", where="algorithm=memetic").gap.item() == 0
+
+
+def test_its_start_is_part_of_its_identity(tmp_path, monkeypatch):
+    shop = load_instance("ft06")
+    monkeypatch.chdir(tmp_path)
+    for delay in 0, 1:
+        saved(shop.duration.cumsum() - shop.duration + delay, tmp_path)
+        exp("algorithm=cpsat solver.start=start.txt instances=ft06 budget=time", tmp_path)
+    runs = stored(tmp_path).sort_values("created_at")
+    assert runs.label.nunique() == 2 and rerun(runs.iloc[1]).makespan == 55
+
+
+def test_a_start_that_is_missing_or_of_another_shop_is_refused(tmp_path):
+    with pytest.raises(JsspError, match=r"solver\.start nowhere does not exist"):
+        solve("ft06", "cpsat", seconds=1, overrides={"solver.start": "nowhere"})
+    with pytest.raises(JsspError, match=r"start\.txt"):
+        solve("ft06", "cpsat", seconds=1, overrides=saved([0, 5, 9], tmp_path))
