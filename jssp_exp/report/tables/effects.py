@@ -118,7 +118,9 @@ class Study:
         top = mains[mains.share > DWARFING_SHARE].dropna(subset="effect")
         if len(top) > 2 and mains.factor.nunique() > 1:
             extreme = top.loc[top.effect.abs().idxmax()]
-            if " to " not in extreme.level and "@" not in extreme.level:
+            spread_left = top.effect.drop(extreme.name).var(ddof=0) / top.effect.var(ddof=0)
+            can_be_typed = " to " not in extreme.level and "@" not in extreme.level
+            if spread_left < 1 - DWARFING_SHARE and can_be_typed:
                 notes.append(
                     f"{extreme.factor}={extreme.level} dwarfs the rest. To leave it out, add "
                     f"--where '{extreme.factor}!={extreme.level}'."
