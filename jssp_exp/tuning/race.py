@@ -90,9 +90,8 @@ class Tuner:
         while len(alive) > 1 and (len(alive) > enough or done < max(proven[one] for one in alive)):
             step = max(FIRST_TEST - done, math.ceil(self._batch_size / len(alive)))
             order.extend(range(len(order), done + step))
-            while step and len(self._lacking(alive, order[: done + step])) > limit - len(
-                self.scores
-            ):
+            affordable = limit - len(self.scores)
+            while step and len(self._lacking(alive, order[: done + step])) > affordable:
                 step -= 1
             if not step:
                 break

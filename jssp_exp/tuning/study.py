@@ -17,7 +17,7 @@ from jssp_exp.report.tables.compare import NO_SCHEDULE, Comparison
 from jssp_exp.runner.plan import Job
 from jssp_exp.runner.progress import Progress
 from jssp_exp.runner.run import Run
-from jssp_exp.runner.sweep import Display, Scored, mean_deviation
+from jssp_exp.runner.sweep import Display, Scored, mean_deviation, reference_of
 from jssp_exp.tuning.jobs import Jobs
 from jssp_exp.tuning.race import Trial, Tuner, least_runs
 from jssp_exp.tuning.space import Candidate, Point
@@ -72,7 +72,7 @@ def run_study(
     notes = [
         f"The race tried {counted(len({one for one, _ in tuner.scores}), 'configuration')} in "
         f"{counted(len(tuner.scores), 'run')} of {base.budget}. In its {counted(len(own), 'run')} "
-        f"there, the winner lay {mean}% above {_reference(base.instances)}. That "
+        f"there, the winner lay {mean}% above {reference_of(base.instances)}. That "
         "figure is flattering, since the winner was picked on these very runs"
         + ("." if tested else "; give test_instances for a fair one.")
     ]
@@ -107,13 +107,6 @@ def _on_block(job: Job, block: int) -> Job:
     instances = sorted(job.instances, key=lambda one: one.fingerprint)
     instance = instances[np.random.default_rng(seed).permutation(len(instances))[place]]
     return replace(job, instances=(instance,), seeds=range(seed, seed + 1))
-
-
-def _reference(instances: Sequence[Instance]) -> str:
-    known = [one.best_known is not None for one in instances]
-    if all(known) or not any(known):
-        return "the best known" if all(known) else "the lower bound"
-    return "the best known, or the lower bound where none is known"
 
 
 def _beside_default(default: Job, tested: list[Scored]) -> Table | None:
