@@ -50,9 +50,11 @@ def race(scores: pd.DataFrame, budget: int, seed: int) -> str:
         return Candidate(name, used)
 
     def score(trials: Sequence[Trial]) -> list[float]:
-        return [rows[one.id][block % len(order)] for one, block in trials]
+        return [rows[one.id][block] for one, block in trials]
 
-    return Tuner(Space(domains, candidate_at), score, budget, seed).winner().id
+    # Like irace, it is told that the table has one result for each instance.
+    tuner = Tuner(Space(domains, candidate_at), score, budget, seed, most_blocks=len(order))
+    return tuner.winner().id
 
 
 def random_search(scores: pd.DataFrame, budget: int, seed: int, instances: int) -> str:

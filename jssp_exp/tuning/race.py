@@ -22,7 +22,7 @@ Scorer = Callable[[Sequence[Trial]], Sequence[float]]  # less is better
 FIRST_TEST = 4  # blocks
 LEVEL = 0.05
 BLOCKS_FOR_EACH = 6  # what a race expects to spend on a configuration
-DRAWS_FOR_EACH = 8  # of which the most promising one enters
+DRAWS_FOR_EACH = 24  # of which the most promising one enters
 BATCH_SIZE = 8
 
 
@@ -47,10 +47,11 @@ class Tuner:
         seed: int,
         batch_size: int = BATCH_SIZE,
         tell: Callable[[str], None] = lambda news: None,
+        most_blocks: int | None = None,  # if there are no further seeds to be had
     ) -> None:
         self._space, self._score, self._batch_size, self._tell = space, score, batch_size, tell
         self._rng = np.random.default_rng(seed)
-        self._max_runs = max_runs
+        self._max_runs, self._most_blocks = max_runs, most_blocks or max_runs
         self._blocks = 0  # in use so far
         self.scores: dict[Trial, float] = {}
 
@@ -66,7 +67,7 @@ class Tuner:
         while self._runs_left >= least_runs(space):
             runs = self._runs_left // max(1, races - number)
             count = runs // (BLOCKS_FOR_EACH + min(number, 4))
-            reach = 1 if number == 0 else max(0.2, 0.8 - 0.6 * number / max(1, races - 1))
+            reach = max(0.2, 1 - 0.5 * number / max(1, races - 1))
             newcomers = self._newcomers(survivors if number else [], count, reach)
             if not newcomers:
                 break
@@ -80,7 +81,7 @@ class Tuner:
         """The survivors, best first."""
         # A new block comes first, so that luck on the old ones carries nobody through all races.
         old = self._rng.permutation(self._blocks).tolist()
-        order = [self._blocks, *old] if enough > 1 else old
+        order = [self._blocks, *old] if enough > 1 and self._blocks < self._most_blocks else old
         # Earlier survivors stay until the others have caught up with them.
         proven = {
             one: max(FIRST_TEST, sum((one, block) in self.scores for block in old)) for one in alive
@@ -89,6 +90,7 @@ class Tuner:
         done, limit = 0, len(self.scores) + runs
         while len(alive) > 1 and (len(alive) > enough or done < max(proven[one] for one in alive)):
             step = max(FIRST_TEST - done, math.ceil(self._batch_size / len(alive)))
+            step = min(step, self._most_blocks - done)
             order.extend(range(len(order), done + step))
             affordable = limit - len(self.scores)
             while step and len(self._lacking(alive, order[: done + step])) > affordable:
@@ -115,28 +117,37 @@ class Tuner:
         ]
 
     def _newcomers(self, parents: list[Candidate], count: int, reach: float) -> list[Candidate]:
+        space, rng = self._space, self._rng
         known = {candidate for candidate, _ in self.scores}
         chances = np.arange(len(parents), 0, -1) / max(1, sum(range(len(parents) + 1)))
-        promise = _Promise(self._space, self.scores) if parents else None
+        promise = _Promise(space, self.scores) if parents else None
         found: list[Candidate] = []
         misses = 0
         while len(found) < count and misses < TRIES:
-            # Where the survivors' surroundings are used up, the search widens.
-            wider = reach + (1 - reach) * misses / TRIES
-            points = [self._space.draw(self._rng)]
             if promise:
-                picks = self._rng.choice(len(parents), DRAWS_FOR_EACH, p=chances)
-                points = [self._space.near(parents[p].point, wider, self._rng) for p in picks]
-                points.sort(key=promise.guess(self._rng))
+                # Where the survivors' surroundings are used up, the search widens.
+                wider = reach + (1 - reach) * misses / TRIES
+                picks = rng.choice(len(parents), DRAWS_FOR_EACH, p=chances)
+                points = [space.near(parents[pick].point, wider, rng) for pick in picks]
+                points.sort(key=promise.guess(rng))
+            else:
+                points = [space.draw(rng) for _ in range(DRAWS_FOR_EACH)]
+                points.sort(key=_likeness(space, found))
             misses += 1
             for point in points:
                 with suppress(JsspError):
-                    if (candidate := self._space.candidate_at(point)) not in known:
+                    if (candidate := space.candidate_at(point)) not in known:
                         known.add(candidate)
                         found.append(candidate)
                         misses = 0
                         break
         return found
+
+
+def _likeness(space: Space, others: list[Candidate]) -> Callable[[Point], float]:
+    """How much of a point the others already cover. Rare values so get their turn early."""
+    covered = np.sum([space.features(one.point) for one in others], axis=0)
+    return lambda point: round(float(np.sum(covered * np.array(space.features(point)))), 6)
 
 
 def _are_worse(table: NDArray[np.float64]) -> NDArray[np.bool_]:

@@ -56,6 +56,11 @@ def test_it_keeps_within_its_runs_and_makes_none_twice(max_runs, batch_size):
     assert all(("rate" in one.point) == (one.point["kind"] != "a") for one, _ in trials)
 
 
+def test_it_asks_for_no_more_blocks_than_there_are():
+    _, batches = tuned(600, 0, most_blocks=5)
+    assert {block for batch in batches for _, block in batch} == set(range(5))
+
+
 def test_a_seed_repeats_it():
     assert tuned(200, 1) == tuned(200, 1) != tuned(200, 2)
 
