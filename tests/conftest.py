@@ -15,7 +15,7 @@ WORKER = os.environ.get("PYTEST_XDIST_WORKER")
 
 
 def pytest_configure(config):
-    config.addinivalue_line("markers", "slow: a soak test, which only `make test-slow` runs")
+    config.addinivalue_line("markers", "slow: left to `make test-slow`")
     quick_hydra.install()
 
 

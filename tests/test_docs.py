@@ -2,8 +2,6 @@
 
 import re
 import shlex
-import subprocess
-import sys
 
 import pytest
 from support import ROOT, run, write
@@ -74,21 +72,25 @@ def test_the_readme_shows_lines_of_the_real_table_2():
     assert set(shown.splitlines()) - set(printed.splitlines()) == {"..."}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_page_runs_and_its_links_lead_somewhere(page, tmp_path):
+@pytest.mark.slow
+@pytest.mark.parametrize("page", sorted({*PAGES} - {TUTORIAL}), ids=lambda page: page.name)
+def test_the_page_runs(page, tmp_path):
     (tmp_path / "runs").mkdir()
     for name in "reference", "records", "factorial":
         (tmp_path / "runs" / name).symlink_to(ROOT / "runs" / name)
-    text = page.read_text()
-    for language, title, code in BLOCK.findall(text) if page != TUTORIAL else ():
+    for language, title, code in BLOCK.findall(page.read_text()):
         if title:
             write(tmp_path, {title: code})
         elif language == "python":
-            subprocess.run([sys.executable, "-c", code], cwd=tmp_path, check=True)
+            run(shlex.join(["python", "-c", code]), tmp_path)
         elif language == "sh":
             for line in code.splitlines():
                 run_command(line, tmp_path)
-    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", text):
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_its_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page
         assert linked.exists()
         if anchor:

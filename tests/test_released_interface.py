@@ -119,8 +119,9 @@ def test_commands_elements_and_calls_give_the_same_ids_and_results(tmp_path):
 @pytest.mark.parametrize(
     "sweep",
     [
-        "+experiment=table2 repeats=3",
+        "+experiment=table2 repeats=10",
         "+experiment=table4",
+        "+experiment=best_ten",
         "+experiment=elitism reading=literal repeats=3",
         "algorithm=memetic instances=paper budget=time budget.seconds=5",
     ],

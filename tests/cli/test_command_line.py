@@ -167,6 +167,7 @@ def test_submitit_stores_the_rows_of_a_local_sweep(tmp_path):
     assert "0 to submit" in exp(f"{sweep} hydra/launcher=submitit_local", tmp_path).stderr
 
 
+@pytest.mark.slow
 def test_table_2_goes_through_submitit(small_table2, tmp_path):
     whole = load_results(small_table2)
     (tmp_path / "runs/results").mkdir(parents=True)

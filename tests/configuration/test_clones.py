@@ -82,6 +82,7 @@ def add_element(clone, module, path):
     write(clone.folder, {"conf/init/own.yaml": f"_target_: jssp_exp.elements.{module}.Rolled"})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("module", "path"), [("added", "added"), ("init", "init/__init__")])
 def test_an_element_added_to_a_clone_is_marked_and_leaves_the_others(module, path, clone):
     add_element(clone, module, path)
@@ -92,6 +93,7 @@ def test_an_element_added_to_a_clone_is_marked_and_leaves_the_others(module, pat
     assert clone.makes_a_run("init=own") and stored(clone.folder).label.nunique() == 3
 
 
+@pytest.mark.slow
 def test_an_edited_default_shows_in_the_label_and_table_2_says_why(tmp_path, small_table2):
     clone = Clone(tmp_path)
     shutil.copytree(small_table2, tmp_path / "runs")

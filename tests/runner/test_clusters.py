@@ -62,6 +62,7 @@ class Waiting:
 """
 
 
+@pytest.mark.slow
 def test_a_preempted_task_is_requeued_once_and_goes_on(tmp_path):
     """SLURM sends SIGTERM to all processes of a task, and then the USR2 that submitit asked for."""
     write(
@@ -91,6 +92,7 @@ def test_a_preempted_task_is_requeued_once_and_goes_on(tmp_path):
     assert sorted(stored(tmp_path).seed) == [0, 1, 2]
 
 
+@pytest.mark.slow
 def test_job_numbers_hold_when_part_of_a_sweep_is_stored(tmp_path):
     exp(f"crossover=ppx seed=0 {TINY}", tmp_path)
     keys = "crossover=ppx,cx seed=${hydra:job.num} hydra/launcher=submitit_local"

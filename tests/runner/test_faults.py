@@ -68,6 +68,7 @@ def test_a_signal_ends_all_workers_and_the_command_resumes(number, tmp_path, und
     assert essence(stored(tmp_path)) == undisturbed
 
 
+@pytest.mark.slow
 def test_sigkill_amid_writing_loses_and_doubles_nothing(tmp_path):
     command = "instances=ft10 repeats=1500 budget.evaluations=20 init=rand"
     for at_least in (1, 400):
@@ -101,6 +102,7 @@ def test_failures_are_listed_logged_and_retried(fault, cause, logged, tmp_path, 
     assert essence(stored(tmp_path)) == undisturbed
 
 
+@pytest.mark.slow
 def test_two_sweeps_share_a_folder_and_an_empty_kernel_cache(tmp_path):
     env = ENV | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
     command = "jssp-exp instances=ft10 init=rand budget.evaluations=50 workers=1 repeats=4"

@@ -1,6 +1,7 @@
 """A user's numba functions run the code as it is now, whatever state numba's cache is in."""
 
 import numpy as np
+import pytest
 from support import ENV, exp, run, stored, write
 
 from jssp_exp import load_instance, solve, sweep
@@ -132,6 +133,7 @@ FILES = {
 COMMAND = "--config-dir mine algorithm=one instances=ft06 repeats=2 workers=2"
 
 
+@pytest.mark.slow
 def test_a_cache_file_that_is_cut_short_is_compiled_anew(tmp_path):
     write(tmp_path, FILES)
     env = ENV | {"NUMBA_CACHE_DIR": str(tmp_path / "cache"), "NUMBA_DEBUG_CACHE": "1"}

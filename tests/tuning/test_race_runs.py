@@ -33,6 +33,7 @@ def test_it_stores_resumes_repeats_and_ends_with_a_command(tmp_path):
     assert set(stored(tmp_path).config_id) == set(runs.config_id)
 
 
+@pytest.mark.slow
 def test_submitit_makes_the_same_race(tmp_path):
     command = f"{RACE} init=rand,heur hydra.sweeper.max_runs=20 hydra.sweeper.test_instances=la22"
     command += " hydra.sweeper.batch_size=18"
