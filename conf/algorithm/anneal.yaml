@@ -10,3 +10,5 @@ solver:
   cold: 0.035  # the last
   annealing_share: 0.95  # of the budget; the neighborhood gets the rest
   probing_share: 0.3  # at most, for first seeking a schedule that ends at the lower bound
+  threads: null  # null: 1
+  slices: null  # of the schedule, annealed apart; a number or by_size; null: by_size with threads

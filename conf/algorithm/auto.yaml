@@ -15,3 +15,5 @@ solver:
   cold: 0.035
   annealing_share: 0.95
   probing_share: 0.3
+  threads: null
+  slices: null

@@ -7,3 +7,6 @@ defaults:
   - override /crossover: blend
   - override /neighborhood: tabu
   - override /update: bnp
+
+solver:
+  threads: null  # tabu searches side by side; null: 1

@@ -100,6 +100,9 @@ def cases_of(new: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Node]]]:
 
     for algorithm in new["options"]["algorithm"]:
         yield f"algorithm={algorithm}", nodes_of(algorithm)
+        if "threads" in (solver := nodes_of(algorithm)[SOLVER]) and solver["threads"] is None:
+            two = {SOLVER: solver | {"threads": 2}}
+            yield f"algorithm={algorithm} solver.threads=2", nodes_of(algorithm, **two)
     yield "jssp_exp.Program", {SOLVER: _PROGRAM}
     elements = {f"{g}={name}": node for g in GROUPS for name, node in new["options"][g].items()}
     for reading, changed in new["readings"].items():

@@ -88,6 +88,8 @@ def assemble(part_of: Callable[[str], Any], names: Mapping[str, str]) -> Parts:
         elements["distance"] = part_of("distance")
     if {"selection", "update"} <= elements.keys():
         _check_fit(elements, names)
+    if is_built_in(solver) and hasattr(solver, "check_elements"):
+        solver.check_elements(elements)
     return {SOLVER: solver} | {group: elements[group] for group in GROUPS if group in elements}
 
 

@@ -150,7 +150,7 @@ class Configuration:
             if group in self.marks:
                 described[group]["_source_"] = self.marks[group].text
         # Like a null parameter, the default solver goes without saying.
-        if described[SOLVER] == snapshot.options_of(SOLVER)[DEFAULT_ALGORITHM]:
+        if _without_nulls(described[SOLVER]) == snapshot.options_of(SOLVER)[DEFAULT_ALGORITHM]:
             del described[SOLVER]
         return json.dumps(described, sort_keys=True)
 
@@ -159,7 +159,7 @@ class Configuration:
         nodes = json.loads(self.json)
         # A built-in parameter that is null is left out, so that adding one changes no id.
         for group in nodes.keys() - self.marks.keys():
-            nodes[group] = {key: value for key, value in nodes[group].items() if value is not None}
+            nodes[group] = _without_nulls(nodes[group])
         return digest(nodes)
 
     @cached_property
@@ -176,9 +176,13 @@ class Configuration:
 
     @property
     def threads(self) -> int:
-        threads = getattr(self.parts[SOLVER], "threads", 1)
-        checks.whole("solver.threads", threads, 1)
-        return threads
+        threads = getattr(self.parts[SOLVER], "threads", None)
+        checks.optional_whole("solver.threads", threads, 1)
+        return threads or 1
+
+
+def _without_nulls(node: Node) -> Node:
+    return {key: value for key, value in node.items() if value is not None}
 
 
 def _reach_of(part: Any, node: Node | None) -> Reach:

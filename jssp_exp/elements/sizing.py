@@ -11,7 +11,8 @@ OPERATIONS_A_SECOND = 250_000_000
 
 def expected_iterations(search: Search) -> float:
     budget = search.budget
-    timed = (budget.seconds or math.inf) * OPERATIONS_A_SECOND / search.shop.operations
+    seconds = (budget.seconds or math.inf) * search.threads
+    timed = seconds * OPERATIONS_A_SECOND / search.shop.operations
     return min(budget.evaluations or math.inf, timed)
 
 

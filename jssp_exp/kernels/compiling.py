@@ -21,7 +21,7 @@ from jssp_exp.resources import PACKAGE, user_path
 _LAYERS = ("kernels", "elements", "solvers")
 
 
-def kernel(function: Callable[..., Any]) -> Any:
+def kernel(function: Callable[..., Any], nogil: bool = False) -> Any:
     """Compile a function that Python calls, and keep it on disk.
 
     Call it with one set of argument types only: when two processes add different signatures
@@ -29,7 +29,12 @@ def kernel(function: Callable[..., Any]) -> Any:
     """
     is_ours = str(function.__module__).startswith(tuple(f"jssp_exp.{one}." for one in _LAYERS))
     with caching_in(_cache_folder(), "" if is_ours else "any"):
-        return numba.njit(cache=True, error_model="numpy")(function)
+        return numba.njit(cache=True, error_model="numpy", nogil=nogil)(function)
+
+
+def side_by_side_kernel(function: Callable[..., Any]) -> Any:
+    """A kernel that lets other threads run meanwhile. A short one would then wait to go on."""
+    return kernel(function, nogil=True)
 
 
 def users_cache(version: str) -> AbstractContextManager[None]:

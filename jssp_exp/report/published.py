@@ -67,7 +67,11 @@ def with_published(runs: pd.DataFrame, published: Sequence[Published]) -> pd.Dat
         one.results.assign(entry=one.entry, seedless=True, published=True) for one in published
     ]
     ours = ours.assign(
-        best=ours.makespan, best_deviation=ours.deviation, hardware=runs.cpu, published=False
+        threads=runs.threads,
+        best=ours.makespan,
+        best_deviation=ours.deviation,
+        hardware=runs.cpu,
+        published=False,
     )
     return pd.concat(
         [one.astype({"hardware": object}) for one in (ours, *theirs)], ignore_index=True

@@ -56,7 +56,8 @@ class Work:
             return News(is_compiling(), None)
         run, search = current
         _, told, told_at = self._told if self._told[0] is search else (None, None, 0.0)
-        start_times, seconds = search.best_start_times, search.seconds
+        best = min([search, *search.beside], key=lambda one: one.best_makespan)
+        start_times, seconds = best.best_start_times, search.seconds
         if (
             start_times is None
             or start_times is told

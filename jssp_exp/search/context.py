@@ -73,6 +73,8 @@ class Search:
         self.best_makespan = UNLIMITED
         self.best_start_times: Ints | None = None
         self.outcome = Outcome(instance.lower_bound)
+        self.threads = 1
+        self.beside: list[Search] = []  # its threads' searches, whose gains it has yet to adopt
         self._workspaces: dict[Hashable, Any] = {}
         self._decode = bind(decode, self.shop, like=(instance.job, self.shop.duration))
         self._began = clock()
@@ -116,13 +118,16 @@ class Search:
     def stop_reason(self) -> str | None:
         if self.best_start_times is None:
             return None
-        if self.budget.stop_at_bound and self.best_makespan <= self.instance.lower_bound:
+        if self.is_at_bound(self.best_makespan):
             return "bound"
         if self.evaluations == self.budget.evaluations:
             return "evaluations"
         if self.budget.seconds and self.seconds >= self.budget.seconds:
             return "seconds"
         return None
+
+    def is_at_bound(self, makespan: int) -> bool:
+        return self.budget.stop_at_bound and makespan <= self.instance.lower_bound
 
     def stop_if_spent(self) -> None:
         if self.stop_reason:

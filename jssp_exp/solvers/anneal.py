@@ -1,20 +1,25 @@
 """Solvers for large shops: annealing, and the choice between it and the memetic algorithm."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from jssp_exp import checks
 from jssp_exp.elements.dispatch import USUAL_DISPATCH
 from jssp_exp.elements.init.pace import EvenPace
 from jssp_exp.elements.neighborhood.anneal import Annealer, check_temperatures
+from jssp_exp.elements.neighborhood.anneal.sliced import SlicedAnnealer, slices_by_size
 from jssp_exp.elements.sizing import expected_iterations
+from jssp_exp.errors import unknown
 from jssp_exp.search.context import Search
+from jssp_exp.search.crew import Crew
 from jssp_exp.search.solution import Solution
 from jssp_exp.solvers.evolution import Evolution
 from jssp_exp.solvers.probe import probe_bound
 
 # With so many iterations, the two do equally well on a shop of so many operations.
 BREAK_EVEN_ITERATIONS, BREAK_EVEN_OPERATIONS = 1_000_000, 500
+BY_SIZE, MOST_SLICES = "by_size", 256
 
 
 @dataclass(frozen=True)
@@ -25,14 +30,22 @@ class Anneal:
     cold: float
     annealing_share: float
     probing_share: float
+    threads: int | None = None
+    slices: int | str | None = None
     uses: ClassVar[tuple[str, ...]] = ("init", "neighborhood")
 
     def __post_init__(self) -> None:
         check_temperatures("solver", self.hot, self.cold)
         checks.between("solver.annealing_share", self.annealing_share, 0, 1)
         checks.between("solver.probing_share", self.probing_share, 0, 1)
+        checks.optional_whole("solver.threads", self.threads, 1)
+        if isinstance(self.slices, str) and self.slices != BY_SIZE:
+            raise unknown("solver.slices", self.slices, [BY_SIZE, "null", "a whole number"])
+        if self.slices != BY_SIZE:
+            checks.optional_whole("solver.slices", self.slices, 1, MOST_SLICES)
 
     def solve(self, search: Search) -> None:
+        search.threads = self.threads or 1
         self.solve_from(search.evaluate(search.create(0)), search)
 
     def solve_from(self, start: Solution, search: Search) -> None:
@@ -40,9 +53,16 @@ class Anneal:
         passes = round(self.annealing_share * search.evaluations_left)
         seconds = self.annealing_share * search.seconds_left
         search.stop_if_spent()
-        best = search.workspace(Annealer).cool(best, self.hot, self.cold, passes, seconds)
+        with Crew(search.threads) as crew:
+            best = self._annealer(search, crew).cool(best, self.hot, self.cold, passes, seconds)
         while True:
             best = search.improve(search.evaluate(best.genes))
+
+    def _annealer(self, search: Search, crew: Crew) -> Annealer:
+        count = self.slices or (BY_SIZE if crew.size > 1 else 1)
+        if isinstance(count, str):
+            count = slices_by_size(search.shop, crew.size)
+        return SlicedAnnealer(search, int(count), crew) if count > 1 else search.workspace(Annealer)
 
 
 @dataclass(frozen=True)
@@ -51,9 +71,13 @@ class Auto(Anneal):
 
     uses: ClassVar[tuple[str, ...]] = Evolution.uses
 
+    def check_elements(self, elements: Mapping[str, Any]) -> None:
+        Evolution(self.threads).check_elements(elements)
+
     def solve(self, search: Search) -> None:
+        search.threads = self.threads or 1
         if not suits_annealing(search):
-            Evolution().solve(search)
+            Evolution(self.threads).solve(search)
         elif search.elements.init == USUAL_DISPATCH:  # the user has chosen no start
             self.solve_from(search.evaluate(EvenPace().create(0, search)), search)
         else:

@@ -1,8 +1,9 @@
 """The frame that the genetic algorithm and the scatter search share (section 2.2 of the paper)."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Mapping, Sequence, Sized
 from typing import Any
 
+from jssp_exp import checks
 from jssp_exp.errors import JsspError
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.decoding import Ints
@@ -10,17 +11,31 @@ from jssp_exp.search.context import Search, blaming
 from jssp_exp.search.diversity import DiversityLog
 from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
+from jssp_exp.solvers.side_by_side import check_side_by_side, evolve_side_by_side
 
 
 class Evolution:
     """The genetic algorithm, the scatter search and the memetic algorithm, by their elements."""
 
     uses = ("init", "selection", "crossover", "neighborhood", "update")
+    threads: int | None = None
+
+    def __init__(self, threads: int | None = None) -> None:
+        checks.optional_whole("solver.threads", threads, 1)
+        self.threads = threads
+
+    def check_elements(self, elements: Mapping[str, Any]) -> None:
+        if self.threads not in (None, 1):
+            check_side_by_side(elements)
 
     def solve(self, search: Search) -> None:
+        search.threads = self.threads or 1
         # Other elements' chromosomes are vetted where they are made, which leaves the update's.
         with blaming("update", search.elements.update):
-            evolve(search)
+            if search.threads == 1:
+                evolve(search)
+            else:
+                evolve_side_by_side(search, _combine)
 
 
 def evolve(search: Search) -> None:

@@ -12,7 +12,7 @@ from jssp_exp.cli.experiment.arguments import PATH_KEYS
 from jssp_exp.problem.bounds import gap_of
 from jssp_exp.problem.catalog import BOUNDS_DATE
 from jssp_exp.problem.instance import Instance, in_units
-from jssp_exp.report.formats.table import Table, fixed
+from jssp_exp.report.formats.table import Table, fixed, seconds_cell
 from jssp_exp.report.formats.terminal import as_text
 from jssp_exp.resources import CONF
 from jssp_exp.results.store import Score
@@ -87,6 +87,7 @@ def _line(label: str, scored: Scored, bounds: dict[str, int]) -> tuple[float, li
     found = [
         s.makespan / run.instance.ticks_per_unit for run, s in scored if s.makespan is not None
     ]
+    seconds = fmean(math.nan if s.seconds is None else s.seconds for _, s in scored)
     empty = len(scored) - len(found)
     has_deviation = not empty and all(run.instance.best_known for run, _ in scored)
     return mean_deviation(scored), [
@@ -94,7 +95,7 @@ def _line(label: str, scored: Scored, bounds: dict[str, int]) -> tuple[float, li
         str(len(scored)),
         f"{empty} without schedule" if empty else f"{round(fmean(found), 3):.12g}",
         fixed(mean_deviation(scored) if has_deviation else None),
-        fixed(fmean(math.nan if s.seconds is None else s.seconds for _, s in scored)),
+        seconds_cell(seconds, scored[0][0].configuration.threads),
         gap_as_cell(fmean(gaps)),
     ]
 

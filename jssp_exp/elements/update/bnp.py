@@ -31,10 +31,14 @@ class BestNonPenalized:
         checks.between("update.spacing", self.spacing, 0, 10)
 
     def populate(self, search: Search) -> SpacedPopulation:
-        size = self.population_size or default_population_size(search)
-        population = SpacedPopulation(
-            search.improve(search.evaluate(search.create(place))) for place in range(size)
-        )
+        starts = (search.evaluate(search.create(place)) for place in range(self.size(search)))
+        return self.spaced([search.improve(start) for start in starts], search)
+
+    def size(self, search: Search) -> int:
+        return self.population_size or default_population_size(search)
+
+    def spaced(self, members: list[Solution], search: Search) -> SpacedPopulation:
+        population = SpacedPopulation(members)
         population.children = []
         nearest = []
         for one in population:

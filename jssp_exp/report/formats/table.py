@@ -74,3 +74,7 @@ def fixed(value: float | None, digits: int = 2) -> str:
 
 def p_value(value: float | None) -> str:
     return "<0.001" if value is not None and value < 0.001 else fixed(value, 3)
+
+
+def seconds_cell(seconds: float | None, threads: float) -> str:
+    return fixed(seconds) + (f" × {threads:.0f}" if threads > 1 else "")

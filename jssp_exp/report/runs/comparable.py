@@ -87,6 +87,7 @@ def caveats(runs: pd.DataFrame) -> list[str]:
         *trace_notes(runs),
         *best_known_notes(runs),
         *_processor_notes(runs),
+        *_thread_notes(runs),
         *_ortools_notes(runs),
     ]
 
@@ -99,6 +100,16 @@ def _processor_notes(runs: pd.DataFrame) -> list[str]:
         "Runs with a time budget come from different processors, and a faster one gets further "
         f"in the same time: {listed(processors)}. --where cpu=NAME keeps one."
     ]
+
+
+def _thread_notes(runs: pd.DataFrame) -> list[str]:
+    if runs.threads.nunique() < 2:
+        return []
+    groups = [
+        f"{counted(count, 'thread')}: {listed(set(labels), 3)}"
+        for count, labels in runs.groupby("threads").label
+    ]
+    return [f"These seconds are not alike. With {'; '.join(groups)}. --where threads=N keeps one."]
 
 
 def _ortools_notes(runs: pd.DataFrame) -> list[str]:

@@ -69,6 +69,7 @@ def choose_runs(
     keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
     settings = [Setting(int(e), float(s), bool(stop), int(r)) for e, s, stop, r in keys]
     runs["setting"] = pd.Series(settings, dtype=object)
+    runs["threads"] = runs.config.map({one: _threads_of(one) for one in set(runs.config)})
     chosen_seeds = None if seeds is None else _seeds(seeds)
     if revision is not None:
         runs = _kept(
@@ -142,7 +143,7 @@ def _any_of(fits: dict[Any, pd.Series], what: str) -> Any:
 
 def _values(runs: pd.DataFrame, key: str) -> pd.Series:
     """A column, or a parameter such as crossover.rate."""
-    if key in SCALAR_COLUMNS:
+    if key in (*SCALAR_COLUMNS, "threads"):
         return runs[key]
     parameters = {config: parameters_of(config) for config in runs.config.unique()}
     keys = sorted({name for one in parameters.values() for name in one})
@@ -175,6 +176,11 @@ def _seed_overrides(seeds: list[int]) -> list[str]:
     if len(seeds) > 1:
         words.append(f"repeats={len(seeds)}")
     return words
+
+
+def _threads_of(config: str) -> int:
+    threads = json.loads(config).get("solver", {}).get("threads")
+    return threads if isinstance(threads, int) else 1
 
 
 def parameters_of(config: str) -> dict[str, Any]:

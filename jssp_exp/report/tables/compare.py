@@ -10,7 +10,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.groups import GROUPS
 from jssp_exp.problem.bounds import gap_of
 from jssp_exp.report import statistics
-from jssp_exp.report.formats.table import Table, fixed, p_value
+from jssp_exp.report.formats.table import Table, fixed, p_value, seconds_cell
 from jssp_exp.report.published import (
     Published,
     hardware_in_words,
@@ -131,8 +131,12 @@ class Comparison:
         tested = self.blocks.drop(columns=list(self._untested))
         frame["friedman_p"] = friedman = statistics.friedman_p(tested)
         sizes = self._sizes.less(against, self.names)
+        threads = by_entry.threads.max()
         rows = [
-            [name, *map(fixed, row[:3]), str(row.wins), fixed(row.seconds), p_value(row.p_holm)]
+            [
+                *(name, *map(fixed, row[:3]), str(row.wins)),
+                *(seconds_cell(row.seconds, threads[name]), p_value(row.p_holm)),
+            ]
             for name, row in zip(self.names, frame.itertuples(index=False), strict=True)
         ]
         bounds = results.fingerprint.map(self._entries.bounds)
@@ -145,7 +149,8 @@ class Comparison:
             f"What varies: {', '.join(varying.columns) or 'nothing'}.",
             "Mean and best: % above the best known, of the mean and of the best seed, averaged "
             f"over instances. Ranks and wins go by {self._block}; a tie is a win for each.",
-            "Gap: the mean % above the best lower bound.",
+            "Gap: the mean % above the best lower bound."
+            + (" Seconds: on the clock × threads." if threads.max() > 1 else ""),
             *self._sizes.notes(f"the mean less that of {against}", sizes.drop(against)),
             *self._test_notes(" against the first"),
             self._friedman_note(friedman),
@@ -154,7 +159,9 @@ class Comparison:
             published=by_entry.published.first(),
             hardware=by_entry.hardware.agg(hardware_in_words),
         )
-        frame = frame.join(sizes).assign(gap=gaps).rename_axis("label").reset_index()
+        frame = (
+            frame.join(sizes).assign(gap=gaps, threads=threads).rename_axis("label").reset_index()
+        )
         header = ["Configuration", "Mean %", "Best %", "Mean rank", "Wins", "Seconds", "p"]
         header += [*SIZE_HEADER, "Gap %"]
         return Table("Configurations by mean rank", header, rows, notes + self._notes, frame=frame)

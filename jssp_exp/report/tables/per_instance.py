@@ -14,7 +14,7 @@ from jssp_exp.words import counted, gap_as_cell, listed, natural_key
 
 _COLUMNS = [
     *("instance", "label", "best_known", "best", "mean", "deviation", "is_best", "is_best_mean"),
-    *("runs", "seconds", "published", "hardware", "lower_bound", "gap"),
+    *("runs", "seconds", "published", "hardware", "lower_bound", "gap", "threads"),
 ]
 
 
@@ -75,6 +75,7 @@ def _figures(entries: Entries, results: pd.DataFrame) -> pd.DataFrame:
             "deviation": grouped.deviation.mean().where(is_whole),
             "runs": grouped.size() - grouped.published.sum(),
             "seconds": grouped.seconds.mean().where(grouped.seconds.count() == grouped.size()),
+            "threads": grouped.threads.max(),
             "published": grouped.published.first(),
             "hardware": grouped.hardware.agg(hardware_in_words),
         }

@@ -6,14 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from jssp_exp import checks
-from jssp_exp.elements.neighborhood.anneal.passes import COURSE, DRAWS, make_passes
-from jssp_exp.elements.neighborhood.anneal.slots import load_slots, new_slots
+from jssp_exp.elements.neighborhood.anneal.passes import COURSE, DRAWS, Course, make_passes
+from jssp_exp.elements.neighborhood.anneal.slots import listing_of, slots_of
 from jssp_exp.kernels.compiling import bind
+from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
 TEMPERATURE_STEPS = 100  # at least
-SLICE_WORK = 1_000_000  # operations placed between two looks at the clock
+STEP_WORK = 1_000_000  # operations placed between two looks at the clock
 # Decoding a new best costs about as much as a pass, so it is done this seldom.
 PASSES_BETWEEN_ADOPTIONS = 100
 # With this many machines for each job, most machine successors are far off in time.
@@ -44,26 +45,37 @@ def check_temperatures(group: str, hot: float, cold: float) -> None:
 
 
 class Annealer:
-    """The kernels, bound to the memory that they use throughout a run."""
+    """Cools step by step. A step is some passes over the whole schedule, at one temperature."""
 
     def __init__(self, search: Search) -> None:
         shop = search.shop
-        self._search, self.memory = search, new_slots(shop)
+        self._search = search
         # The quantiles of the exponential distribution, rounded to be the same on any machine.
         quantiles = [round(-math.log((k + 0.5) / (2 * DRAWS)), 4) for k in range(2 * DRAWS)]
         mean_duration = int(shop.duration.sum(dtype=np.int64)) / shop.operations
         self.noise = mean_duration * np.array(quantiles)[search.permutation(2 * DRAWS)]
-        is_sparse = shop.machines >= SPARSE_MACHINES_A_JOB * shop.jobs
-        self.load = bind(load_slots, shop, self.memory, like=[search.instance.job])
+        self.is_sparse = shop.machines >= SPARSE_MACHINES_A_JOB * shop.jobs
+
+    def passes_a_step(self) -> int:
+        return STEP_WORK // self._search.shop.operations
+
+    def load(self, genes: Ints) -> None:
+        shop, stream = self._search.shop, self._search.stream
+        no_margins = np.zeros(shop.jobs + shop.machines, np.int32)
+        self.memory = slots_of(listing_of(shop, genes), shop.jobs, no_margins, no_margins)
+        self.best_genes = self.memory.best_genes
         like = [shop.duration, np.zeros(1, COURSE)]
-        self.make_passes = bind(make_passes, self.memory, search.stream, is_sparse, like=like)
+        self._make_passes = bind(make_passes, self.memory, stream, self.is_sparse, like=like)
+
+    def make_passes(self, tolerances: Ints, courses: Course) -> None:
+        self._make_passes(tolerances, courses)
 
     def cool(
         self, solution: Solution, hot: float, cold: float, passes: int, seconds: float
     ) -> Solution:
         """The best solution met in so many passes or seconds, whichever end first."""
         search, began = self._search, self._search.seconds
-        step = max(1, min(SLICE_WORK // search.shop.operations, passes // TEMPERATURE_STEPS))
+        step = max(1, min(self.passes_a_step(), passes // TEMPERATURE_STEPS))
         courses = np.array([(0, solution.makespan, solution.makespan, 0, 0, search.target)], COURSE)
         self.load(solution.genes)
         done = adopted_at = 0
@@ -81,6 +93,6 @@ class Annealer:
             is_over = progress >= 1 or best <= search.target or search.stop_reason
             is_due = best < search.best_makespan and done >= adopted_at + PASSES_BETWEEN_ADOPTIONS
             if best < solution.makespan and (is_over or is_due):
-                solution = search.adopt(self.memory.best_genes, done - last_gain)
+                solution = search.adopt(self.best_genes, done - last_gain)
                 adopted_at = done
         return solution

@@ -55,10 +55,11 @@ def make_passes(
     memory, stream, course = raw(memory), raw(stream), courses[0]
     while course.passes < course.pause_at and course.best > course.target:
         step = BACKWARD if course.passes % 2 else FORWARD
+        margins = memory.head_margins if step == FORWARD else memory.tail_margins
         _sort_by_urgency(memory, course.makespan)
         for job in range(memory.jobs):
             ends = memory.first_operation[job], memory.first_operation[job + 1] - 1
-            _front_of(memory, job)[FREE] = 0
+            _front_of(memory, job)[FREE] = margins[job]
             _front_of(memory, job)[NEXT] = ends[0] if step == FORWARD else ends[1]
         drawn = offset(raw(tolerances), below(stream, DRAWS))
         # With constants, each of the four gets its own machine code.

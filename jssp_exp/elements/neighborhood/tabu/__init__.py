@@ -12,7 +12,7 @@ from jssp_exp.elements.neighborhood.tabu.longest_paths import Times, move, new_t
 from jssp_exp.elements.neighborhood.tabu.tabu_list import MAX_TENURE, TabuList, new_tabu_list
 from jssp_exp.elements.neighborhood.walk import Walk, Walker, bind_walk, count, goes_on
 from jssp_exp.elements.sizing import default_patience, default_tenures
-from jssp_exp.kernels.compiling import kernel
+from jssp_exp.kernels.compiling import kernel, side_by_side_kernel
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.kernels.memory import copy, raw
 from jssp_exp.kernels.stream import Stream, below
@@ -70,7 +70,7 @@ def _begin(graph: Graph, times: Times, tabu: TabuList, trail: _Trail, genes: Int
     copy(raw(trail.best_order), raw(graph.order), graph.size)
 
 
-@kernel
+@side_by_side_kernel
 def _iterate(
     graph: Graph, times: Times, tabu: TabuList, trail: _Trail, stream: Stream, walks: Walk
 ) -> None:

@@ -1,0 +1,76 @@
+"""One run on two threads against one. The rivals take turns, so that drift hits both."""
+
+import subprocess
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import fmean, median
+from typing import Any
+
+import numpy as np
+
+from benchmarks.large import SHAPES
+from benchmarks.sweeps import timed
+from jssp_exp import load_instance, solve
+from jssp_exp.report.formats.table import Table, fixed
+from jssp_exp.report.statistics import half_interval
+
+ONLY_ANNEALING = {"solver.annealing_share": 1, "solver.probing_share": 0}
+ROUNDS = 3
+
+
+def _passes_a_second(shop: Any, **solver: Any) -> float:
+    """From the first schedule on."""
+    overrides = ONLY_ANNEALING | {f"solver.{key}": value for key, value in solver.items()}
+    seconds = 6 if shop.operations > 500_000 else 1.5
+    run = solve(shop, "anneal", seconds=seconds, stop_at_bound=False, overrides=overrides)
+    return (run.evaluations or 0) / (run.seconds - run.trace_seconds[0])
+
+
+@contextmanager
+def _a_core_taken() -> Iterator[None]:
+    with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as rival:
+        try:
+            yield
+        finally:
+            rival.kill()
+
+
+def speed() -> Table:
+    rows = []
+    for shape in SHAPES:
+        shop, ratios = load_instance(f"random:{shape}"), []
+        for _ in range(ROUNDS):
+            whole, sliced = (_passes_a_second(shop, slices=one) for one in (1, "by_size"))
+            two = _passes_a_second(shop, threads=2)
+            ratios.append([sliced / whole, two / whole, two / sliced])
+        with _a_core_taken():
+            slowing = _passes_a_second(shop, slices="by_size") / _passes_a_second(shop, threads=2)
+        command = f"jssp-exp algorithm=anneal instances=random:{shape} budget.evaluations=200"
+        megabytes = [timed(f"{command} solver.threads={threads}")[1] for threads in (1, 2)]
+        figures = *map(median, zip(*ratios, strict=True)), slowing, megabytes[1] / megabytes[0]
+        rows.append([shape, *map(fixed, figures)])
+    header = [
+        *("Shop", "Slices\n/ whole", "Two threads\n/ whole", "Two threads\n/ one"),
+        *("Time of two / one,\na core taken", "Memory of\ntwo / one"),
+    ]
+    return Table("Annealing, as ratios of passes a second", header, rows)
+
+
+def quality(seconds: float = 10) -> Table:
+    cases = {
+        "anneal": [f"random:100x100:1:{number}" for number in range(10)],
+        "memetic": [f"ta{number}" for number in range(21, 51, 3)],
+    }
+    rows = []
+    for algorithm, names in cases.items():
+        excess = []
+        for shop in map(load_instance, names):
+            one, two = (
+                solve(shop, algorithm, seconds=seconds / n, overrides={"solver.threads": n})
+                for n in (1, 2)
+            )
+            excess.append(100 * ((two.makespan or 0) / (one.makespan or 1) - 1))
+        rows.append([algorithm, fixed(fmean(excess)), fixed(half_interval(np.array(excess)))])
+    title = f"Two threads in {seconds / 2:g} s against one in {seconds:g} s"
+    return Table(title, ["Algorithm", "% longer", "+/-"], rows)

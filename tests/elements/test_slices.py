@@ -1,0 +1,66 @@
+"""Slices against plain Python."""
+
+import numpy as np
+import pytest
+from support import new_search, plain_decode, random_instance
+
+from jssp_exp.elements.neighborhood.anneal import passes, slices
+from jssp_exp.elements.neighborhood.anneal.sliced import slices_by_size
+from jssp_exp.elements.neighborhood.anneal.slots import ENTRY, listing_of
+from jssp_exp.kernels.decoding import Shop
+from jssp_exp.problem.instance import MAX_TOTAL_DURATION, Instance
+
+
+def cut(instance, count, seed=0):
+    search = new_search(instance, seed=seed)
+    solution = search.evaluate(search.rng.permutation(instance.job))
+    whole = slices.new_whole(search.shop, count)
+    whole.listing[:] = listing_of(search.shop, solution.genes)
+    assert slices.renew_heads(whole) == solution.makespan
+    slices.cut_anew(whole, search.stream, solution.makespan)
+    return search, solution, whole
+
+
+def anneal(whole, number, makespan, count, tolerance):
+    tolerances = np.full(2 * passes.DRAWS, tolerance, np.int32)
+    slices.anneal_slice(whole, False, number, makespan, count, tolerances)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_cut_keeps_the_schedule_and_passes_keep_the_shop(seed):
+    instance = random_instance(seed)
+    search, solution, whole = cut(instance, 2 + seed % 4, seed)
+    assert search.decode(whole.cut[::ENTRY]).start_times.tolist() == solution.start_times.tolist()
+    for number in range(whole.borders + 1):
+        anneal(whole, number, solution.makespan, 1 + seed % 3, int(instance.duration.max()))
+    genes = whole.listing[::ENTRY].copy()
+    assert listing_of(search.shop, genes).tolist() == whole.listing.tolist()
+    assert slices.renew_heads(whole) == plain_decode(instance.routings, genes.tolist())[0]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_one_cold_slice_without_damping_never_lengthens_the_whole(seed):
+    """Its margins are then exact, so it sees every path that it can change."""
+    _, solution, whole = cut(random_instance(seed), 3, seed)
+    whole = whole._replace(most_damping=0)
+    for number in range(4):
+        whole.listing[:] = whole.cut
+        anneal(whole, number, solution.makespan, 6, 1)
+        assert slices.renew_heads(whole) <= solution.makespan
+
+
+def test_damped_margins_do_not_overflow():
+    long = MAX_TOTAL_DURATION // 24
+    routings = [[((job + step) % 2, long - job) for step in range(4)] for job in range(6)]
+    search, solution, whole = cut(Instance.from_routings("long", routings), 3)
+    for number in range(4):
+        anneal(whole, number, solution.makespan, 4, long)
+    assert slices.renew_heads(whole) == search.decode(whole.listing[::ENTRY]).makespan
+
+
+@pytest.mark.parametrize(
+    ("jobs", "machines", "threads", "count"),
+    [(20, 20, 8, 1), (100, 100, 1, 1), (100, 100, 2, 2), (100, 100, 64, 10), (1000, 1000, 2, 32)],
+)
+def test_slices_by_size(jobs, machines, threads, count):
+    assert slices_by_size(Shop(jobs, machines, jobs * machines, *[None] * 4), threads) == count
