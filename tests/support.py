@@ -194,6 +194,7 @@ def made_up(configuration, instance, makespan, seed=0, **changes):
         "stop_at_bound": True,
         "seconds": 1.0,
         "makespan": makespan,
+        "lower_bound": None,
         "created_at": datetime.now(UTC),
     }
     row |= changes

@@ -7,9 +7,8 @@ an evaluation budget, the threads' number and pace decide nothing.
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from jssp_exp.elements.neighborhood.tabu import TabuSearch
-from jssp_exp.elements.update.bnp import BestNonPenalized
 from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.context import Search
 from jssp_exp.search.crew import Crew
@@ -22,7 +21,8 @@ Combine = Callable[[Sequence[Solution], Search], Ints]
 
 def check_side_by_side(elements: Mapping[str, Any]) -> None:
     """Other updates change the population with each child, and other searches hold the GIL."""
-    if (type(elements["neighborhood"]), type(elements["update"])) != (TabuSearch, BestNonPenalized):
+    both = elements["neighborhood"], elements["update"]
+    if not all(is_built_in(one) and hasattr(one, "works_side_by_side") for one in both):
         raise UnfitError("solver.threads above 1 needs neighborhood=tabu and update=bnp")
 
 

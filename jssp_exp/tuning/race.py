@@ -122,6 +122,7 @@ class Tuner:
         chances = np.arange(len(parents), 0, -1) / max(1, sum(range(len(parents) + 1)))
         promise = _Promise(space, self.scores) if parents else None
         found: list[Candidate] = []
+        tried: set[tuple[float, ...]] = set()  # since building a candidate takes milliseconds
         misses = 0
         while len(found) < count and misses < TRIES:
             if promise:
@@ -135,6 +136,9 @@ class Tuner:
                 points.sort(key=_likeness(space, found))
             misses += 1
             for point in points:
+                if (key := tuple(space.features(point))) in tried:
+                    continue
+                tried.add(key)
                 with suppress(JsspError):
                     if (candidate := space.candidate_at(point)) not in known:
                         known.add(candidate)

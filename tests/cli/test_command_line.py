@@ -156,6 +156,7 @@ def test_an_edit_to_a_helper_gives_a_new_kernel_cache(tmp_path):
     assert run(ask, tmp_path, env=env).stdout != before
 
 
+@pytest.mark.slow
 def test_submitit_stores_the_rows_of_a_local_sweep(tmp_path):
     sweep = f"-m algorithm=ga selection=rws,eli,sex,restr repeats=2 {TINY}"
     exp(f"{sweep} runs_dir=local", tmp_path)

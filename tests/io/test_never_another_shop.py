@@ -132,6 +132,7 @@ ALWAYS_REFUSED = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WRITERS)
 def test_that_shop_or_a_refusal_whose_advice_works(name, saved, caplog):
     draw = random.Random(name)

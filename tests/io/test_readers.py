@@ -261,6 +261,7 @@ def test_the_named_key_settles_it(content, layout, first_job, read):
     assert read("a", content, layout=layout).routings[0] == first_job
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", FORMS)
 def test_a_mutated_file_is_an_instance_or_our_own_error(name, tmp_path):
     draw = random.Random(name)

@@ -380,6 +380,7 @@ def test_the_earliest_violation_is_named():
         check_schedule(SHOP, [0, 7, 20, 0, 11, 20, 0, 12, 14])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
 def test_a_mutated_file_is_a_feasible_schedule_or_our_own_error(form, check):
     draw = random.Random(form)

@@ -39,6 +39,7 @@ def test_every_listed_class_is_tested_and_slices_are_as_assumed():
     assert tested == budgets.IGNORING_THE_BUDGET and SLICE_WORK <= budgets.LONGEST_SLICE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "group", "name"), list(_listed_options()))
 def test_a_real_run_ends_within_what_is_read(algorithm, group, name, tmp_path):
     """Short local searches, so that the population turns over, and some are cut by the budget."""

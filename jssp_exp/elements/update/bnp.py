@@ -25,6 +25,7 @@ class BestNonPenalized:
     population_size: int | None
     spacing: float
     uses_distance: ClassVar[bool] = True
+    works_side_by_side: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         checks.optional_whole("update.population_size", self.population_size, 2)

@@ -1,7 +1,7 @@
 """Tabu search on the critical path."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class TabuSearch:
     max_evaluations: int | None
     min_tenure: int | None
     max_tenure: int | None
+    works_side_by_side: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         checks.optional_whole("neighborhood.patience", self.patience, 1)
