@@ -16,7 +16,7 @@ REFERENCE = ROOT / "runs/reference"
 def test_it_opens_whole_and_verifies(capsys):
     runs = load_results(REFERENCE)
     assert list(runs) == SCHEMA.names
-    fitted, literal = 30 * 19 * 3 + 2 * 143 + 162, 33 * 19 * 3
+    fitted, literal = 30 * 19 * 10 + 2 * 143 + 162 + 10 * 32, 33 * 19 * 3
     assert len(runs) == len(pd.read_parquet(REFERENCE / "results")) == fitted + literal
     main(["verify", "--runs", str(REFERENCE)])
     assert "all is in order" in capsys.readouterr().out
@@ -25,7 +25,7 @@ def test_it_opens_whole_and_verifies(capsys):
 
 def test_both_tables_are_complete():
     cells, families = table2(REFERENCE), table4(REFERENCE, add=["memetic"])
-    assert cells.deviation.notna().all() and set(cells.seeds) == {3}
+    assert cells.deviation.notna().all() and set(cells.seeds) == {10}
     assert families.dev_bks.notna().all() and families.instances.sum() == 3 * 162
     assert "jssp-exp" not in " ".join(cells.attrs["notes"] + families.attrs["notes"])
 
@@ -40,10 +40,10 @@ def test_the_page_gives_each_readings_distance_from_the_paper():
 
 
 @pytest.mark.parametrize("command", ["table2", "table2 --reading literal", "table4 --add memetic"])
-def test_the_reproduction_page_shows_these_very_tables(command, capsys):
+def test_the_manual_shows_these_very_tables(command, capsys):
     main([*command.split(), "--runs", str(REFERENCE), "--format", "markdown"])
     rows = [line for line in capsys.readouterr().out.splitlines() if line.startswith("|")]
-    page = (ROOT / "docs/explanation/reproduction.md").read_text()
+    page = (ROOT / "docs/reference/paper-tables.md").read_text()
     assert rows and [row for row in rows if row not in page] == []
 
 
@@ -66,3 +66,11 @@ def test_literal_runs_are_found_without_naming_their_reading(tmp_path):
     main(["html", "--runs", str(REFERENCE), "--instances", "ft10", "--output", str(page)])
     assert "Table 2</h2>" in page.read_text()
     assert "Table 2 under the literal reading</h2>" in page.read_text()
+
+
+def test_the_page_leads_with_the_findings():
+    cells = table2(REFERENCE)
+    found = cells.finding[cells.paper.notna()].value_counts()
+    said = [f"{found.get(one, 0)} are {one}" for one in ("smaller", "reversed", "open")]
+    lead = (ROOT / "docs/explanation/reproduction.md").read_text()[:300].replace("\n", " ")
+    assert [words for words in said if words not in lead] == []
