@@ -1,5 +1,6 @@
 """Annealing in rounds over slices, which use several cores and keep a large shop in the cache."""
 
+import math
 from typing import Any
 
 from jssp_exp.elements.neighborhood.anneal import Annealer
@@ -18,22 +19,18 @@ from jssp_exp.search.context import Search
 from jssp_exp.search.crew import Crew
 
 # A slice should fit the cache, be worth waking a thread, and have so many operations of each job
-# and machine that not all lie at a border.
-CACHED_OPERATIONS, LEAST_OPERATIONS, LEAST_DEPTH = 32_000, 1000, 8
-FEWEST_PASSES_A_ROUND, MOST_PASSES_A_ROUND = 10, 100
-ROUND_WORK = 20_000_000  # operations placed between two looks at the clock
-LEAST_ROUNDS = 250
+# and machine that its borders cost less than another thread gains.
+CACHED_OPERATIONS, LEAST_OPERATIONS, LEAST_DEPTH = 200_000, 1000, 25
+MOST_PASSES_A_ROUND = 150
+ROUND_WORK = 30_000_000  # operations placed between two looks at the clock
 
 
 def slices_by_size(shop: Shop, threads: int) -> int:
     """The same number for each thread, as far as the shop allows."""
-    most = int(min(shop.operations / LEAST_OPERATIONS, _depth(shop) / LEAST_DEPTH))
+    depth = shop.operations // max(shop.jobs, shop.machines)
+    most = min(shop.operations // LEAST_OPERATIONS, depth // LEAST_DEPTH)
     for_each = max(1, min(round(shop.operations / CACHED_OPERATIONS / threads), most // threads))
     return max(1, min(for_each * threads, most))
-
-
-def _depth(shop: Shop) -> float:
-    return shop.operations / max(shop.jobs, shop.machines)
 
 
 class SlicedAnnealer(Annealer):
@@ -46,11 +43,9 @@ class SlicedAnnealer(Annealer):
         self._renew_heads = bind(renew_heads, self._whole, like=[])
 
     def passes_a_step(self) -> int:
-        """Borders stand still for a round, which thin slices bear less well."""
-        shop = self._search.shop
-        wanted = min(2 * _depth(shop) / self._whole.borders, ROUND_WORK / shop.operations)
-        usual = max(FEWEST_PASSES_A_ROUND, min(wanted, MOST_PASSES_A_ROUND))
-        return max(1, int(min(usual, expected_iterations(self._search) / LEAST_ROUNDS)))
+        """Long rounds save cutting, and many rounds keep the borders moving."""
+        balanced = math.sqrt(expected_iterations(self._search)) / 2
+        return int(min(balanced, MOST_PASSES_A_ROUND, ROUND_WORK / self._search.shop.operations))
 
     def load(self, genes: Ints) -> None:
         self._whole.listing[:] = listing_of(self._search.shop, genes)

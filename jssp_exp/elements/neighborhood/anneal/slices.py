@@ -31,7 +31,7 @@ from jssp_exp.problem.instance import MAX_TOTAL_DURATION
 
 BUCKETS = 4096  # a border falls between two of these stretches of time
 # All slices would spend the same slack at once, so each must leave this much of the others' share.
-DAMPING_TENTHS = 3
+DAMPING_TENTHS = 6
 
 
 class Whole(NamedTuple):
