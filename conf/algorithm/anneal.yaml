@@ -12,3 +12,4 @@ solver:
   probing_share: 0.3  # at most, for first seeking a schedule that ends at the lower bound
   threads: null  # null: 1
   slices: null  # of the schedule, annealed apart; a number or by_size; null: by_size with threads
+  spread: null  # of the tolerances; a number from 1, or by_shape; null: 1

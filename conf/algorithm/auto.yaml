@@ -13,7 +13,8 @@ solver:
   _target_: jssp_exp.solvers.anneal.Auto
   hot: 0.26
   cold: 0.035
-  annealing_share: 0.95
+  annealing_share: 0.98
   probing_share: 0.3
   threads: null
-  slices: null
+  slices: by_size
+  spread: by_shape

@@ -7,7 +7,12 @@ from typing import Any, ClassVar
 from jssp_exp import checks
 from jssp_exp.elements.dispatch import USUAL_DISPATCH
 from jssp_exp.elements.init.pace import EvenPace
-from jssp_exp.elements.neighborhood.anneal import Annealer, check_temperatures
+from jssp_exp.elements.neighborhood.anneal import (
+    PLAIN_SPREAD,
+    Annealer,
+    check_temperatures,
+    is_sparse,
+)
 from jssp_exp.elements.neighborhood.anneal.sliced import SlicedAnnealer, slices_by_size
 from jssp_exp.elements.sizing import expected_iterations
 from jssp_exp.errors import unknown
@@ -20,6 +25,7 @@ from jssp_exp.solvers.probe import probe_bound
 # With so many iterations, the two do equally well on a shop of so many operations.
 BREAK_EVEN_ITERATIONS, BREAK_EVEN_OPERATIONS = 1_000_000, 500
 BY_SIZE, MOST_SLICES = "by_size", 256
+BY_SHAPE, USUAL_SPREAD, SPARSE_SPREAD = "by_shape", 1.2, 1.5
 
 
 @dataclass(frozen=True)
@@ -32,6 +38,7 @@ class Anneal:
     probing_share: float
     threads: int | None = None
     slices: int | str | None = None
+    spread: float | str | None = None
     uses: ClassVar[tuple[str, ...]] = ("init", "neighborhood")
 
     def __post_init__(self) -> None:
@@ -43,6 +50,10 @@ class Anneal:
             raise unknown("solver.slices", self.slices, [BY_SIZE, "null", "a whole number"])
         if self.slices != BY_SIZE:
             checks.optional_whole("solver.slices", self.slices, 1, MOST_SLICES)
+        if isinstance(self.spread, str) and self.spread != BY_SHAPE:
+            raise unknown("solver.spread", self.spread, [BY_SHAPE, "null", "a number"])
+        if self.spread not in (BY_SHAPE, None):
+            checks.between("solver.spread", self.spread, PLAIN_SPREAD, 10)
 
     def solve(self, search: Search) -> None:
         search.threads = self.threads or 1
@@ -62,7 +73,12 @@ class Anneal:
         count = self.slices or (BY_SIZE if crew.size > 1 else 1)
         if isinstance(count, str):
             count = slices_by_size(search.shop, crew.size)
-        return SlicedAnnealer(search, int(count), crew) if count > 1 else search.workspace(Annealer)
+        spread = self.spread or PLAIN_SPREAD
+        if isinstance(spread, str):
+            spread = SPARSE_SPREAD if is_sparse(search.shop) else USUAL_SPREAD
+        if count > 1:
+            return SlicedAnnealer(search, spread, int(count), crew)
+        return search.workspace(Annealer, spread)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from jssp_exp import checks
 from jssp_exp.elements.neighborhood.anneal.passes import COURSE, DRAWS, Course, make_passes
 from jssp_exp.elements.neighborhood.anneal.slots import listing_of, slots_of
 from jssp_exp.kernels.compiling import bind
-from jssp_exp.kernels.decoding import Ints
+from jssp_exp.kernels.decoding import Ints, Shop
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
@@ -19,6 +19,8 @@ STEP_WORK = 1_000_000  # operations placed between two looks at the clock
 PASSES_BETWEEN_ADOPTIONS = 100
 # With this many machines for each job, most machine successors are far off in time.
 SPARSE_MACHINES_A_JOB = 4
+# Tolerances are spread around two temperatures, so that one `hot` and `cold` suit any spread.
+SPREAD_AROUND, PLAIN_SPREAD = 2, 1
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Anneal:
 
     def improve(self, solution: Solution, search: Search) -> Solution:
         passes = min(search.evaluations_left, self.max_evaluations or search.evaluations_left)
-        annealer = search.workspace(Annealer)
+        annealer = search.workspace(Annealer, PLAIN_SPREAD)
         return annealer.cool(solution, self.hot, self.cold, passes, search.seconds_left)
 
 
@@ -44,17 +46,22 @@ def check_temperatures(group: str, hot: float, cold: float) -> None:
     checks.between(f"{group}.cold", cold, 0, hot)
 
 
+def is_sparse(shop: Shop) -> bool:
+    return shop.machines >= SPARSE_MACHINES_A_JOB * shop.jobs
+
+
 class Annealer:
     """Cools step by step. A step is some passes over the whole schedule, at one temperature."""
 
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: Search, spread: float = PLAIN_SPREAD) -> None:
         shop = search.shop
         self._search = search
         # The quantiles of the exponential distribution, rounded to be the same on any machine.
         quantiles = [round(-math.log((k + 0.5) / (2 * DRAWS)), 4) for k in range(2 * DRAWS)]
         mean_duration = int(shop.duration.sum(dtype=np.int64)) / shop.operations
-        self.noise = mean_duration * np.array(quantiles)[search.permutation(2 * DRAWS)]
-        self.is_sparse = shop.machines >= SPARSE_MACHINES_A_JOB * shop.jobs
+        draws = np.array(quantiles)[search.permutation(2 * DRAWS)]
+        self.noise = mean_duration * (draws + (spread - 1) * (draws - SPREAD_AROUND))
+        self.is_sparse = is_sparse(shop)
 
     def passes_a_step(self) -> int:
         return STEP_WORK // self._search.shop.operations
@@ -83,9 +90,8 @@ class Annealer:
         while progress < 1 and passes and not search.stop_reason:
             temperature = hot + (cold - hot) * progress
             courses["pause_at"] = min(passes, done + step)
-            self.make_passes(
-                np.ceil(self.noise * temperature).clip(max=2**31 - 1).astype(np.int32), courses
-            )
+            tolerances = np.ceil(self.noise * temperature).clip(-(2**31), 2**31 - 1)
+            self.make_passes(tolerances.astype(np.int32), courses)
             made, _, best, last_gain = courses.item()[:4]
             search.spend(made - done)
             done = made

@@ -34,8 +34,8 @@ def slices_by_size(shop: Shop, threads: int) -> int:
 
 
 class SlicedAnnealer(Annealer):
-    def __init__(self, search: Search, count: int, crew: Crew) -> None:
-        super().__init__(search)
+    def __init__(self, search: Search, spread: float, count: int, crew: Crew) -> None:
+        super().__init__(search, spread)
         self._crew, self._whole = crew, new_whole(search.shop, count)
         like = [0, 0, 0, search.shop.duration]
         self._anneal = bind(anneal_slice, self._whole, self.is_sparse, like=like)
