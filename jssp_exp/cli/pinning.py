@@ -101,7 +101,8 @@ def cases_of(new: Mapping[str, Any]) -> Iterator[tuple[str, dict[str, Node]]]:
     for algorithm in new["options"]["algorithm"]:
         yield f"algorithm={algorithm}", nodes_of(algorithm)
         if "threads" in (solver := nodes_of(algorithm)[SOLVER]) and solver["threads"] is None:
-            two = {SOLVER: solver | {"threads": 2}}
+            # The pinned shops are too small to be sliced by their size.
+            two = {SOLVER: solver | {key: 2 for key in ("threads", "slices") if key in solver}}
             yield f"algorithm={algorithm} solver.threads=2", nodes_of(algorithm, **two)
     yield "jssp_exp.Program", {SOLVER: _PROGRAM}
     elements = {f"{g}={name}": node for g in GROUPS for name, node in new["options"][g].items()}

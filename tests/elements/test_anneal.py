@@ -123,11 +123,17 @@ def test_the_evaluation_budget_is_met_exactly(name, evaluations):
     assert outcome.trace_evaluations == sorted(outcome.trace_evaluations)
 
 
-def test_times_near_the_limit_do_not_overflow():
+@pytest.mark.parametrize("spread", [1, 1.1])
+def test_times_near_the_limit_do_not_overflow(spread):
     draw = np.random.default_rng(0)
     routings = [[(0, 2**31 // 13), (draw.integers(2), 2**31 // 13)] for _ in range(6)]
     instance = Instance.from_routings("long", routings)
-    hottest = {"solver.hot": 1000, "solver.probing_share": 0, "init": "rand"}
+    hottest = {
+        "solver.hot": 1000,
+        "solver.spread": spread,
+        "solver.probing_share": 0,
+        "init": "rand",
+    }
     outcome = solve(instance, "anneal", evaluations=2000, overrides=hottest)
     assert outcome.makespan == instance.lower_bound
 
@@ -140,9 +146,19 @@ def test_annealing_beats_tabu_search_on_a_large_shop():
     assert found["auto"] < 0.95 * found["memetic"]
 
 
-@pytest.mark.parametrize(("name", "chosen"), [("ft10", "memetic"), ("ta41", "anneal")])
-def test_auto_is_one_of_the_two(name, chosen):
-    settings = {"evaluations": 20_000, "seed": 1}
-    assert (
-        solve(name, "auto", **settings).start_times == solve(name, chosen, **settings).start_times
-    )
+@pytest.mark.parametrize(
+    ("name", "chosen", "spread"),
+    [("ft10", "memetic", None), ("ta41", "anneal", 1.2), ("random:15x60", "anneal", 1.5)],
+)
+def test_auto_is_one_of_the_two(name, chosen, spread):
+    settings = {"evaluations": 20_000, "seed": 1, "stop_at_bound": False}
+    like_auto = {"solver.spread": spread, "solver.annealing_share": 0.98} if spread else {}
+    same = solve(name, chosen, overrides=like_auto, **settings)
+    assert solve(name, "auto", **settings).start_times == same.start_times
+
+
+def test_a_spread_stretches_the_tolerances_around_two_temperatures():
+    shop = Instance.from_routings("even", [[(0, 10), (1, 10)], [(1, 10), (0, 10)]])
+    plain, wide = (Annealer(new_search(shop), spread).noise for spread in (1, 1.5))
+    assert plain.min() > 0 and plain.mean() == pytest.approx(10, 0.001)
+    assert wide == pytest.approx(20 + 1.5 * (plain - 20))

@@ -60,7 +60,15 @@ def test_damped_margins_do_not_overflow():
 
 @pytest.mark.parametrize(
     ("jobs", "machines", "threads", "count"),
-    [(20, 20, 8, 1), (100, 100, 1, 1), (100, 100, 2, 2), (100, 100, 64, 10), (1000, 1000, 2, 32)],
+    [
+        (20, 20, 8, 1),
+        (100, 100, 1, 1),
+        (100, 100, 2, 2),
+        (100, 100, 64, 4),
+        (1000, 1000, 1, 5),
+        (1000, 1000, 2, 4),
+        (1000, 1000, 64, 40),
+    ],
 )
 def test_slices_by_size(jobs, machines, threads, count):
     assert slices_by_size(Shop(jobs, machines, jobs * machines, *[None] * 4), threads) == count

@@ -97,6 +97,8 @@ def test_a_fault_in_another_thread_reaches_the_caller():
         ("anneal", {"solver.threads": 1.5}, "solver.threads"),
         ("anneal", {"solver.slices": "many"}, "solver.slices 'many'"),
         ("auto", {"solver.slices": 0}, "solver.slices"),
+        ("auto", {"solver.spread": 0}, "solver.spread must be a number from 1"),
+        ("anneal", {"solver.spread": "wide"}, "solver.spread 'wide'"),
         ("memetic", {"solver.threads": 2, "neighborhood": "ri"}, "needs neighborhood=tabu"),
         ("auto", {"solver.threads": 2, "update": "vm"}, "and update=bnp"),
     ],
