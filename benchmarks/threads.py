@@ -5,26 +5,40 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from statistics import fmean, median
+from time import perf_counter
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.large import SHAPES
 from benchmarks.sweeps import timed
 from jssp_exp import load_instance, solve
+from jssp_exp.elements.neighborhood.anneal.sliced import slices_by_size
+from jssp_exp.kernels.decoding import shop_of
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.statistics import half_interval
+from jssp_exp.search.crew import Crew
 
 ONLY_ANNEALING = {"solver.annealing_share": 1, "solver.probing_share": 0}
 ROUNDS = 3
 
 
-def _passes_a_second(shop: Any, **solver: Any) -> float:
-    """From the first schedule on."""
+def _annealed(shop: Any, **solver: Any) -> tuple[float, float]:
+    """The passes a second from the first schedule on, and the serial share of that time."""
     overrides = ONLY_ANNEALING | {f"solver.{key}": value for key, value in solver.items()}
-    seconds = 6 if shop.operations > 500_000 else 1.5
-    run = solve(shop, "anneal", seconds=seconds, stop_at_bound=False, overrides=overrides)
-    return (run.evaluations or 0) / (run.seconds - run.trace_seconds[0])
+    share, shared_seconds = Crew.share, []
+
+    def timed_share(*arguments: Any) -> None:
+        began = perf_counter()
+        share(*arguments)
+        shared_seconds.append(perf_counter() - began)
+
+    with patch.object(Crew, "share", timed_share):
+        seconds = 8 if shop.operations > 500_000 else 4
+        run = solve(shop, "anneal", seconds=seconds, stop_at_bound=False, overrides=overrides)
+    annealing = run.seconds - run.trace_seconds[0]
+    return (run.evaluations or 0) / annealing, 1 - sum(shared_seconds) / annealing
 
 
 @contextmanager
@@ -41,17 +55,17 @@ def speed() -> Table:
     for shape in SHAPES:
         shop, ratios = load_instance(f"random:{shape}"), []
         for _ in range(ROUNDS):
-            whole, sliced = (_passes_a_second(shop, slices=one) for one in (1, "by_size"))
-            two = _passes_a_second(shop, threads=2)
-            ratios.append([sliced / whole, two / whole, two / sliced])
+            whole, two = _annealed(shop)[0], _annealed(shop, threads=2)[0]
+            sliced, serial = _annealed(shop, slices=slices_by_size(shop_of(shop), 2))
+            ratios.append([two / whole, sliced / whole, 100 * serial])
         with _a_core_taken():
-            slowing = _passes_a_second(shop, slices="by_size") / _passes_a_second(shop, threads=2)
+            slowing = _annealed(shop)[0] / _annealed(shop, threads=2)[0]
         command = f"jssp-exp algorithm=anneal instances=random:{shape} budget.evaluations=200"
         megabytes = [timed(f"{command} solver.threads={threads}")[1] for threads in (1, 2)]
         figures = *map(median, zip(*ratios, strict=True)), slowing, megabytes[1] / megabytes[0]
         rows.append([shape, *map(fixed, figures)])
     header = [
-        *("Shop", "Slices\n/ whole", "Two threads\n/ whole", "Two threads\n/ one"),
+        *("Shop", "Two threads\n/ one", "Their slices on\none thread / one", "Serial\n%"),
         *("Time of two / one,\na core taken", "Memory of\ntwo / one"),
     ]
     return Table("Annealing, as ratios of passes a second", header, rows)
