@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import contextmanager
 from statistics import fmean, median
 from time import perf_counter
@@ -21,7 +22,7 @@ from jssp_exp.report.statistics import half_interval
 from jssp_exp.search.crew import Crew
 
 ONLY_ANNEALING = {"solver.annealing_share": 1, "solver.probing_share": 0}
-ROUNDS = 3
+ROUNDS = 5
 
 
 def _annealed(shop: Any, **solver: Any) -> tuple[float, float]:
@@ -35,10 +36,16 @@ def _annealed(shop: Any, **solver: Any) -> tuple[float, float]:
         shared_seconds.append(perf_counter() - began)
 
     with patch.object(Crew, "share", timed_share):
-        seconds = 8 if shop.operations > 500_000 else 4
+        seconds = 8 if shop.operations > 500_000 else 3
         run = solve(shop, "anneal", seconds=seconds, stop_at_bound=False, overrides=overrides)
     annealing = run.seconds - run.trace_seconds[0]
     return (run.evaluations or 0) / annealing, 1 - sum(shared_seconds) / annealing
+
+
+def _in_two_processes(shop: Any) -> float:
+    """What the machine's two cores give to runs that never wait for each other."""
+    with ProcessPoolExecutor(2) as pool:
+        return sum(speed for speed, _ in pool.map(_annealed, [shop, shop]))
 
 
 @contextmanager
@@ -56,8 +63,9 @@ def speed() -> Table:
         shop, ratios = load_instance(f"random:{shape}"), []
         for _ in range(ROUNDS):
             whole, two = _annealed(shop)[0], _annealed(shop, threads=2)[0]
+            apart = _in_two_processes(shop)
             sliced, serial = _annealed(shop, slices=slices_by_size(shop_of(shop), 2))
-            ratios.append([two / whole, sliced / whole, 100 * serial])
+            ratios.append([two / whole, apart / whole, sliced / whole, 100 * serial])
         with _a_core_taken():
             slowing = _annealed(shop)[0] / _annealed(shop, threads=2)[0]
         command = f"jssp-exp algorithm=anneal instances=random:{shape} budget.evaluations=200"
@@ -65,7 +73,8 @@ def speed() -> Table:
         figures = *map(median, zip(*ratios, strict=True)), slowing, megabytes[1] / megabytes[0]
         rows.append([shape, *map(fixed, figures)])
     header = [
-        *("Shop", "Two threads\n/ one", "Their slices on\none thread / one", "Serial\n%"),
+        *("Shop", "Two threads\n/ one", "Two processes\n/ one"),
+        *("Their slices on\none thread / one", "Serial\n%"),
         *("Time of two / one,\na core taken", "Memory of\ntwo / one"),
     ]
     return Table("Annealing, as ratios of passes a second", header, rows)
@@ -73,8 +82,8 @@ def speed() -> Table:
 
 def quality(seconds: float = 10) -> Table:
     cases = {
-        "anneal": [f"random:100x100:1:{number}" for number in range(10)],
-        "memetic": [f"ta{number}" for number in range(21, 51, 3)],
+        "anneal": [f"random:100x100:1:{number}" for number in range(30)],
+        "memetic": [f"ta{number}" for number in range(21, 51, 2)],
     }
     rows = []
     for algorithm, names in cases.items():

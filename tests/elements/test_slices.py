@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from support import new_search, plain_decode, random_instance
 
+from jssp_exp import load_instance
 from jssp_exp.elements.neighborhood.anneal import passes, slices
-from jssp_exp.elements.neighborhood.anneal.sliced import slices_by_size
+from jssp_exp.elements.neighborhood.anneal.sliced import SlicedAnnealer, slices_by_size
 from jssp_exp.elements.neighborhood.anneal.slots import ENTRY, listing_of
 from jssp_exp.kernels.decoding import Shop
 from jssp_exp.problem.instance import MAX_TOTAL_DURATION, Instance
+from jssp_exp.search.crew import Crew
 
 
 def cut(instance, count, seed=0):
@@ -31,7 +33,7 @@ def test_a_cut_keeps_the_schedule_and_passes_keep_the_shop(seed):
     instance = random_instance(seed)
     search, solution, whole = cut(instance, 2 + seed % 4, seed)
     assert search.decode(whole.cut[::ENTRY]).start_times.tolist() == solution.start_times.tolist()
-    for number in range(whole.borders + 1):
+    for number in range(whole.slices):
         anneal(whole, number, solution.makespan, 1 + seed % 3, int(instance.duration.max()))
     genes = whole.listing[::ENTRY].copy()
     assert listing_of(search.shop, genes).tolist() == whole.listing.tolist()
@@ -41,7 +43,7 @@ def test_a_cut_keeps_the_schedule_and_passes_keep_the_shop(seed):
 @pytest.mark.parametrize("seed", range(40))
 def test_one_cold_slice_without_damping_never_lengthens_the_whole(seed):
     """Its margins are then exact, so it sees every path that it can change."""
-    _, solution, whole = cut(random_instance(seed), 3, seed)
+    _, solution, whole = cut(random_instance(seed), 4, seed)
     whole = whole._replace(most_damping=0)
     for number in range(4):
         whole.listing[:] = whole.cut
@@ -49,10 +51,25 @@ def test_one_cold_slice_without_damping_never_lengthens_the_whole(seed):
         assert slices.renew_heads(whole) <= solution.makespan
 
 
+def test_borders_shift_by_up_to_half_a_slice():
+    shop = load_instance("random:40x40")
+    sizes = np.array([np.diff(cut(shop, 4, seed)[2].firsts) for seed in range(40)]) / 400
+    assert sizes[:, 1:3] == pytest.approx(1, abs=0.03)
+    assert sizes[:, 0] + sizes[:, 3] == pytest.approx(2, abs=0.03)
+    assert 0.47 < sizes[:, 0].min() < 0.7 < 1.3 < sizes[:, 0].max() < 1.53
+
+
+def test_the_last_twentieth_cools_to_zero():
+    with Crew(1) as crew:
+        annealer = SlicedAnnealer(new_search(load_instance("ft06")), 1, 2, crew)
+    temperatures = [annealer.temperature(3, 1, progress) for progress in (0, 0.95, 0.975, 1)]
+    assert temperatures == pytest.approx([3, 1.1, 0.525, 0])
+
+
 def test_damped_margins_do_not_overflow():
     long = MAX_TOTAL_DURATION // 24
     routings = [[((job + step) % 2, long - job) for step in range(4)] for job in range(6)]
-    search, solution, whole = cut(Instance.from_routings("long", routings), 3)
+    search, solution, whole = cut(Instance.from_routings("long", routings), 4)
     for number in range(4):
         anneal(whole, number, solution.makespan, 4, long)
     assert slices.renew_heads(whole) == search.decode(whole.listing[::ENTRY]).makespan

@@ -66,6 +66,9 @@ class Annealer:
     def passes_a_step(self) -> int:
         return STEP_WORK // self._search.shop.operations
 
+    def temperature(self, hot: float, cold: float, progress: float) -> float:
+        return hot + (cold - hot) * progress
+
     def load(self, genes: Ints) -> None:
         shop, stream = self._search.shop, self._search.stream
         no_margins = np.zeros(shop.jobs + shop.machines, np.int32)
@@ -88,7 +91,7 @@ class Annealer:
         done = adopted_at = 0
         progress = 0.0
         while progress < 1 and passes and not search.stop_reason:
-            temperature = hot + (cold - hot) * progress
+            temperature = self.temperature(hot, cold, progress)
             courses["pause_at"] = min(passes, done + step)
             tolerances = np.ceil(self.noise * temperature).clip(-(2**31), 2**31 - 1)
             self.make_passes(tolerances.astype(np.int32), courses)

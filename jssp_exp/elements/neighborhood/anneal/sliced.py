@@ -1,7 +1,6 @@
 """Annealing in rounds over slices, which use several cores and keep a large shop in the cache."""
 
 import math
-from typing import Any
 
 from jssp_exp.elements.neighborhood.anneal import Annealer
 from jssp_exp.elements.neighborhood.anneal.passes import Course
@@ -22,6 +21,7 @@ from jssp_exp.search.crew import Crew
 # and machine that its borders cost less than another thread gains.
 CACHED_OPERATIONS, LEAST_OPERATIONS, LEAST_DEPTH = 200_000, 1000, 25
 MOST_PASSES_A_ROUND = 150
+QUENCHING_SHARE = 0.05
 ROUND_WORK = 30_000_000  # operations placed between two looks at the clock
 
 
@@ -47,6 +47,10 @@ class SlicedAnnealer(Annealer):
         balanced = math.sqrt(expected_iterations(self._search)) / 2
         return int(min(balanced, MOST_PASSES_A_ROUND, ROUND_WORK / self._search.shop.operations))
 
+    def temperature(self, hot: float, cold: float, progress: float) -> float:
+        """It ends at 0: in a large shop, tabu search cannot mend all that `cold` still stirs."""
+        return super().temperature(hot, cold, progress) * min(1, (1 - progress) / QUENCHING_SHARE)
+
     def load(self, genes: Ints) -> None:
         self._whole.listing[:] = listing_of(self._search.shop, genes)
         self.best_genes = genes.copy()
@@ -55,15 +59,11 @@ class SlicedAnnealer(Annealer):
     def make_passes(self, tolerances: Ints, courses: Course) -> None:
         whole = self._whole
         done, makespan, best, last_gain, pause_at, target = courses.item()
-        task: Any = makespan, pause_at - done, tolerances
-
-        def anneal(number: int, _: int) -> None:
-            self._anneal(number, *task)
-            if number == 0:  # the two short slices make one task
-                self._anneal(whole.borders, *task)
-
+        passes = pause_at - done
         self._cut_anew(makespan)
-        self._crew.share(whole.borders, anneal)
+        self._crew.share(
+            whole.slices, lambda one, _: self._anneal(one, makespan, passes, tolerances)
+        )
         if (makespan := self._renew_heads()) < best:
             best, last_gain = makespan, pause_at
             self.best_genes[:] = whole.listing[LISTED_JOB::ENTRY]

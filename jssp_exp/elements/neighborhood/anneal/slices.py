@@ -35,12 +35,10 @@ DAMPING_TENTHS = 6
 
 
 class Whole(NamedTuple):
-    """There is one slice more than there are borders. The first and last add up to a usual one."""
-
     jobs: int
     resources: int
     size: int
-    borders: int
+    slices: int
     most_damping: int  # so that a path with two damped margins still fits 32 bits
     listing: Ints
     heads: Ints  # of each entry, without its own duration
@@ -56,13 +54,13 @@ class Whole(NamedTuple):
     seeds: Stream
 
 
-def new_whole(shop: Shop, borders: int) -> Whole:
+def new_whole(shop: Shop, slices: int) -> Whole:
     size, resources = shop.operations, shop.jobs + shop.machines
     spare = (MAX_TOTAL_DURATION - int(shop.duration.sum(dtype=np.int64))) // 2
-    lengths = [ENTRY * size, size, size, resources, BUCKETS, ENTRY * size, borders + 2]
-    arrays = [np.zeros(length, np.int32) for length in lengths + 2 * [(borders + 1) * resources]]
-    seeds = np.zeros(borders + 1, np.uint64)
-    return Whole._make([shop.jobs, resources, size, borders, spare, *arrays, seeds])
+    lengths = [ENTRY * size, size, size, resources, BUCKETS, ENTRY * size, slices + 1]
+    arrays = [np.zeros(length, np.int32) for length in lengths + 2 * [slices * resources]]
+    seeds = np.zeros(slices, np.uint64)
+    return Whole._make([shop.jobs, resources, size, slices, spare, *arrays, seeds])
 
 
 @kernel
@@ -92,8 +90,8 @@ def cut_anew(whole: Whole, stream: Stream, makespan: int) -> None:
     whole, stream = raw(whole), raw(stream)
     _sweep(whole, whole.tails, whole.size - 1, -1)
     scale = ((BUCKETS - 1) << 32) // max(2 * makespan, 1)
-    _place_borders(whole, makespan, scale, below(stream, whole.size))
-    for cell in range((whole.borders + 1) * whole.resources):
+    _place_borders(whole, makespan, scale, below(stream, whole.size) - whole.size // 2)
+    for cell in range(whole.slices * whole.resources):
         whole.reach_ahead[cell] = whole.reach_back[cell] = 0
     for position in range(whole.size - 1, -1, -1):
         number = whole.slice_of[_bucket(whole, position, makespan, scale)]
@@ -107,7 +105,7 @@ def cut_anew(whole: Whole, stream: Stream, makespan: int) -> None:
             cell = number * whole.resources + resource
             whole.reach_ahead[cell] = max(whole.reach_ahead[cell], ahead)
             whole.reach_back[cell] = back
-    for number in range(whole.borders + 1):
+    for number in range(whole.slices):
         whole.seeds[number] = random_bits(stream)
 
 
@@ -118,18 +116,18 @@ def _bucket(whole: Whole, position: int, makespan: int, scale: int) -> int:
 
 @helper
 def _place_borders(whole: Whole, makespan: int, scale: int, shift: int) -> None:
-    """Leaves in `firsts` where each slice ends."""
+    """Leaves in `firsts` where each slice ends. A shift of `size` would be a whole slice."""
     for bucket in range(BUCKETS):
         whole.slice_of[bucket] = 0
     for position in range(whole.size):
         whole.slice_of[_bucket(whole, position, makespan, scale)] += 1
     before = number = 0
     for bucket in range(BUCKETS):
-        while number < min((before * whole.borders + shift) // whole.size, whole.borders):
+        while number < min((before * whole.slices + shift) // whole.size, whole.slices - 1):
             whole.firsts[number], number = before, number + 1
         before += whole.slice_of[bucket]
         whole.slice_of[bucket] = number
-    for later in range(number, whole.borders + 2):
+    for later in range(number, whole.slices + 1):
         whole.firsts[later] = whole.size
 
 
@@ -141,6 +139,9 @@ def anneal_slice(
     first, stop = ENTRY * whole.firsts[number], ENTRY * whole.firsts[number + 1]
     if first == stop:
         return
+    # The first and last slice vary in size, and still get the same work, so that no thread waits.
+    smallness = min(ENTRY * whole.size / (whole.slices * (stop - first)), 2)
+    passes = max(1, round(passes * smallness))
     heads = _margins(raw(whole), number, makespan, -1)
     tails = _margins(raw(whole), number, makespan, 1)
     memory = slots_of(whole.cut[first:stop], whole.jobs, heads, tails)
@@ -167,7 +168,7 @@ def _margins(whole: Whole, number: int, makespan: int, side: int) -> Ints:
     least_of_jobs = least_of_machines = MAX_TOTAL_DURATION
     for resource in range(whole.resources):
         inner, outer, other = inward[number * whole.resources + resource], 0, number + side
-        while 0 <= other <= whole.borders and not outer:
+        while 0 <= other < whole.slices and not outer:
             outer, other = outward[other * whole.resources + resource], other + side
         share = (makespan - outer - inner) * outer // max(outer + inner, 1)
         margins[resource] = outer + min(share * DAMPING_TENTHS // 10, whole.most_damping)
