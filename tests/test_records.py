@@ -27,10 +27,9 @@ def test_each_is_a_whole_schedule_that_beats_all_others_or_is_optimal(records):
 
 
 def test_they_can_be_redone_and_hold_no_instance(records):
-    settings = [(None, None), (1.2, None), (1.2, 2), (1.5, None)]
     assert set(records.config_id) == {
-        Configuration.bundled("anneal", **{"solver.spread": spread, "solver.threads": threads}).id
-        for spread, threads in settings
+        Configuration.bundled("anneal", **{"solver.spread": spread}).id
+        for spread in (None, 1.2, 1.5)
     }
     assert records.budget_seconds.isna().all()
     files = [path for path in RECORDS.rglob("*") if path.is_file()]
