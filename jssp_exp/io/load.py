@@ -56,7 +56,7 @@ def load_instances(specs: Spec | Iterable[Spec], options: ReadOptions) -> list[I
         raise JsspError("instances is an empty list")
     found: dict[tuple[str, int], Instance] = {}
     files = dict.fromkeys(filter(None, map(_as_file, listed)))
-    paired = _read_pairs(tuple(map(version_of, files)), options)
+    paired = _read_pairs(tuple(map(file_version, files)), options)
     for spec in listed:
         file = _as_file(spec)
         for instance in paired[file] if file and file in paired else _resolve(spec, options):
@@ -174,7 +174,7 @@ def _read_all(paths: Iterable[Path], spec: str, options: ReadOptions) -> list[In
     files = [path for path in sorted(paths) if path.is_file() and not is_companion(path.name)]
     if not files:
         raise JsspError(f"{spec} holds no instance files")
-    paired = _read_pairs(tuple(map(version_of, files)), options)
+    paired = _read_pairs(tuple(map(file_version, files)), options)
     each = (paired[file] if file in paired else _read(file, options) for file in files)
     return list(chain.from_iterable(each))
 
@@ -182,14 +182,14 @@ def _read_all(paths: Iterable[Path], spec: str, options: ReadOptions) -> list[In
 Version = tuple[Path, int, int, int]
 
 
-def version_of(path: Path) -> Version:
+def file_version(path: Path) -> Version:
     """Every job of a sweep names the same files; each version is read once."""
     status = path.stat()
     return path, status.st_mtime_ns, status.st_size, status.st_ino
 
 
 def _read(path: Path, options: ReadOptions) -> list[Instance]:
-    return _read_version(version_of(path), options)
+    return _read_version(file_version(path), options)
 
 
 @lru_cache(maxsize=1024)
@@ -228,7 +228,7 @@ def read_file(path: Path, options: ReadOptions) -> list[Instance]:
     return instances
 
 
-def instances_if_any(path: Path) -> list[Instance]:
+def try_read_instances(path: Path) -> list[Instance]:
     """A quiet look into a file that the user has not asked us to read."""
     disabled = logging.root.manager.disable
     logging.disable(logging.WARNING)
@@ -300,3 +300,6 @@ def _named(place: object) -> Iterator[None]:
         yield
     except JsspError as error:
         raise type(error)(f"{place}: {error}") from error
+
+
+version_of, instances_if_any = file_version, try_read_instances  # ALIAS

@@ -35,6 +35,7 @@ class ReadOptions:
     decimal: str | None = None
     encoding: str | None = None
     columns: Any = ()  # given as headings by role; held as pairs, which can be hashed
+    reader: Any = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "columns", self._named_columns())

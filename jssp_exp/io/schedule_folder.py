@@ -14,7 +14,7 @@ def schedule_files(folder: Path) -> list[Path]:
     ]
 
 
-def names(path: Path, instance_name: str) -> bool:
+def is_named_after(path: Path, instance_name: str) -> bool:
     """As `ft10.txt` and `best_ft10.csv` do, but not `ft100.txt`."""
     pattern = rf"(?<![^\W_]){re.escape(instance_name)}(?![^\W_])"
     return bool(re.search(pattern, path.name, re.IGNORECASE))
@@ -22,7 +22,7 @@ def names(path: Path, instance_name: str) -> bool:
 
 def schedule_file(folder: Path, instance: Instance) -> Path:
     name = re.sub(r"@[0-9a-f]{6}$", "", instance.name)
-    files = [path for path in schedule_files(folder) if names(path, name)]
+    files = [path for path in schedule_files(folder) if is_named_after(path, name)]
     exact = [
         path for path in files if name.casefold() in (path.stem.casefold(), path.name.casefold())
     ]
@@ -32,3 +32,6 @@ def schedule_file(folder: Path, instance: Instance) -> Path:
     if len(files) > 1:
         raise JsspError(f"{files[0]} and {files[1]} are both named after {name}; keep one")
     return files[0]
+
+
+names = is_named_after  # ALIAS

@@ -38,7 +38,7 @@ class Published:
         return bool(((self.results.seeds > 1) | (self.results.best < self.results.makespan)).any())
 
 
-def published_beside(
+def load_published(
     runs: pd.DataFrame, published: Any = (), published_columns: Given = None
 ) -> list[Published]:
     """Each source is an engine, a file or a DataFrame. Each of its methods is an entry."""
@@ -78,7 +78,7 @@ def with_published(runs: pd.DataFrame, published: Sequence[Published]) -> pd.Dat
     )
 
 
-def hardware_in_words(names: pd.Series) -> str | None:
+def describe_hardware(names: pd.Series) -> str | None:
     return listed(set(names.dropna())) or None
 
 
@@ -195,7 +195,7 @@ def _record(key: str, figures: list[Figure], unit: int) -> tuple[Any, ...]:
     ]
     bests = [float(one.best * unit) for one in figures if one.best is not None]
     seconds = np.mean([one.seconds for one in figures])
-    hardware = hardware_in_words(pd.Series([one.hardware for one in figures]))
+    hardware = describe_hardware(pd.Series([one.hardware for one in figures]))
     return key, np.mean(makespans), min(makespans + bests), len(figures), seconds, hardware
 
 
@@ -240,7 +240,7 @@ def _description(publication: Publication, results: pd.DataFrame) -> str:
         time = f"{seconds.min():g} s"
     else:
         time = f"{seconds.min():g} to {seconds.max():g} s"
-    hardware = hardware_in_words(results.hardware) or "not given"
+    hardware = describe_hardware(results.hardware) or "not given"
     fewest, most = results.seeds.min(), results.seeds.max()
     seeds = f"{most}" if fewest == most else f"{fewest} to {most}"
     mean = f" It has the mean and the best of {seeds} seeds." if most > 1 else ""
@@ -248,3 +248,6 @@ def _description(publication: Publication, results: pd.DataFrame) -> str:
         f"{publication.name} is published, and was neither run nor checked here: "
         f"{publication.origin}.{mean} Time: {time}. Hardware: {hardware}."
     )
+
+
+published_beside, hardware_in_words = load_published, describe_hardware  # ALIAS
