@@ -9,13 +9,13 @@ PYTHON ?= $(firstword $(foreach name,python3 python3.13 python3.12 python3.11,$(
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: help install table2 table4 effects test test-slow lint bench snapshot
+.PHONY: help install table2 table4 effects test test-slow lint docs bench snapshot
 
 help:
 	@echo "make table2 | table4   sweep, and print that table. Both take:"
 	@echo "    BUDGET=paper|quick  REPEATS=1  RUNS=runs  READING=fitted|literal"
 	@echo "make effects           the same for all 900 combinations of elements, at BUDGET=quick"
-	@echo "make install | test | test-slow | lint | bench | snapshot"
+	@echo "make install | test | test-slow | lint | docs | bench | snapshot"
 
 install: .venv/installed
 
@@ -42,6 +42,11 @@ lint: .venv/installed-dev
 	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
 
+docs: .venv/installed-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --conf-dir docs \
+		--doctree-dir build/doctrees . build/site
+	@echo "The manual is in build/site/index.html"
+
 bench: .venv/installed-dev
 	$(BIN)/python -m benchmarks speed anneal moptipy cpsat size
 
@@ -60,4 +65,9 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing into .venv, with all extras" >&2
 	@$(PIP) --editable ".[dev]" >&2
+	@touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing into .venv, with Sphinx" >&2
+	@$(PIP) --editable ".[docs]" >&2
 	@touch $@ .venv/installed

@@ -16,6 +16,12 @@ SETTING_UP = ("source ", "make install")
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
+def link_committed_runs(folder):
+    (folder / "runs").mkdir()
+    for name in "reference", "records", "factorial":
+        (folder / "runs" / name).symlink_to(ROOT / "runs" / name)
+
+
 def run_command(line, folder):
     command, _, redirected = line.partition("  #")[0].strip().partition(" > ")
     if command.startswith("make "):
@@ -75,9 +81,7 @@ def test_the_readme_shows_lines_of_the_real_table_2():
 @pytest.mark.slow
 @pytest.mark.parametrize("page", sorted({*PAGES} - {TUTORIAL}), ids=lambda page: page.name)
 def test_the_page_runs(page, tmp_path):
-    (tmp_path / "runs").mkdir()
-    for name in "reference", "records", "factorial":
-        (tmp_path / "runs" / name).symlink_to(ROOT / "runs" / name)
+    link_committed_runs(tmp_path)
     for language, title, code in BLOCK.findall(page.read_text()):
         if title:
             write(tmp_path, {title: code})
