@@ -49,7 +49,9 @@ _NO_OPTIONS = ReadOptions()
 Spec = Any  # a name, a path, an Instance, or data: routings, an array or a DataFrame
 
 
-def load_instances(specs: Spec | Iterable[Spec], options: ReadOptions) -> list[Instance]:
+def load_instances(
+    specs: Spec | Iterable[Spec], options: ReadOptions, reads_schedules: bool = False
+) -> list[Instance]:
     """All instances that a value of `instances=` stands for, each once."""
     listed = [specs] if _is_one(specs) else list(specs)
     if not listed:
