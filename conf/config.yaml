@@ -33,3 +33,4 @@ read:
   decimal: null
   encoding: null
   columns: {job: null, operation: null, machine: null, duration: null}
+  reader: null  # module.function that parses instance files of any other format

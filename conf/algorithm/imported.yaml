@@ -4,4 +4,8 @@ instances: null  # the bundled ones that the files are named after
 solver:
   _target_: jssp_exp.solvers.imported.Imported
   folder: null  # of schedule files, each with its instance's name in its own
-  read: ${read}
+  read:  # the keys of read that apply to schedule files
+    layout: ${read.layout}
+    decimal: ${read.decimal}
+    encoding: ${read.encoding}
+    columns: ${read.columns}

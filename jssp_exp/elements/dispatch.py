@@ -11,9 +11,11 @@ from jssp_exp.elements.non_delay import non_delay_schedule
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.kernels.stream import skip
 from jssp_exp.problem.instance import Instance
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 
 
+@built_in
 @dataclass(frozen=True)
 class Dispatch:
     """A non-delay schedule that favours jobs whose work lies on late machines (Palmer 1965).
@@ -24,6 +26,8 @@ class Dispatch:
 
     noise: float
     progress_weight: float
+    adapts_to_budget = False
+    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.between("init.noise", self.noise, 0, 100)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.kernels.machine_order import share_of_reversed_pairs
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
@@ -16,6 +17,8 @@ from jssp_exp.search.solution import Solution
 class VectorDistance:
     """The sum of the differences between two vectors. One kernel can measure many at once."""
 
+    adapts_to_budget = False
+
     def between(self, one: Solution, other: Solution, search: Search) -> float:
         return _sum_of_differences(self.vector(one), self.vector(other))
 
@@ -23,6 +26,7 @@ class VectorDistance:
         raise NotImplementedError
 
 
+@built_in
 class StartTimes(VectorDistance):
     """STD, equation 2: the sum of the differences in start time."""
 
@@ -30,14 +34,18 @@ class StartTimes(VectorDistance):
         return solution.start_times
 
 
+@built_in
 @dataclass(frozen=True)
 class Hamming:
     """HAMD (Bierwirth et al. 1996): the share of same-machine pairs in different order."""
+
+    adapts_to_budget = False
 
     def between(self, one: Solution, other: Solution, search: Search) -> float:
         return share_of_reversed_pairs(search.shop.first_turn, one.turns, other.turns)
 
 
+@built_in
 class Position(VectorDistance):
     """The sum over operations of the difference in rank on their machine."""
 

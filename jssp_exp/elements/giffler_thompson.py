@@ -13,7 +13,7 @@ from jssp_exp.kernels.stream import Stream, below
 from jssp_exp.search.context import Search
 
 NO_PRIORITIES = np.empty((0, 0), np.int32)
-SLICE_WORK = 20_000_000  # jobs looked at, at worst, between two looks at the clock
+CHUNK_WORK = 20_000_000  # jobs looked at, at worst, between two looks at the clock
 
 
 class _Floor(NamedTuple):
@@ -30,7 +30,7 @@ def active_schedule(search: Search, priorities: NDArray[np.int32] = NO_PRIORITIE
     """Each conflict goes to the operation that is least in a random row of `priorities`, or to a
     random one if there are no rows."""
     place, floor = search.workspace(_builder)
-    size, step = search.shop.operations, max(1, SLICE_WORK // search.shop.jobs)
+    size, step = search.shop.operations, max(1, CHUNK_WORK // search.shop.jobs)
     genes = np.empty(size, np.int32)
     for first in range(0, size, step):
         if first and search.seconds_left == 0:

@@ -29,7 +29,7 @@ def caching_in(folder: Path, users_version: str = "") -> Iterator[None]:
         _place.reset(token)
 
 
-def is_placed(dispatcher: Any) -> bool:
+def uses_our_cache(dispatcher: Any) -> bool:
     """Whether the function's cache lies in a folder of ours."""
     return dispatcher.stats.cache_path is not None and _is_ours(dispatcher._cache)
 
@@ -89,3 +89,6 @@ def _say_unwritable(folder: Path) -> None:
 
 CacheImpl._locator_classes.insert(0, _Locator)
 Cache.load_overload, Cache.save_overload, Cache.flush = _load, _save, _flush
+
+
+is_placed = uses_our_cache  # ALIAS

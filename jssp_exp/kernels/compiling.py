@@ -32,7 +32,7 @@ def kernel(function: Callable[..., Any], nogil: bool = False) -> Any:
         return numba.njit(cache=True, error_model="numpy", nogil=nogil)(function)
 
 
-def side_by_side_kernel(function: Callable[..., Any]) -> Any:
+def nogil_kernel(function: Callable[..., Any]) -> Any:
     """A kernel that lets other threads run meanwhile. A short one would then wait to go on."""
     return kernel(function, nogil=True)
 
@@ -116,7 +116,7 @@ def clock() -> float:
 
 
 @contextmanager
-def off_the_clock() -> Iterator[None]:
+def paused_clock() -> Iterator[None]:
     """For loading a library, which like compiling falls on a process's first run alone."""
     _compile_timer.on_start(None)
     try:

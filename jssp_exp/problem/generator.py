@@ -45,7 +45,7 @@ def _uniform(seed: int, count: int) -> NDArray[np.float64]:
 
 
 @lru_cache(maxsize=16)
-def random_shops(spec: str) -> tuple[Instance, ...]:
+def random_instances(spec: str) -> tuple[Instance, ...]:
     """The shops of `random:JOBSxMACHINES[:COUNT[:SEED]]`. A larger count only adds to them."""
     parts = _SPEC.fullmatch(spec.lower())
     if not parts:
@@ -72,7 +72,7 @@ def random_shops(spec: str) -> tuple[Instance, ...]:
     return tuple(_shop(jobs, machines, seed, number) for number in range(1, count + 1))
 
 
-def shop_named(name: str) -> Instance | None:
+def random_instance_named(name: str) -> Instance | None:
     """One of those shops again, from its name alone."""
     parts = _NAME.fullmatch(name)
     return _shop(*map(int, parts.groups())) if parts else None
@@ -88,3 +88,6 @@ def _seeds(name: str) -> tuple[int, int]:
     digest = hashlib.sha256(name.encode()).digest()
     time_seed, machine_seed = int.from_bytes(digest[:8]), int.from_bytes(digest[8:16])
     return 1 + time_seed % (_MODULUS - 1), 1 + machine_seed % (_MODULUS - 1)
+
+
+shop_named, random_shops = random_instance_named, random_instances  # ALIAS

@@ -22,8 +22,8 @@ def check_schedule(instance: Instance, start_times: ArrayLike, makespan: int | N
         raise InfeasibleSchedule(f"{start.size} start times for {instance.operations} operations")
     if start.min() < 0:
         raise InfeasibleSchedule(
-            f"{named(instance, int(start.argmin()))} starts before time 0, at "
-            f"{shown(instance, start.min())}"
+            f"{describe_operation(instance, int(start.argmin()))} starts before time 0, at "
+            f"{format_time(instance, start.min())}"
         )
     end = start + instance.duration
     clashes = []
@@ -39,24 +39,25 @@ def check_schedule(instance: Instance, start_times: ArrayLike, makespan: int | N
         other = f"operation {instance.operation_name(first)} of the same job"
         if kind == "machine":
             machine = instance.machine_names[instance.machine[first]]
-            other = f"{named(instance, first)} on the same machine, {machine},"
+            other = f"{describe_operation(instance, first)} on the same machine, {machine},"
         raise InfeasibleSchedule(
-            f"{named(instance, second)} starts before {other} has ended: it starts at "
-            f"{shown(instance, start[second])}, and the other ends at {shown(instance, end[first])}"
+            f"{describe_operation(instance, second)} starts before {other} has ended: it starts at "
+            f"{format_time(instance, start[second])}, and the other ends at "
+            f"{format_time(instance, end[first])}"
         )
     if makespan is not None and end.max() != makespan:
         raise InfeasibleSchedule(
-            f"the schedule ends at {shown(instance, end.max())}, not at its makespan "
-            f"{shown(instance, makespan)}"
+            f"the schedule ends at {format_time(instance, end.max())}, not at its makespan "
+            f"{format_time(instance, makespan)}"
         )
 
 
-def named(instance: Instance, operation: int) -> str:
+def describe_operation(instance: Instance, operation: int) -> str:
     job = instance.job_names[instance.job[operation]]
     return f"operation {instance.operation_name(operation)} of job {job}"
 
 
-def shown(instance: Instance, ticks: int) -> str:
+def format_time(instance: Instance, ticks: int) -> str:
     """A time in the units of the instance's file."""
     return f"{in_units(ticks, instance.ticks_per_unit).normalize():f}"
 
@@ -117,7 +118,8 @@ def _cycle(
         operation = int(awaited[operation])
     cycle = list(seen)[seen[operation] :]
     steps = [
-        f"{named(instance, one)} on machine {instance.machine_names[instance.machine[one]]}"
+        f"{describe_operation(instance, one)} on machine "
+        f"{instance.machine_names[instance.machine[one]]}"
         for one in cycle[:_MOST_NAMED_IN_A_CYCLE]
     ]
     if len(cycle) > len(steps):
@@ -157,3 +159,6 @@ def _by_machine(instance: Instance, start: NDArray[np.int64]) -> NDArray[np.intp
     # An operation of duration 0 takes its turn too: it may touch another, but not lie inside it.
     # Ties keep the order of the operations' numbers, which agrees with every job's routing.
     return np.lexsort((instance.duration, start, instance.machine))
+
+
+named, shown = describe_operation, format_time  # ALIAS

@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import PARTS
-from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.compiling import bind, clock
 from jssp_exp.kernels.decoding import INVALID, Ints, decode, shop_of
 from jssp_exp.kernels.stream import draw_permutation, draw_uniform
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.built_in import needs_checks
 from jssp_exp.search.outcome import Outcome
 from jssp_exp.search.schedules import as_start_times, genes_of_orders, genes_of_schedule
 from jssp_exp.search.solution import Solution
@@ -33,11 +33,11 @@ class BudgetSpent(BaseException):
 
 
 class InvalidChromosome(JsspError):
-    """Says what is wrong with some genes; `blaming` adds whose they are."""
+    """Says what is wrong with some genes; `attribute_errors` adds whose they are."""
 
 
 @contextmanager
-def blaming(group: str, element: object) -> Iterator[None]:
+def attribute_errors(group: str, element: object) -> Iterator[None]:
     try:
         yield
     except InvalidChromosome as fault:
@@ -74,10 +74,12 @@ class Search:
         self.best_start_times: Ints | None = None
         self.outcome = Outcome(instance.lower_bound)
         self.threads = 1
-        self.beside: list[Search] = []  # its threads' searches, whose gains it has yet to adopt
+        self.worker_contexts: list[Search] = []  # they may hold a better schedule than this one
         self._workspaces: dict[Hashable, Any] = {}
         self._decode = bind(decode, self.shop, like=(instance.job, self.shop.duration))
         self._began = clock()
+
+    beside = property(lambda self: self.worker_contexts)  # ALIAS
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -185,7 +187,7 @@ class Search:
 
     def _keep(self, start_times: Ints, makespan: int, evaluations_ago: int = 0) -> None:
         self.best_start_times, self.best_makespan = start_times, makespan
-        self.outcome.record_gain(self.evaluations - evaluations_ago, self.seconds, makespan)
+        self.outcome.record_improvement(self.evaluations - evaluations_ago, self.seconds, makespan)
 
     def decode(self, genes: ArrayLike) -> Solution:
         """Check and decode a copy of the genes, apart from the run's count and its best."""
@@ -219,15 +221,14 @@ class Search:
     def create(self, index: int) -> Ints:
         """A chromosome from the run's init."""
         init = self.elements.init
-        genes: Any = init.create(index, self)
-        return genes if is_built_in(init) else self.vetted(genes, "init", init)
+        return self.genes_from("init", init, init.create, index)
 
     def improve(self, solution: Solution) -> Solution:
         """The solution as the run's neighborhood improves it."""
         neighborhood = self.elements.neighborhood
-        if is_built_in(neighborhood):
+        if not needs_checks(neighborhood):
             return neighborhood.improve(solution, self)
-        with blaming("neighborhood", neighborhood):
+        with attribute_errors("neighborhood", neighborhood):
             improved = neighborhood.improve(solution, self)
             if not isinstance(improved, Solution):
                 raise InvalidChromosome(
@@ -239,10 +240,12 @@ class Search:
         """The run's distance between two solutions."""
         return self.elements.distance.between(one, other, self)
 
-    def vetted(self, genes: ArrayLike, group: str, element: object) -> Ints:
-        """A writable copy of an element's chromosome, or an error that names the element."""
-        with blaming(group, element):
-            return self.decode(genes).genes.copy()
+    def genes_from(self, group: str, element: object, method: Any, argument: object) -> Ints:
+        """Return the chromosome `method(argument, self)`. An invalid one names the element."""
+        if not needs_checks(element):
+            return method(argument, self)
+        with attribute_errors(group, element):
+            return self.decode(method(argument, self)).genes.copy()
 
     def workspace(self, build: Callable[..., T], *arguments: Hashable) -> T:
         """What `build(search, *arguments)` returns, built once a run."""

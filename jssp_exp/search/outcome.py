@@ -22,7 +22,7 @@ class Outcome:
     diversity_evaluations: list[int] = field(default_factory=list)
     diversity: list[float] = field(default_factory=list)
 
-    def record_gain(self, evaluations: int, seconds: float, makespan: int) -> None:
+    def record_improvement(self, evaluations: int, seconds: float, makespan: int) -> None:
         self.makespan = makespan
         self.trace_evaluations.append(evaluations)
         self.trace_seconds.append(seconds)

@@ -1,11 +1,18 @@
-"""The contracts of a solver and of each config group. Any class with these methods will do."""
+"""The interfaces of solvers and elements, and the optional attributes that they may declare.
 
-from collections.abc import Iterable, Sequence
+Any class with the methods of a protocol implements it. No base class is needed.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
 
 from jssp_exp.kernels.decoding import Ints
+from jssp_exp.problem.instance import Instance
+from jssp_exp.search.budget import Budget
+from jssp_exp.search.built_in import BUILT_IN_CLASSES, needs_checks
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
@@ -14,60 +21,200 @@ from jssp_exp.search.solution import Solution
 class Solver(Protocol):
     """A whole algorithm.
 
-    `uses` names the groups whose elements it calls; without it, init, distance and neighborhood.
-    `threads` is the number of cores that one run takes. A built-in solver may also have
-    `fit_budget(budget)`, which returns the limits that it can honour, or refuses them.
+    Example:
+        >>> import jssp_exp
+        >>> class RandomSampling:
+        ...     def solve(self, search):
+        ...         while True:  # the budget ends the loop
+        ...             search.evaluate(search.rng.permutation(search.instance.job))
+        >>> jssp_exp.solve("ft06", RandomSampling(), evaluations=20).evaluations
+        20
     """
 
     def solve(self, search: Search) -> None:
-        """Evaluate or submit schedules, until the budget ends the run or all is done."""
+        """Evaluate or submit schedules. The best of them is the result of the run.
+
+        Args:
+            search: The context of the run.
+        """
 
 
 class Init(Protocol):
+    """A method that creates initial solutions.
+
+    Example:
+        >>> import jssp_exp
+        >>> class Shuffle:
+        ...     def create(self, index, search):
+        ...         return search.rng.permutation(search.instance.job)
+        >>> outcome = jssp_exp.solve("ft06", evaluations=200, overrides={"init": Shuffle()})
+    """
+
     def create(self, index: int, search: Search) -> ArrayLike:
-        """A chromosome for place `index` of a new population."""
+        """Create one member of a new population.
+
+        Args:
+            index: The index of the member, from 0.
+            search: The context of the run.
+
+        Returns:
+            A chromosome.
+        """
 
 
 class Distance(Protocol):
+    """A distance measure between solutions.
+
+    Example:
+        >>> import jssp_exp
+        >>> class GeneCount:
+        ...     def between(self, one, other, search):
+        ...         return (one.genes != other.genes).sum()
+        >>> outcome = jssp_exp.solve("ft06", evaluations=200, overrides={"distance": GeneCount()})
+    """
+
     def between(self, one: Solution, other: Solution, search: Search) -> float:
-        """How far apart two solutions are: symmetric, and 0 from a solution to itself."""
+        """Measure the distance between two solutions.
+
+        Args:
+            one: A solution.
+            other: Another solution.
+            search: The context of the run.
+
+        Returns:
+            A number that is symmetric in the solutions, and 0 if they are equal.
+        """
 
 
 class Selection(Protocol):
-    """Set `dual = True` on a selection that needs two reference sets."""
+    """A parent selection method.
+
+    Example:
+        >>> import jssp_exp
+        >>> class BestTwo:
+        ...     def select(self, population, search):
+        ...         yield sorted(population, key=lambda member: member.makespan)[:2]
+        >>> jssp_exp.check_element("selection", BestTwo())
+    """
 
     def select(self, population: Population, search: Search) -> Iterable[Sequence[Solution]]:
-        """The parents of each child of one generation. A generator sees every replacement."""
+        """Select the parents of one generation.
+
+        Args:
+            population: The current population. A generator sees each replacement at once.
+            search: The context of the run.
+
+        Yields:
+            Two or more members for each child.
+        """
 
 
 class Crossover(Protocol):
-    """An optional attribute `rate` is the chance that a child is crossed and not copied."""
+    """A crossover operator.
+
+    Example:
+        >>> import jssp_exp
+        >>> class Reverse:
+        ...     def cross(self, parents, search):
+        ...         return parents[0].genes[::-1]
+        >>> outcome = jssp_exp.solve("ft06", evaluations=200, overrides={"crossover": Reverse()})
+    """
 
     def cross(self, parents: Sequence[Solution], search: Search) -> ArrayLike:
-        """A chromosome from two or more parents."""
+        """Combine parents into a child.
+
+        Args:
+            parents: Two or more solutions.
+            search: The context of the run.
+
+        Returns:
+            The child's chromosome.
+        """
 
 
 class Neighborhood(Protocol):
+    """A local search.
+
+    Example:
+        >>> import jssp_exp
+        >>> class TryReversal:
+        ...     def improve(self, solution, search):
+        ...         candidate = search.evaluate(solution.genes[::-1])
+        ...         return candidate if candidate.makespan < solution.makespan else solution
+        >>> own = {"neighborhood": TryReversal()}
+        >>> outcome = jssp_exp.solve("ft06", evaluations=200, overrides=own)
+    """
+
     def improve(self, solution: Solution, search: Search) -> Solution:
-        """A solution that is no worse."""
+        """Search the neighborhood of a solution.
+
+        Args:
+            solution: The solution to start from.
+            search: The context of the run.
+
+        Returns:
+            A solution that is no worse.
+        """
 
 
 class Update(Protocol):
-    """Set `dual = True` on an update that keeps two reference sets."""
+    """A population update method, which also creates the population and mutates children.
+
+    Example:
+        >>> import jssp_exp
+        >>> class ReplaceWorst:
+        ...     def populate(self, search):
+        ...         return jssp_exp.Population(search.evaluate(search.create(i)) for i in range(4))
+        ...     def mutate(self, genes, population, search):
+        ...         return genes
+        ...     def offer(self, child, parents, population, search):
+        ...         population[population.makespans.argmax()] = child
+        ...     def close(self, population, search):
+        ...         pass
+        >>> jssp_exp.check_element("update", ReplaceWorst())
+    """
 
     def populate(self, search: Search) -> Population:
-        """The first population; the other methods receive this very object."""
+        """Create the initial population.
+
+        Args:
+            search: The context of the run.
+
+        Returns:
+            The object that the other methods receive as `population`.
+        """
 
     def mutate(self, genes: Ints, population: Any, search: Search) -> ArrayLike:
-        """The chromosome to improve in place of a newly crossed one."""
+        """Mutate a child before its local search.
+
+        Args:
+            genes: A writable copy of the child's chromosome.
+            population: The current population.
+            search: The context of the run.
+
+        Returns:
+            A chromosome, which may be `genes` itself.
+        """
 
     def offer(
         self, child: Solution, parents: Sequence[Solution], population: Any, search: Search
     ) -> None:
-        """Take in or pass over an improved child."""
+        """Insert a child into the population, or discard it.
+
+        Args:
+            child: The child after its local search.
+            parents: The child's parents.
+            population: The current population.
+            search: The context of the run.
+        """
 
     def close(self, population: Any, search: Search) -> None:
-        """End a generation."""
+        """End a generation.
+
+        Args:
+            population: The current population.
+            search: The context of the run.
+        """
 
 
 PROTOCOLS: dict[str, type] = {
@@ -79,3 +226,86 @@ PROTOCOLS: dict[str, type] = {
     "neighborhood": Neighborhood,
     "update": Update,
 }
+
+
+class Declarations:
+    """The optional attributes and hooks of solvers and elements, with their defaults."""
+
+    # Any solver or element:
+
+    adapts_to_budget: bool = True
+    """False guarantees that a run with fewer evaluations is the beginning of a longer one."""
+    uses_distance: bool = True
+    """False guarantees that the element needs no distance, which then stays out of the run id."""
+    writes: Sequence[str] = ()
+    """These parameters name output files, whose content stays out of the run id."""
+    check_instance: Callable[[Instance], None] | None = None
+    """This hook raises a `JsspError` for an unsuitable instance, before a sweep starts."""
+    check_after_run: Callable[[Search], None] | None = None
+    """This hook raises a `JsspError` if a finished run must not be stored."""
+
+    # A solver:
+
+    uses: Sequence[str] = ("init", "distance", "neighborhood")
+    """The solver calls the elements of these groups. Only they are part of the run id."""
+    threads: int | None = None
+    """One run occupies this many cores. None means 1."""
+    check_elements: Callable[[Mapping[str, Any]], None] | None = None
+    """This hook gets the elements by group, and raises a `JsspError` if they do not suit."""
+    fit_budget: Callable[[Budget], Budget] | None = None
+    """This hook returns the limits of a budget that the solver can honour, or refuses it."""
+    own_instances: Callable[[], list[str]] | None = None
+    """This hook returns the instances to run on when the key `instances` is null."""
+
+    # A selection:
+
+    dual: bool = False
+    """The selection needs two reference sets. On an update, it says that it keeps two."""
+    elitist: bool = True
+    """Under the updates `sm` and `vm`, a child replaces a parent only if it is better."""
+    has_mothers: bool = False
+    """Under a generational update, a child replaces its first parent."""
+    uses_lineage: bool = False
+    """The selection reads `Solution.lineage`, so the ancestors of each child are recorded."""
+
+    # A crossover:
+
+    rate: float = 1.0
+    """A child is crossed with this probability, and is otherwise a copy of a random parent."""
+
+    # A neighborhood and an update, for `solver.threads` above 1:
+
+    thread_safe: bool = False
+    """True guarantees that several threads may call the neighborhood's `improve` at once."""
+    populate_in_parallel: Callable[..., Population] | None = None
+    """This hook replaces `populate`, with the arguments `(search, improve_all)`. `improve_all`
+    maps a list of solutions to their improved versions. An update that has the hook guarantees
+    that `offer` leaves the members unchanged until `close`."""
+
+    # Built-in classes only. The inputs of a user's class are found from its parameters.
+
+    inputs: Callable[[], Iterable[Path | bytes]] | None = None
+    """This hook returns the files and data whose content is part of the run id."""
+    known: Any = None
+    """The search starts from these `KnownSchedules`."""
+
+
+# These describe the code of one built-in class, which a subclass may have replaced.
+_NOT_INHERITED = frozenset(
+    {"adapts_to_budget", "uses_distance", "thread_safe", "populate_in_parallel", "inputs"}
+    | {"check_instance", "check_elements", "check_after_run"}
+)
+
+
+def declared(part: object, name: str) -> Any:
+    """Return a solver's or element's value for one of the `Declarations`, or else the default.
+
+    A user's subclass of a built-in class inherits neither its guarantees nor its checks.
+    """
+    source = part
+    if name in _NOT_INHERITED and needs_checks(part) and name not in getattr(part, "__dict__", ()):
+        for cls in (cls for cls in type(part).__mro__ if name in vars(cls)):
+            if cls not in BUILT_IN_CLASSES:
+                break
+            source = super(cls, part)  # type: ignore[arg-type]
+    return getattr(source, name, getattr(Declarations, name))

@@ -13,12 +13,13 @@ from jssp_exp.elements.neighborhood.anneal import (
     check_temperatures,
     is_sparse,
 )
-from jssp_exp.elements.neighborhood.anneal.sliced import SlicedAnnealer, slices_by_size
+from jssp_exp.elements.neighborhood.anneal.windowed import WindowedAnnealer, window_count_by_size
 from jssp_exp.elements.sizing import expected_iterations
 from jssp_exp.errors import unknown
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
-from jssp_exp.search.crew import Crew
 from jssp_exp.search.solution import Solution
+from jssp_exp.search.thread_pool import ThreadPool
 from jssp_exp.solvers.evolution import Evolution
 from jssp_exp.solvers.probe import probe_bound
 
@@ -28,6 +29,7 @@ BY_SIZE, MOST_SLICES = "by_size", 256
 BY_SHAPE, USUAL_SPREAD, SPARSE_SPREAD = "by_shape", 1.2, 1.5
 
 
+@built_in
 @dataclass(frozen=True)
 class Anneal:
     """The init's start, annealing over most of the budget, then the neighborhood to the end."""
@@ -64,23 +66,24 @@ class Anneal:
         passes = round(self.annealing_share * search.evaluations_left)
         seconds = self.annealing_share * search.seconds_left
         search.stop_if_spent()
-        with Crew(search.threads) as crew:
-            best = self._annealer(search, crew).cool(best, self.hot, self.cold, passes, seconds)
+        with ThreadPool(search.threads) as pool:
+            best = self._annealer(search, pool).cool(best, self.hot, self.cold, passes, seconds)
         while True:
             best = search.improve(search.evaluate(best.genes))
 
-    def _annealer(self, search: Search, crew: Crew) -> Annealer:
-        count = self.slices or (BY_SIZE if crew.size > 1 else 1)
+    def _annealer(self, search: Search, pool: ThreadPool) -> Annealer:
+        count = self.slices or (BY_SIZE if pool.size > 1 else 1)
         if isinstance(count, str):
-            count = slices_by_size(search.shop, crew.size)
+            count = window_count_by_size(search.shop, pool.size)
         spread = self.spread or PLAIN_SPREAD
         if isinstance(spread, str):
             spread = SPARSE_SPREAD if is_sparse(search.shop) else USUAL_SPREAD
         if count > 1:
-            return SlicedAnnealer(search, spread, int(count), crew)
+            return WindowedAnnealer(search, spread, int(count), pool)
         return search.workspace(Annealer, spread)
 
 
+@built_in
 @dataclass(frozen=True)
 class Auto(Anneal):
     """The paper's loop over the run's elements on a small shop, and annealing on a large one."""

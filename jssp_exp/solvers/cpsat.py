@@ -10,14 +10,16 @@ from typing import Any, ClassVar
 from jssp_exp import checks
 from jssp_exp.elements.init.known_schedules import KnownSchedules
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.io.options import SolverOptions
-from jssp_exp.kernels.compiling import off_the_clock
+from jssp_exp.io import SolverOptions
+from jssp_exp.kernels.compiling import paused_clock
 from jssp_exp.problem.instance import Instance
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.schedules import genes_of_schedule
 
 
+@built_in
 @dataclass(frozen=True)
 class CpSat:
     threads: int
@@ -49,7 +51,7 @@ class CpSat:
         return replace(budget, evaluations=None)
 
     def solve(self, search: Search) -> None:
-        with off_the_clock():
+        with paused_clock():
             from ortools.sat.python import cp_model
 
         instance, hint = search.instance, None

@@ -1,21 +1,34 @@
-"""The frame that the genetic algorithm and the scatter search share (section 2.2 of the paper)."""
+"""The main loop of the genetic algorithm and the scatter search (section 2.2 of the paper)."""
 
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Iterator, Mapping, Sequence, Sized
+from functools import partial
 from typing import Any
 
 from jssp_exp import checks
-from jssp_exp.errors import JsspError
-from jssp_exp.identity.snapshot import is_built_in
+from jssp_exp.errors import JsspError, UnfitError
 from jssp_exp.kernels.decoding import Ints
-from jssp_exp.search.context import Search, blaming
+from jssp_exp.search.built_in import built_in, needs_checks
+from jssp_exp.search.context import Search, attribute_errors
 from jssp_exp.search.diversity import DiversityLog
 from jssp_exp.search.population import Population
+from jssp_exp.search.protocols import declared
 from jssp_exp.search.solution import Solution
-from jssp_exp.solvers.side_by_side import check_side_by_side, evolve_side_by_side
+from jssp_exp.search.thread_pool import ThreadPool
+from jssp_exp.solvers.parallel import WorkerContext, improve_in_parallel
 
 
+@built_in
 class Evolution:
-    """The genetic algorithm, the scatter search and the memetic algorithm, by their elements."""
+    """The solver of `ga`, `ss` and `memetic`, which differ only in their elements.
+
+    Args:
+        threads: The number of local searches that run in parallel. None means 1.
+
+    Example:
+        >>> import jssp_exp
+        >>> jssp_exp.solve("ft06", "memetic", evaluations=2000).makespan
+        55
+    """
 
     uses = ("init", "selection", "crossover", "neighborhood", "update")
     threads: int | None = None
@@ -24,65 +37,100 @@ class Evolution:
         checks.optional_whole("solver.threads", threads, 1)
         self.threads = threads
 
+    @property
+    def adapts_to_budget(self) -> bool:
+        """With threads, the trace has a point only at the end of each local search."""
+        return self.threads not in (None, 1)
+
     def check_elements(self, elements: Mapping[str, Any]) -> None:
-        if self.threads not in (None, 1):
-            check_side_by_side(elements)
+        if self.threads not in (None, 1) and not (
+            declared(elements["neighborhood"], "thread_safe")
+            and declared(elements["update"], "populate_in_parallel")
+        ):
+            raise UnfitError(
+                "solver.threads above 1 needs neighborhood=tabu and update=bnp, or elements of "
+                "your own that declare thread_safe and populate_in_parallel"
+            )
 
     def solve(self, search: Search) -> None:
         search.threads = self.threads or 1
-        # Other elements' chromosomes are vetted where they are made, which leaves the update's.
-        with blaming("update", search.elements.update):
+        # The other elements' chromosomes are checked on return, so an invalid one is the update's.
+        with attribute_errors("update", search.elements.update):
             if search.threads == 1:
                 evolve(search)
             else:
-                evolve_side_by_side(search, _combine)
+                evolve_in_parallel(search)
 
 
 def evolve(search: Search) -> None:
-    """Breed generations until the budget ends them."""
-    selection, update = search.elements.selection, search.elements.update
-    population = update.populate(search)
-    _check_population(population, update)
+    """Breed generations until the budget is spent."""
+    update = search.elements.update
+    population = _checked_population(update.populate(search), update)
     diversity = DiversityLog(search, population)
-    keeps_lineage = getattr(selection, "uses_lineage", False)
+    uses_lineage = declared(search.elements.selection, "uses_lineage")
     while True:
-        child = None
-        for parents in selection.select(population, search):
-            genes = update.mutate(_combine(parents, search), population, search)
-            child = search.improve(search.evaluate(genes))
-            if keeps_lineage:
+        for parents in _select(population, search):
+            child = search.improve(_make_child(parents, population, search))
+            if uses_lineage:
                 child.descend_from(parents)
             update.offer(child, parents, population, search)
             diversity.sample_if_due()
-        if child is None:
-            raise JsspError(f"selection {type(selection).__name__} chose no parents")
         update.close(population, search)
 
 
-def _check_population(population: object, update: object) -> None:
-    name = type(update).__name__
-    if not isinstance(population, Population):
-        raise JsspError(f"update {name} must return a jssp_exp.Population from populate")
-    if getattr(update, "dual", False) and not 2 <= (population.split or 0) <= len(population) - 2:
-        raise JsspError(f"update {name} is dual: its Population needs a split, with 2 on each side")
+def evolve_in_parallel(search: Search) -> None:
+    """Do the same, but improve all children of a generation at once, on several threads."""
+    update = search.elements.update
+    with ThreadPool(search.threads) as pool:
+        search.worker_contexts = [WorkerContext(search, pool) for _ in range(pool.size)]
+        improve_all = partial(improve_in_parallel, search, pool)
+        population = _checked_population(update.populate_in_parallel(search, improve_all), update)
+        diversity = DiversityLog(search, population)
+        while True:
+            families = list(_select(population, search))
+            children = [_make_child(parents, population, search) for parents in families]
+            for child, parents in zip(improve_all(children), families, strict=True):
+                child.descend_from(parents)
+                update.offer(child, parents, population, search)
+            update.close(population, search)
+            diversity.sample_if_due()
 
 
-def _combine(parents: Sequence[Solution], search: Search) -> Ints:
-    crossover, selection = search.elements.crossover, search.elements.selection
-    if not (is_built_in(selection) or _are_parents(parents)):
-        raise JsspError(
-            f"selection {type(selection).__name__} must yield two or more members of the "
-            f"population at a time, not {parents!r:.50}"
-        )
-    if search.uniform() >= getattr(crossover, "rate", 1.0):
+def _make_child(parents: Sequence[Solution], population: Population, search: Search) -> Solution:
+    genes = search.elements.update.mutate(_cross_or_copy(parents, search), population, search)
+    return search.evaluate(genes)
+
+
+def _cross_or_copy(parents: Sequence[Solution], search: Search) -> Ints:
+    crossover = search.elements.crossover
+    if search.uniform() >= declared(crossover, "rate"):
         return parents[search.below(len(parents))].genes.copy()
-    if is_built_in(crossover):
-        genes: Any = crossover.cross(parents, search)
-        return genes
-    with blaming("crossover", crossover):
-        return search.vetted(crossover.cross(parents, search), "crossover", crossover)
+    return search.genes_from("crossover", crossover, crossover.cross, parents)
+
+
+def _select(population: Population, search: Search) -> Iterator[Sequence[Solution]]:
+    selection, parents = search.elements.selection, None
+    name, is_checked = type(selection).__name__, needs_checks(selection)
+    for parents in selection.select(population, search):
+        if is_checked and not _are_parents(parents):
+            raise JsspError(
+                f"selection {name} must yield two or more members of the population at a time, "
+                f"not {parents!r:.50}"
+            )
+        yield parents
+    if parents is None:
+        raise JsspError(f"selection {name} chose no parents")
 
 
 def _are_parents(parents: Any) -> bool:
     is_several = isinstance(parents, Sized) and len(parents) > 1
     return is_several and all(isinstance(parent, Solution) for parent in parents)
+
+
+def _checked_population(population: object, update: object) -> Population:
+    name = type(update).__name__
+    if not isinstance(population, Population):
+        raise JsspError(f"update {name} must return a jssp_exp.Population from populate")
+    if declared(update, "dual") and not 2 <= (population.split or 0) <= len(population) - 2:
+        raise JsspError(f"update {name} is dual: its Population needs a split, with 2 on each side")
+    return population

@@ -7,17 +7,17 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.io.load import read_schedule
-from jssp_exp.io.options import ReadOptions
-from jssp_exp.io.schedule_folder import names, schedule_file, schedule_files
+from jssp_exp.io import ReadOptions, is_named_after, read_schedule, schedule_file, schedule_files
 from jssp_exp.problem.catalog import bounds
 from jssp_exp.resources import user_path
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 
 log = logging.getLogger(__name__)
 
 
+@built_in
 @dataclass(frozen=True)
 class Imported:
     folder: str | None
@@ -41,7 +41,7 @@ class Imported:
     def own_instances(self) -> list[str]:
         """For `instances=null`: the bundled ones that the files are named after."""
         found = {
-            path: [name for name in bounds() if names(path, name)]
+            path: [name for name in bounds() if is_named_after(path, name)]
             for path in schedule_files(self._path)
         }
         if not any(found.values()):

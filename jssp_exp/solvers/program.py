@@ -18,13 +18,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from jssp_exp.errors import JsspError, UnfitError, unknown
-from jssp_exp.io.load import read_schedule
-from jssp_exp.io.options import SolverOptions
-from jssp_exp.io.writers import as_numbered, standard_text
-from jssp_exp.kernels.compiling import off_the_clock
+from jssp_exp.io import SolverOptions, as_numbered, read_schedule, standard_text
+from jssp_exp.kernels.compiling import paused_clock
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
-from jssp_exp.solvers import guardian
+from jssp_exp.search.protocols import declared
+from jssp_exp.solvers import supervisor
 
 GRACE = 1.0  # seconds from the budget's end to SIGTERM, and from there to SIGKILL
 SECONDS_BETWEEN_LOOKS = 0.25
@@ -33,6 +33,7 @@ _OF_THE_RUN = ("instance", "schedule", "seconds", "evaluations", "seed")
 _PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
 
 
+@built_in
 class Program:
     """Starts `command` without a shell, with the run's values in place of its placeholders.
 
@@ -92,7 +93,7 @@ class Program:
         yield Path(str(shutil.which(program)))
         for word in arguments:
             for text in dict.fromkeys([word, word.partition("=")[2]]):
-                if text.strip("./ ") and text not in getattr(self, "writes", ()):
+                if text.strip("./ ") and text not in declared(self, "writes"):
                     yield Path(text)
         for flag, module in pairwise(arguments):
             if flag == "-m":  # as Python takes it
@@ -111,7 +112,7 @@ class Program:
         with tempfile.TemporaryDirectory(prefix="jssp_exp-", ignore_cleanup_errors=True) as name:
             folder = Path(name)
             schedule = folder / ("schedule" if "schedule" in self._names else "stdout")
-            with off_the_clock():
+            with paused_clock():
                 (folder / "instance.txt").write_text(standard_text(search.instance))
             values = {
                 "instance": folder / "instance.txt",
@@ -146,7 +147,7 @@ class Program:
         if not schedule.is_file() or not schedule.stat().st_size:
             raise JsspError(f"{program} wrote no schedule")
         try:
-            with off_the_clock():
+            with paused_clock():
                 start_times = read()
         except JsspError as error:
             if code is None and search.best_start_times is not None:
@@ -161,7 +162,7 @@ def _as_word(value: Any) -> str:
 
 
 class _Line(NamedTuple):
-    """To the guardian, over pipes, which every system has."""
+    """To the supervisor, over pipes, which every system has."""
 
     ask_to_end: Callable[[], object]
     exit_code: Future[bytes]
@@ -169,7 +170,7 @@ class _Line(NamedTuple):
 
 @contextmanager
 def _guarded(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[_Line]:
-    """Have a guardian run the command. Leaving ends all its processes."""
+    """Have a supervisor run the command. Leaving ends all its processes."""
     input_file = folder / "instance.txt" if reads_stdin else os.devnull
     for name in "stdout", "stderr":
         (folder / name).touch()
@@ -177,7 +178,7 @@ def _guarded(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[_L
     program = shutil.which(command[0]) if sys.platform == "win32" else None
     words = [program or command[0], *command[1:]]
     process: Any = subprocess.Popen(
-        [sys.executable, "-P", guardian.__file__, folder, input_file, *words],
+        [sys.executable, "-P", supervisor.__file__, folder, input_file, *words],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         bufsize=0,

@@ -7,7 +7,7 @@ import pytest
 from support import new_search, plain_decode, random_instance, random_solutions
 
 from jssp_exp import load_instance
-from jssp_exp.elements.neighborhood import descent, walk
+from jssp_exp.elements.neighborhood import descent, local_search
 from jssp_exp.problem.instance import Instance
 
 PAPER_OPTIONS = ["ri", "rps", "aps", "scram", "vns"]
@@ -82,7 +82,7 @@ def test_walks_equal_those_of_full_decodes(option):
 
 @pytest.mark.parametrize("option", PAPER_OPTIONS)
 def test_a_long_walk_in_many_slices(option, monkeypatch):
-    monkeypatch.setattr(walk, "SLICE_WORK", 1234)
+    monkeypatch.setattr(local_search, "CHUNK_WORK", 1234)
     check_against_full_decodes(option, load_instance("ft10"), 0, patience=500, allowance=5000)
 
 

@@ -45,7 +45,7 @@ def test_further_members_break_ties_by_chance():
 
 def test_slices_do_not_change_an_active_schedule(monkeypatch):
     whole = new_search(load_instance("la21"), init="heur").create(0)
-    monkeypatch.setattr(giffler_thompson, "SLICE_WORK", 100)
+    monkeypatch.setattr(giffler_thompson, "CHUNK_WORK", 100)
     assert new_search(load_instance("la21"), init="heur").create(0).tolist() == whole.tolist()
 
 
@@ -54,6 +54,6 @@ def test_an_active_schedule_stops_with_the_time_budget(seconds, monkeypatch):
     """On a clock that moves 10 ms for each slice, so that a schedule takes 0.6 s."""
     ticks = iter(range(10**6))
     monkeypatch.setattr(context, "clock", lambda: next(ticks) / 100)
-    monkeypatch.setattr(giffler_thompson, "SLICE_WORK", 300)
+    monkeypatch.setattr(giffler_thompson, "CHUNK_WORK", 300)
     outcome = solve("ta41", seconds=seconds, overrides={"init": "heur"})
     assert outcome.evaluations == 1 and seconds <= outcome.seconds < seconds + 0.1

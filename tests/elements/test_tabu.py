@@ -5,7 +5,7 @@ import pytest
 from support import new_search, plain_decode, random_instance, random_solutions
 
 from jssp_exp import load_instance, solve
-from jssp_exp.elements.neighborhood import walk
+from jssp_exp.elements.neighborhood import local_search
 from jssp_exp.elements.neighborhood.tabu import _tabu_walker
 
 
@@ -16,7 +16,7 @@ def steps(instance, seed, count, tenure=5):
     walker = _tabu_walker(search, tenure, tenure)
     graph, times = walker.advance.args[:2]
     walker.load(solution.genes)
-    walks = np.array([(solution.makespan, 0, 0, 0, count, count, -1)], walk.WALK)
+    walks = np.array([(solution.makespan, 0, 0, 0, count, count, -1)], local_search.WALK)
     for iteration in range(1, count + 1):
         walks["pause_at"] = iteration
         walker.advance(walks)
@@ -65,7 +65,7 @@ def test_the_best_makespan_belongs_to_the_returned_genes(seed):
 
 def test_slices_change_nothing(monkeypatch):
     whole = solve("la21", "memetic", evaluations=30_000)
-    monkeypatch.setattr(walk, "SLICE_WORK", 7777)
+    monkeypatch.setattr(local_search, "CHUNK_WORK", 7777)
     assert solve("la21", "memetic", evaluations=30_000).start_times == whole.start_times
 
 

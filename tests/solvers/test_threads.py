@@ -11,7 +11,7 @@ from support import ENV, exp, made_up, random_instance, start, store, stored, wa
 from jssp_exp import JsspError, rerun, solve
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.report import compare, schedule
-from jssp_exp.search.crew import Crew
+from jssp_exp.search.thread_pool import ThreadPool
 
 SHOP = "random:50x50"
 SHORT_SEARCHES = {"neighborhood.patience": 30, "update.population_size": 5}
@@ -30,12 +30,12 @@ def solved(shop, algorithm, threads, evaluations, stop_at_bound=False, **overrid
 @pytest.fixture
 def unsteady(monkeypatch):
     """Tasks start late at random, as on a busy machine."""
-    share, draw = Crew.share, random.Random(1)
+    share, draw = ThreadPool.run, random.Random(1)
 
-    def slowly(crew, tasks, work):
-        share(crew, tasks, lambda *task: time.sleep(draw.random() / 2000) or work(*task))
+    def slowly(pool, tasks, work):
+        share(pool, tasks, lambda *task: time.sleep(draw.random() / 2000) or work(*task))
 
-    monkeypatch.setattr(Crew, "share", slowly)
+    monkeypatch.setattr(ThreadPool, "run", slowly)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -86,8 +86,8 @@ def test_a_fault_in_another_thread_reaches_the_caller():
         both_began.wait()
         return 1 / (member - 1)
 
-    with Crew(2) as crew, pytest.raises(ZeroDivisionError):
-        crew.share(2, work)
+    with ThreadPool(2) as pool, pytest.raises(ZeroDivisionError):
+        pool.run(2, work)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ from jssp_exp import checks
 from jssp_exp.elements.crossover import operators
 from jssp_exp.elements.giffler_thompson import active_schedule
 from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
@@ -16,6 +17,8 @@ from jssp_exp.search.solution import Solution
 @dataclass(frozen=True)
 class _Crossover:
     rate: float
+    adapts_to_budget = False
+    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.between("crossover.rate", self.rate, 0, 1)
@@ -33,6 +36,7 @@ class _Crossover:
         raise NotImplementedError
 
 
+@built_in
 class PrecedencePreserving(_Crossover):
     """PPX (Bierwirth et al. 1996): each gene is the first one left in a random parent."""
 
@@ -43,6 +47,7 @@ class PrecedencePreserving(_Crossover):
         return child
 
 
+@built_in
 class Cycle(_Crossover):
     """CX (Oliver et al. 1987): cycles of positions come from the two parents in turn."""
 
@@ -50,6 +55,7 @@ class Cycle(_Crossover):
         return operators.cx(search.shop, one, other)
 
 
+@built_in
 class GifflerThompson(_Crossover):
     """GTX (Yamada and Nakano 1992): an active schedule, each conflict as in a random parent."""
 
@@ -75,6 +81,7 @@ class _SubstringCrossover(_Crossover):
         return search.below(size), max(1, round(share * size))
 
 
+@built_in
 class GeneralizedOrder(_SubstringCrossover):
     """GOX (Bierwirth 1995): the substring goes where the receiver had its first gene."""
 
@@ -82,6 +89,7 @@ class GeneralizedOrder(_SubstringCrossover):
         return operators.gox(search.shop, one, other, *self.substring(search))
 
 
+@built_in
 class GeneralizedPartiallyMapped(_SubstringCrossover):
     """GPMX (Bierwirth et al. 1996): the substring keeps the positions it has in the donor."""
 
@@ -89,6 +97,7 @@ class GeneralizedPartiallyMapped(_SubstringCrossover):
         return operators.gpmx(search.shop, one, other, *self.substring(search))
 
 
+@built_in
 @dataclass(frozen=True)
 class Blend(_Crossover):
     """Sorts operations by a weighted mean of their positions: a point between the parents."""

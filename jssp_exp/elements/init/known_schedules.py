@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.load import read_schedule, version_of
-from jssp_exp.io.options import ReadOptions
-from jssp_exp.io.schedule_folder import schedule_file, schedule_files
+from jssp_exp.io import ReadOptions, file_version, read_schedule, schedule_file, schedule_files
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.resources import user_path
@@ -47,7 +45,7 @@ class KnownSchedules:
     def start_times(self, instance: Instance) -> Any:
         if self._stored is None:
             path = schedule_file(self._path, instance) if self._path.is_dir() else self._path
-            key = version_of(path), instance.name, instance.fingerprint, instance.ticks_per_unit
+            key = file_version(path), instance.name, instance.fingerprint, instance.ticks_per_unit
             if key not in self._from_files:
                 self._from_files[key] = read_schedule(path, instance, self._options)
             return self._from_files[key]

@@ -7,6 +7,7 @@ import numpy as np
 from jssp_exp.elements.dispatch import USUAL_DISPATCH, progress_and_stage
 from jssp_exp.elements.init.rules import work_remaining
 from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 
 # How much of an operation's place in its job its machine tells: near 0 for random routings, 0.75
@@ -14,6 +15,7 @@ from jssp_exp.search.context import Search
 STAGED_FROM = 0.4
 
 
+@built_in
 @dataclass(frozen=True)
 class EvenPace:
     """Operations go by the share of their job's work that is done at their middle.
@@ -21,6 +23,9 @@ class EvenPace:
     For a population's further members, chance gives each job a lead of up to one operation. In a
     shop with stages one pace would leave the late machines idle, so there this is `dispatch`.
     """
+
+    adapts_to_budget = False
+    uses_distance = False
 
     def create(self, index: int, search: Search) -> Ints:
         instance = search.instance

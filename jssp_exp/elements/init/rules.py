@@ -1,7 +1,6 @@
 """The classic dispatching rules, which papers take as their baselines."""
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 from jssp_exp.elements.non_delay import non_delay_schedule
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.problem.instance import Instance
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 
 
@@ -16,7 +16,9 @@ from jssp_exp.search.context import Search
 class _Rule:
     """Ties go to the first job. For a population's further members, chance orders the jobs."""
 
-    first_come: ClassVar[bool] = False
+    first_come = False
+    adapts_to_budget = False
+    uses_distance = False
 
     def create(self, index: int, search: Search) -> Ints:
         ranks = search.permutation(search.shop.jobs) if index else None
@@ -27,16 +29,19 @@ class _Rule:
         return instance.duration
 
 
+@built_in
 class ShortestProcessingTime(_Rule):
     """SPT."""
 
 
+@built_in
 class FirstCome(_Rule):
     """FIFO: the job that has waited longest at the machine."""
 
     first_come = True
 
 
+@built_in
 class MostWorkRemaining(_Rule):
     """MWKR, counting the operation itself."""
 
@@ -44,6 +49,7 @@ class MostWorkRemaining(_Rule):
         return -work_remaining(instance)
 
 
+@built_in
 class MostOperationsRemaining(_Rule):
     """MOPNR."""
 

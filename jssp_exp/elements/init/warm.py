@@ -8,13 +8,15 @@ from typing import Any
 from jssp_exp.elements.dispatch import USUAL_DISPATCH
 from jssp_exp.elements.init.known_schedules import KnownSchedules
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io import ReadOptions
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.problem.instance import Instance
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.schedules import genes_of_schedule
 
 
+@built_in
 @dataclass(frozen=True)
 class Warm:
     """The first member is a file's schedule, or the best one in a runs folder."""
@@ -22,6 +24,7 @@ class Warm:
     source: str | None
     read: dict[str, Any] | None = None
     known: KnownSchedules = field(init=False, repr=False, compare=False)
+    uses_distance = False
 
     def __post_init__(self) -> None:
         if self.source is None:
@@ -35,7 +38,7 @@ class Warm:
     def check_instance(self, instance: Instance) -> None:
         self.known.start_times(instance)
 
-    def check_result(self, search: Search) -> None:
+    def check_after_run(self, search: Search) -> None:
         start = int((self.known.start_times(search.instance) + search.instance.duration).max())
         if search.best_makespan > start:
             raise JsspError("init=warm had no effect: the run never evaluated search.create(0)")

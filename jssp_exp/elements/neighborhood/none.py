@@ -2,11 +2,16 @@
 
 from dataclasses import dataclass
 
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
 
+@built_in
 @dataclass(frozen=True)
 class Unchanged:
+    adapts_to_budget = False
+    uses_distance = False
+
     def improve(self, solution: Solution, search: Search) -> Solution:
         return solution

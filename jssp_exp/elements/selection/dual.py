@@ -3,22 +3,25 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations
-from typing import ClassVar
 
 import numpy as np
 
 from jssp_exp import checks
 from jssp_exp.elements.selection.wheel import spin_by_fitness
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
 
 
+@built_in
 @dataclass(frozen=True)
 class AllPairs:
     """ALL: every pair within and between the two sets, in random order."""
 
-    dual: ClassVar[bool] = True
+    dual = True
+    adapts_to_budget = False
+    uses_distance = False
 
     def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
         pairs = list(combinations(range(len(population)), 2))
@@ -26,13 +29,16 @@ class AllPairs:
             yield [population[place] for place in pairs[pair]]
 
 
+@built_in
 @dataclass(frozen=True)
 class Restricted:
     """RESTR: by roulette, a RefSet1 pair, a RefSet1 triple, a mixed pair and a RefSet2 pair."""
 
     rounds: int
     triples: bool
-    dual: ClassVar[bool] = True
+    dual = True
+    adapts_to_budget = False
+    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.whole("selection.rounds", self.rounds, 1)

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jssp_exp import checks
 from jssp_exp.elements.selection.wheel import fitness_of, sigma_scaled, spin
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
 from jssp_exp.search.solution import REMEMBERED_GENERATIONS, Solution
@@ -19,11 +19,14 @@ class _SingleSelection:
     """`elitist` is the paper's ELI. The updates `sm` and `vm` act on it."""
 
     elitist: bool
+    adapts_to_budget = False
+    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.flag("selection.elitist", self.elitist)
 
 
+@built_in
 @dataclass(frozen=True)
 class Roulette(_SingleSelection):
     """RWS: two different parents, with chances in proportion to 1 / makespan."""
@@ -36,6 +39,7 @@ class Roulette(_SingleSelection):
         return fitness_of(population.makespans)
 
 
+@built_in
 @dataclass(frozen=True)
 class ScaledRoulette(Roulette):
     """RWS_SC: RWS on sigma-scaled fitness (Goh et al. 2003)."""
@@ -50,6 +54,7 @@ class ScaledRoulette(Roulette):
         return sigma_scaled(super().weights(population), float(self.scaling))
 
 
+@built_in
 @dataclass(frozen=True)
 class Uniform(Roulette):
     """Two different parents, every member equally likely."""
@@ -58,12 +63,13 @@ class Uniform(Roulette):
         return np.ones(len(population))
 
 
+@built_in
 @dataclass(frozen=True)
 class Sexual(_SingleSelection):
     """SEX (Goh et al. 2003): a random half mates, each with a tournament winner of the rest."""
 
     tournament_size: int
-    has_mothers: ClassVar[bool] = True  # the first parent, whose place a child takes
+    has_mothers = True  # the first parent, whose place a child takes
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -83,13 +89,14 @@ class Sexual(_SingleSelection):
         return population[entrants[population.makespans[entrants].argmin()]]
 
 
+@built_in
 @dataclass(frozen=True)
 class IncestPrevention(Sexual):
     """INC (Eshelman and Schaffer 1991): SEX, refusing relatives until the tries run out."""
 
     generations: int
     tries: int
-    uses_lineage: ClassVar[bool] = True
+    uses_lineage = True
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,13 +1,13 @@
 """Best-non-penalized replacement (Constantino and Segura 2022)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
-from typing import ClassVar
 
 from jssp_exp import checks
 from jssp_exp.elements.sizing import default_population_size
 from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
@@ -18,14 +18,14 @@ class SpacedPopulation(Population):
     first_spacing: float
 
 
+@built_in
 @dataclass(frozen=True)
 class BestNonPenalized:
     """Keeps the best solutions that are spaced apart, by a distance that falls to 0 in the end."""
 
     population_size: int | None
     spacing: float
-    uses_distance: ClassVar[bool] = True
-    works_side_by_side: ClassVar[bool] = True
+    uses_distance = True
 
     def __post_init__(self) -> None:
         checks.optional_whole("update.population_size", self.population_size, 2)
@@ -34,6 +34,12 @@ class BestNonPenalized:
     def populate(self, search: Search) -> SpacedPopulation:
         starts = (search.evaluate(search.create(place)) for place in range(self.size(search)))
         return self.spaced([search.improve(start) for start in starts], search)
+
+    def populate_in_parallel(
+        self, search: Search, improve_all: Callable[[list[Solution]], list[Solution]]
+    ) -> SpacedPopulation:
+        starts = [search.evaluate(search.create(place)) for place in range(self.size(search))]
+        return self.spaced(improve_all(starts), search)
 
     def size(self, search: Search) -> int:
         return self.population_size or default_population_size(search)

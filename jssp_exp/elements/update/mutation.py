@@ -7,20 +7,23 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jssp_exp import checks
-from jssp_exp.elements.update import succession
+from jssp_exp.elements.update import replacement
 from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
+from jssp_exp.search.protocols import declared
 from jssp_exp.search.solution import Solution
 
 # The part of a time budget that measuring initial populations may take.
 CALIBRATION_SHARE = 0.05
 
 
-class MutatedPopulation(succession.Generation):
+class MutatedPopulation(replacement.Generation):
     mutation_rate: float
     normal_spread: tuple[float, float]
 
 
+@built_in
 @dataclass(frozen=True)
 class StaticMutation:
     """SM: inverts a random stretch of a child at a fixed rate."""
@@ -28,6 +31,8 @@ class StaticMutation:
     population_size: int
     mutation_rate: float
     generational: bool | None = field(default=None, kw_only=True)
+    adapts_to_budget = False
+    uses_distance = False
 
     def __post_init__(self) -> None:
         if self.generational is not None:
@@ -56,18 +61,19 @@ class StaticMutation:
         search: Search,
     ) -> None:
         selection = search.elements.selection
-        elitist = getattr(selection, "elitist", True)
+        elitist = declared(selection, "elitist")
         if self.generational:
-            has_mothers = getattr(selection, "has_mothers", False)
-            succession.name_successor(child, parents, population, elitist, has_mothers)
+            has_mothers = declared(selection, "has_mothers")
+            replacement.name_successor(child, parents, population, elitist, has_mothers)
         else:
-            succession.replace_worse_parent(child, parents, population, elitist)
+            replacement.replace_worse_parent(child, parents, population, elitist)
 
     def close(self, population: MutatedPopulation, search: Search) -> None:
         if self.generational:
-            succession.hand_over(population)
+            replacement.hand_over(population)
 
 
+@built_in
 @dataclass(frozen=True)
 class VariableMutation(StaticMutation):
     """VM (Cheung and Zhou 2001): SM, at a rate that follows the population's spread."""

@@ -3,15 +3,15 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jssp_exp import checks
 from jssp_exp.elements.distance import VectorDistance, measure_gaps
-from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.decoding import Ints
+from jssp_exp.search.built_in import built_in, needs_checks
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
@@ -24,7 +24,7 @@ class _Yardstick:
         self._members, self._search = list(members), search
         self._distance: Any = search.elements.distance
         self._rows = None
-        if isinstance(self._distance, VectorDistance) and is_built_in(self._distance):
+        if isinstance(self._distance, VectorDistance) and not needs_checks(self._distance):
             self._rows = np.array([self._distance.vector(member) for member in members])
 
     def __setitem__(self, place: int, member: Solution) -> None:
@@ -66,6 +66,7 @@ class ReferenceSets(Population):
         self.nearest, self.least_gap = least // self.gaps.shape[1], self.gaps.item(least)
 
 
+@built_in
 @dataclass(frozen=True)
 class ReferenceSet:
     """Admits each child at once, for quality or else for diversity; reseeds when none gets in."""
@@ -73,8 +74,9 @@ class ReferenceSet:
     pool_size: int
     refset1_size: int
     refset2_size: int
-    dual: ClassVar[bool] = True
-    uses_distance: ClassVar[bool] = True
+    dual = True
+    uses_distance = True
+    adapts_to_budget = False
 
     def __post_init__(self) -> None:
         checks.whole("update.refset1_size", self.refset1_size, 2)

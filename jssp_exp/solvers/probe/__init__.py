@@ -16,7 +16,7 @@ from jssp_exp.kernels.queues import key_and_index
 from jssp_exp.kernels.stream import Stream, uniform
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
-from jssp_exp.solvers.probe.floor import (
+from jssp_exp.solvers.probe.dispatcher import (
     COUNTS,
     NOBODY,
     Counts,
@@ -37,7 +37,7 @@ LATEST_IS_BLAMED = 0.5  # the chance for each suspect, from the latest back
 ANY_IS_SUSPECT = 0.02  # since a job can also be held up by the order of others
 # So many steps, for each operation of the shop, take about as long as an annealing pass.
 WORK_OF_AN_EVALUATION = 4
-SLICE_WORK = 2_000_000
+CHUNK_WORK = 2_000_000
 
 
 def probe_bound(search: Search, share: float) -> Solution | None:
@@ -52,7 +52,7 @@ def probe_bound(search: Search, share: float) -> Solution | None:
     while is_hopeful and search.progress < share and not search.stop_reason:
         # Never more than a hundredth of an evaluation budget at once.
         allowed = (spent + max(1, search.evaluations_left // 100)) * unit
-        is_hopeful = _advance(shop, floor, search.stream, counts, min(work + SLICE_WORK, allowed))
+        is_hopeful = _advance(shop, floor, search.stream, counts, min(work + CHUNK_WORK, allowed))
         placed, work = counts.item()[:2]
         due = min(search.evaluations_left, math.ceil(work / unit) - spent)
         search.spend(due)

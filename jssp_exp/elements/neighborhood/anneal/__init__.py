@@ -10,6 +10,7 @@ from jssp_exp.elements.neighborhood.anneal.passes import COURSE, DRAWS, Course, 
 from jssp_exp.elements.neighborhood.anneal.slots import listing_of, slots_of
 from jssp_exp.kernels.compiling import bind
 from jssp_exp.kernels.decoding import Ints, Shop
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
@@ -23,6 +24,7 @@ SPARSE_MACHINES_A_JOB = 4
 SPREAD_AROUND, PLAIN_SPREAD = 2, 1
 
 
+@built_in
 @dataclass(frozen=True)
 class Anneal:
     """Cools evenly from `hot` to `cold` mean durations. A pass is one evaluation."""
@@ -30,6 +32,7 @@ class Anneal:
     hot: float
     cold: float
     max_evaluations: int | None
+    uses_distance = False
 
     def __post_init__(self) -> None:
         check_temperatures("neighborhood", self.hot, self.cold)

@@ -6,10 +6,11 @@ from typing import Any, ClassVar
 from jssp_exp import checks
 from jssp_exp.elements.neighborhood.descent import moves
 from jssp_exp.elements.neighborhood.descent.bounded_insertion import bounded_insertions
+from jssp_exp.elements.neighborhood.descent.checkpoints import load_window, new_window
 from jssp_exp.elements.neighborhood.descent.job_bounds import bounds_apply, load_paths, new_paths
-from jssp_exp.elements.neighborhood.descent.window import load_window, new_window
 from jssp_exp.elements.neighborhood.graph import new_graph
-from jssp_exp.elements.neighborhood.walk import Walker, bind_walk
+from jssp_exp.elements.neighborhood.local_search import Walker, bind_walk
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
@@ -21,6 +22,8 @@ class _Descent:
     patience: int
     max_evaluations: int | None
     kernel: ClassVar[Any]
+    adapts_to_budget = False
+    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.whole("neighborhood.patience", self.patience, 1)
@@ -46,6 +49,7 @@ def _bounded_walker(search: Search) -> Walker:
     return Walker(*kernels, graph.job, graph.order)
 
 
+@built_in
 class RandomInsertion(_Descent):
     """RI: moves a random gene to a random position."""
 
@@ -57,24 +61,28 @@ class RandomInsertion(_Descent):
         return super()._walker(solution, search)
 
 
+@built_in
 class RandomSwap(_Descent):
     """RPS: swaps two random genes."""
 
     kernel = moves.swaps
 
 
+@built_in
 class AdjacentSwap(_Descent):
     """APS: swaps a random gene with the next."""
 
     kernel = moves.adjacent_swaps
 
 
+@built_in
 class Scramble(_Descent):
     """SCRAM: tries the five other orders of three random genes, and keeps the best."""
 
     kernel = moves.scrambles
 
 
+@built_in
 class VariableNeighborhood(_Descent):
     """VNS, after Sevkli and Aydin (2006): swaps and inserts in turn; after a gain, a swap."""
 

@@ -11,7 +11,7 @@ from jssp_exp.elements.neighborhood.descent.job_bounds import (
     renew_tails,
 )
 from jssp_exp.elements.neighborhood.graph import Graph, link, put
-from jssp_exp.elements.neighborhood.walk import Walk, count, goes_on
+from jssp_exp.elements.neighborhood.local_search import Walk, count, goes_on
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.lanes import LANES, subtract_between
 from jssp_exp.kernels.memory import copy, offset, raw

@@ -4,14 +4,14 @@ The k-th gene of a job stands for its k-th operation. So a gene that moves past 
 hands each of them its neighbour's operation.
 """
 
-from jssp_exp.elements.neighborhood.descent.window import (
+from jssp_exp.elements.neighborhood.descent.checkpoints import (
     Window,
     accept,
     copy_in_lanes,
     evaluate,
     open_trial,
 )
-from jssp_exp.elements.neighborhood.walk import Walk, count, goes_on
+from jssp_exp.elements.neighborhood.local_search import Walk, count, goes_on
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.memory import offset, raw
 from jssp_exp.kernels.stream import Stream, below, two_below

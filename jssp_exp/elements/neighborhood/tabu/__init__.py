@@ -1,25 +1,27 @@
 """Tabu search on the critical path."""
 
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from jssp_exp import checks
 from jssp_exp.elements.neighborhood.graph import Graph, load, new_graph
+from jssp_exp.elements.neighborhood.local_search import Walk, Walker, bind_walk, count, goes_on
 from jssp_exp.elements.neighborhood.tabu import n7, tabu_list
 from jssp_exp.elements.neighborhood.tabu.longest_paths import Times, move, new_times, renew_times
 from jssp_exp.elements.neighborhood.tabu.tabu_list import MAX_TENURE, TabuList, new_tabu_list
-from jssp_exp.elements.neighborhood.walk import Walk, Walker, bind_walk, count, goes_on
 from jssp_exp.elements.sizing import default_patience, default_tenures
-from jssp_exp.kernels.compiling import kernel, side_by_side_kernel
+from jssp_exp.kernels.compiling import kernel, nogil_kernel
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.kernels.memory import copy, raw
 from jssp_exp.kernels.stream import Stream, below
+from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
 
+@built_in
 @dataclass(frozen=True)
 class TabuSearch:
     """Makes the best N7 move that undoes no recent one. An iteration is one evaluation."""
@@ -28,7 +30,8 @@ class TabuSearch:
     max_evaluations: int | None
     min_tenure: int | None
     max_tenure: int | None
-    works_side_by_side: ClassVar[bool] = True
+    thread_safe = True
+    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.optional_whole("neighborhood.patience", self.patience, 1)
@@ -36,6 +39,11 @@ class TabuSearch:
         checks.optional_whole("neighborhood.min_tenure", self.min_tenure, 1, MAX_TENURE)
         least = self.min_tenure or 1
         checks.optional_whole("neighborhood.max_tenure", self.max_tenure, least, MAX_TENURE)
+
+    @property
+    def adapts_to_budget(self) -> bool:
+        """The default patience depends on the budget."""
+        return self.patience is None
 
     def improve(self, solution: Solution, search: Search) -> Solution:
         usual_min, usual_max = default_tenures(search.shop)
@@ -71,7 +79,7 @@ def _begin(graph: Graph, times: Times, tabu: TabuList, trail: _Trail, genes: Int
     copy(raw(trail.best_order), raw(graph.order), graph.size)
 
 
-@side_by_side_kernel
+@nogil_kernel
 def _iterate(
     graph: Graph, times: Times, tabu: TabuList, trail: _Trail, stream: Stream, walks: Walk
 ) -> None:

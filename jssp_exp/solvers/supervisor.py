@@ -1,6 +1,6 @@
 """A script that runs a user's program, and lets none of its processes outlive the run.
 
-    python guardian.py FOLDER INPUT PROGRAM ARGUMENT...
+    python supervisor.py FOLDER INPUT PROGRAM ARGUMENT...
 
 Standard input closes however the run ends, even by SIGKILL, and then the folder goes too. A byte
 on it asks the program to end. The exit code is printed once all its processes are gone.

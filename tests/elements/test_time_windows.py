@@ -5,27 +5,27 @@ import pytest
 from support import new_search, plain_decode, random_instance
 
 from jssp_exp import load_instance
-from jssp_exp.elements.neighborhood.anneal import passes, slices
-from jssp_exp.elements.neighborhood.anneal.sliced import SlicedAnnealer, slices_by_size
+from jssp_exp.elements.neighborhood.anneal import passes, time_windows
 from jssp_exp.elements.neighborhood.anneal.slots import ENTRY, listing_of
+from jssp_exp.elements.neighborhood.anneal.windowed import WindowedAnnealer, window_count_by_size
 from jssp_exp.kernels.decoding import Shop
 from jssp_exp.problem.instance import MAX_TOTAL_DURATION, Instance
-from jssp_exp.search.crew import Crew
+from jssp_exp.search.thread_pool import ThreadPool
 
 
 def cut(instance, count, seed=0):
     search = new_search(instance, seed=seed)
     solution = search.evaluate(search.rng.permutation(instance.job))
-    whole = slices.new_whole(search.shop, count)
+    whole = time_windows.new_whole(search.shop, count)
     whole.listing[:] = listing_of(search.shop, solution.genes)
-    assert slices.renew_heads(whole) == solution.makespan
-    slices.cut_anew(whole, search.stream, solution.makespan)
+    assert time_windows.renew_heads(whole) == solution.makespan
+    time_windows.cut_anew(whole, search.stream, solution.makespan)
     return search, solution, whole
 
 
 def anneal(whole, number, makespan, count, tolerance):
     tolerances = np.full(2 * passes.DRAWS, tolerance, np.int32)
-    slices.anneal_slice(whole, False, number, makespan, count, tolerances)
+    time_windows.anneal_slice(whole, False, number, makespan, count, tolerances)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -37,7 +37,7 @@ def test_a_cut_keeps_the_schedule_and_passes_keep_the_shop(seed):
         anneal(whole, number, solution.makespan, 1 + seed % 3, int(instance.duration.max()))
     genes = whole.listing[::ENTRY].copy()
     assert listing_of(search.shop, genes).tolist() == whole.listing.tolist()
-    assert slices.renew_heads(whole) == plain_decode(instance.routings, genes.tolist())[0]
+    assert time_windows.renew_heads(whole) == plain_decode(instance.routings, genes.tolist())[0]
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -48,7 +48,7 @@ def test_one_cold_slice_without_damping_never_lengthens_the_whole(seed):
     for number in range(4):
         whole.listing[:] = whole.cut
         anneal(whole, number, solution.makespan, 6, 1)
-        assert slices.renew_heads(whole) <= solution.makespan
+        assert time_windows.renew_heads(whole) <= solution.makespan
 
 
 def test_borders_shift_by_up_to_half_a_slice():
@@ -60,8 +60,8 @@ def test_borders_shift_by_up_to_half_a_slice():
 
 
 def test_the_last_twentieth_cools_to_zero():
-    with Crew(1) as crew:
-        annealer = SlicedAnnealer(new_search(load_instance("ft06")), 1, 2, crew)
+    with ThreadPool(1) as pool:
+        annealer = WindowedAnnealer(new_search(load_instance("ft06")), 1, 2, pool)
     temperatures = [annealer.temperature(3, 1, progress) for progress in (0, 0.95, 0.975, 1)]
     assert temperatures == pytest.approx([3, 1.1, 0.525, 0])
 
@@ -72,7 +72,7 @@ def test_damped_margins_do_not_overflow():
     search, solution, whole = cut(Instance.from_routings("long", routings), 4)
     for number in range(4):
         anneal(whole, number, solution.makespan, 4, long)
-    assert slices.renew_heads(whole) == search.decode(whole.listing[::ENTRY]).makespan
+    assert time_windows.renew_heads(whole) == search.decode(whole.listing[::ENTRY]).makespan
 
 
 @pytest.mark.parametrize(
@@ -88,4 +88,6 @@ def test_damped_margins_do_not_overflow():
     ],
 )
 def test_slices_by_size(jobs, machines, threads, count):
-    assert slices_by_size(Shop(jobs, machines, jobs * machines, *[None] * 4), threads) == count
+    assert (
+        window_count_by_size(Shop(jobs, machines, jobs * machines, *[None] * 4), threads) == count
+    )

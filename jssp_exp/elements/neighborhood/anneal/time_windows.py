@@ -23,7 +23,7 @@ from jssp_exp.elements.neighborhood.anneal.slots import (
     Slots,
     slots_of,
 )
-from jssp_exp.kernels.compiling import helper, kernel, side_by_side_kernel
+from jssp_exp.kernels.compiling import helper, kernel, nogil_kernel
 from jssp_exp.kernels.decoding import Ints, Shop
 from jssp_exp.kernels.memory import Pointer, offset, raw
 from jssp_exp.kernels.stream import Stream, below, random_bits
@@ -131,7 +131,7 @@ def _place_borders(whole: Whole, makespan: int, scale: int, shift: int) -> None:
         whole.firsts[later] = whole.size
 
 
-@side_by_side_kernel
+@nogil_kernel
 def anneal_slice(
     whole: Whole, few_are_ready: bool, number: int, makespan: int, passes: int, tolerances: Ints
 ) -> None:

@@ -1,0 +1,17 @@
+"""The decorator that marks the package's own solvers and elements."""
+
+from typing import TypeVar
+
+Class = TypeVar("Class", bound=type)
+BUILT_IN_CLASSES: set[type] = set()
+
+
+def built_in(cls: Class) -> Class:
+    """Exempt a class and its bases, but not its subclasses, from the checks of their output."""
+    BUILT_IN_CLASSES.update(cls.__mro__)
+    return cls
+
+
+def needs_checks(part: object) -> bool:
+    """Return whether the chromosomes and parents that this element returns must be checked."""
+    return type(part) not in BUILT_IN_CLASSES

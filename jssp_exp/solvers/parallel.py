@@ -1,0 +1,79 @@
+"""Running the local searches of one generation on several threads.
+
+Each local search has its own random stream, and evaluations are counted as if the searches ran one
+after the other. So under an evaluation budget, the result depends neither on the number of threads
+nor on their speed.
+"""
+
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from jssp_exp.search.context import BudgetSpent, Search
+from jssp_exp.search.outcome import Outcome
+from jssp_exp.search.schedules import genes_of_schedule
+from jssp_exp.search.solution import Solution
+from jssp_exp.search.thread_pool import ThreadPool
+
+
+class _Result(NamedTuple):
+    solution: Solution
+    evaluations: int
+    evaluations_since_improvement: int
+
+
+class WorkerContext(Search):
+    """One thread's copy of the search context, with its own counters and random state."""
+
+    def __init__(self, parent: Search, pool: ThreadPool) -> None:
+        vars(self).update(vars(parent), stream=parent.stream.copy(), _workspaces={})
+        self._parent, self._pool = parent, pool
+
+    @property
+    def stop_reason(self) -> str | None:
+        return "finished" if self._pool.is_cancelled else super().stop_reason
+
+    def run_local_search(self, start: Solution, seed: int) -> _Result:
+        """Improve a solution as if this were the next local search of the run."""
+        parent, self.outcome = self._parent, Outcome(0)
+        self.stream[0] = self._entropy = seed
+        vars(self).pop("rng", None)  # it is created again from the new seed
+        self.evaluations = parent.evaluations
+        self.best_makespan, self.best_start_times = parent.best_makespan, parent.best_start_times
+        solution = start
+        with suppress(BudgetSpent):
+            self.stop_if_spent()
+            solution = self.improve(start)
+        best = self.best_start_times
+        if best is not None and self.best_makespan < min(solution.makespan, parent.best_makespan):
+            # The local search was cut off, or did not return its best solution.
+            solution = self.decode(genes_of_schedule(self.instance, best))
+        improved_at = max(self.outcome.trace_evaluations, default=self.evaluations)
+        return _Result(
+            solution, self.evaluations - parent.evaluations, self.evaluations - improved_at
+        )
+
+
+def improve_in_parallel(search: Search, pool: ThreadPool, starts: list[Solution]) -> list[Solution]:
+    """Return the improved solutions in order, or end the run if they use up the budget."""
+    seeds = [search.below(2**53) for _ in starts]
+    workers: Any = search.worker_contexts
+    results: dict[int, _Result] = {}
+
+    def improve(task: int, thread: int) -> None:
+        earlier = [result for other, result in results.copy().items() if other < task]
+        is_spent = sum(result.evaluations for result in earlier) >= search.evaluations_left
+        if not is_spent and not any(search.is_at_bound(one.solution.makespan) for one in earlier):
+            results[task] = workers[thread].run_local_search(starts[task], seeds[task])
+
+    pool.run(len(starts), improve)
+    improved = []
+    for task, start in enumerate(starts):
+        if search.stop_reason in ("bound", "evaluations"):
+            break
+        result = results[task]
+        if result.evaluations > search.evaluations_left:  # repeat it with what is left
+            result = workers[0].run_local_search(start, seeds[task])
+        search.spend(result.evaluations)
+        improved.append(search.adopt(result.solution.genes, result.evaluations_since_improvement))
+    search.stop_if_spent()
+    return improved
