@@ -10,7 +10,9 @@ from jssp_exp.configuration import options
 from jssp_exp.groups import GROUPS
 from jssp_exp.results.schema import SCHEMA
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+README = ROOT / "README.md"
+PAGES = [README, ROOT / "CONTRIBUTING.md", ROOT / "instances/README.md"]
+PAGES += sorted((ROOT / "docs").rglob("*.md"))
 TUTORIAL = ROOT / "docs/tutorial.md"
 SETTING_UP = ("source ", "make install")
 BLOCK = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -73,7 +75,7 @@ def test_the_tutorial_shows_its_real_output(tmp_path):
 
 
 def test_the_readme_shows_lines_of_the_real_table_2():
-    shown = next(code for kind, _, code in BLOCK.findall(PAGES[0].read_text()) if kind == "text")
+    shown = next(code for kind, _, code in BLOCK.findall(README.read_text()) if kind == "text")
     printed = run("jssp-report table2 --runs runs/reference --seeds 0", ROOT).stdout
     assert set(shown.splitlines()) - set(printed.splitlines()) == {"..."}
 
