@@ -10,7 +10,7 @@ from jssp_exp.errors import JsspError
 
 if TYPE_CHECKING:
     from jssp_exp.api import check_element, rerun, solve, sweep, tune
-    from jssp_exp.io.load import load_instance
+    from jssp_exp.io import load_instance
     from jssp_exp.results.loading import load_results
     from jssp_exp.search.population import Population
     from jssp_exp.solvers.program import Program
@@ -29,11 +29,11 @@ __all__ = [
 ]
 
 # Imported on first use: numba and pandas would slow every command's start.
-_HOMES = {
+_MODULES = {
     "Population": "search.population",
     "Program": "solvers.program",
     "check_element": "api",
-    "load_instance": "io.load",
+    "load_instance": "io",
     "load_results": "results.loading",
     "rerun": "api",
     "solve": "api",
@@ -43,6 +43,6 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
+    if name not in _MODULES:
         raise AttributeError(f"module 'jssp_exp' has no attribute '{name}'")
-    return getattr(import_module(f"jssp_exp.{_HOMES[name]}"), name)
+    return getattr(import_module(f"jssp_exp.{_MODULES[name]}"), name)

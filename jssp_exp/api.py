@@ -1,61 +1,91 @@
-"""The Python interface: one search, a stored sweep, a race, a row again, and a part's check."""
+"""The Python interface: solve an instance, sweep, tune, repeat a run, and check an element."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from contextlib import closing, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from jssp_exp import checks
-from jssp_exp.configuration import options
-from jssp_exp.configuration.building import fitted_budget
-from jssp_exp.configuration.recipe import Recipe
-from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER
+from jssp_exp.configuration.composing import Composer, python_composer
+from jssp_exp.console import notes_on_stderr, notice
+from jssp_exp.errors import JsspError
 from jssp_exp.identity.sources import forget_sources, look_for_modules_in
-from jssp_exp.identity.values import as_plain
-from jssp_exp.io.load import load_instance, load_instances
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io import ReadOptions, load_instance, load_instances
 from jssp_exp.resources import user_path
 from jssp_exp.runner.contracts import check_contract
+from jssp_exp.runner.execute import execute, raise_errors
+from jssp_exp.runner.grid import expand_grid
 from jssp_exp.runner.here import outcome_here, with_present_code
+from jssp_exp.runner.job import Job
+from jssp_exp.runner.plan import budget_of, check_keys, note_unused_keys, plan
+from jssp_exp.runner.pool_backend import PoolBackend
+from jssp_exp.runner.rerun import check_repeated, run_of
 from jssp_exp.runner.run import checked_outcome
-from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Folder = str | os.PathLike[str]
+# The config keys that Python sets through arguments, and how.
+_ARGUMENTS = {
+    **{key: f"the argument {key}" for key in ("instances", "seed", "repeats", "runs_dir")},
+    **{key: f"the argument {key}" for key in ("workers", "redo")},
+    "budget": "the argument evaluations or seconds",
+    "read": "its options to load_instance",
+}
 
 
 def solve(
     instance: Any,
     algorithm: Any = None,
     *,
-    seed: int = 0,
+    seed: int | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
-    stop_at_bound: bool = True,
+    stop_at_bound: bool | None = None,
     overrides: Mapping[str, Any] | None = None,
 ) -> Outcome:
-    """Search once, and return what `jssp-exp` would store for the same settings.
+    """Solve one instance in this process, without storing anything.
 
-    `instance` is whatever `load_instance` takes, and `algorithm` a name ("ss") or your own solver.
-    Without `evaluations` or `seconds` the budget is the paper's. `overrides` takes the command
-    line's groups and their parameters, such as `{"crossover": "cx", "crossover.rate": 0.8}`;
-    a group also takes an element of your own. Its "algorithm" stands for the argument.
+    The result is the one that `jssp-exp` stores for the same settings.
+
+    Args:
+        instance: An instance, or anything that `load_instance` takes.
+        algorithm: The name of an algorithm, or your own solver. The default is "ss".
+        seed: The seed of all random numbers. The default is 0.
+        evaluations: The most schedules to evaluate. Without this and `seconds`, the budget is
+            that of the command line: 10,000,000 evaluations, or 1,000,000 under the literal
+            reading.
+        seconds: The most wall-clock seconds to spend.
+        stop_at_bound: Whether to stop on reaching a proven lower bound. The default is True.
+        overrides: Options and their parameters, such as `{"crossover": "cx", "crossover.rate":
+            0.8}`. A group also takes an element of your own.
+
+    Returns:
+        The best schedule that was found, with its makespan and what the search spent.
+
+    Example:
+        >>> import jssp_exp
+        >>> result = jssp_exp.solve("ft06", "memetic", evaluations=2000)
+        >>> result.makespan, result.stop_reason
+        (55, 'bound')
     """
-    checks.whole("seed", seed, 0)
-    budget = _budget(evaluations, seconds, stop_at_bound)
-    overrides = {} if overrides is None else overrides
-    if algorithm is not None and isinstance(overrides, Mapping) and "algorithm" in overrides:
-        raise JsspError("give the algorithm once: as the argument, or in overrides")
-    recipe = Recipe.composed(DEFAULT_ALGORITHM if algorithm is None else algorithm, overrides)
+    given = _checked("overrides", {} if overrides is None else overrides)
+    if algorithm is not None:
+        if "algorithm" in given:
+            raise JsspError("give the algorithm once: as the argument, or in overrides")
+        given["algorithm"] = algorithm
+    given |= _overrides_of(evaluations, seconds, stop_at_bound, seed=seed)
+    settings = python_composer().compose(given)
+    check_keys(settings)
+    # Nothing is stored, so the parts need no id, and may be objects that could not get one.
+    recipe = settings.recipe
     parts = recipe.parts()
-    task = load_instance(instance), fitted_budget(parts[SOLVER], budget), int(seed)
+    note_unused_keys(settings, parts)
+    task = load_instance(instance), budget_of(settings, parts), settings.values["seed"]
     if recipe.is_all_released(parts):
         return checked_outcome(parts, *task)
     return outcome_here(parts, lambda: nullcontext(recipe.parts()), *task)
@@ -64,112 +94,143 @@ def solve(
 def sweep(
     grid: Mapping[str, Any],
     *,
-    instances: Any = "hard",
-    seed: int = 0,
-    repeats: int = 1,
+    instances: Any = None,
+    seed: int | None = None,
+    repeats: int | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
-    stop_at_bound: bool = True,
-    runs_dir: Folder = "runs",
+    stop_at_bound: bool | None = None,
+    runs_dir: Folder | None = None,
     workers: int | None = None,
     config_dir: Folder | None = None,
-    redo: bool = False,
+    redo: bool | None = None,
 ) -> pd.DataFrame:
-    """Do what `jssp-exp -m` does, and return the sweep's rows, stored before or made now.
+    """Run every combination of a grid and store the runs, as `jssp-exp -m` does.
 
-    `grid` has a list of values for "algorithm", and for any key that `solve` takes in
-    `overrides`. `instances` is a list of whatever `load_instance` takes, or a set such as "hard".
+    Runs that are already stored are not repeated. An argument that you leave out has the value
+    that the command line would give it.
+
+    Args:
+        grid: A value or a list of values for "algorithm", and for any key that `solve` takes in
+            `overrides`.
+        instances: A set, a name or a file, or a list of anything that `load_instance` takes. The
+            default is the set "hard".
+        seed: The first seed. The default is 0.
+        repeats: The number of seeds. The default is 1.
+        evaluations: The most evaluations in a run, as in `solve`.
+        seconds: The most seconds in a run, as in `solve`.
+        stop_at_bound: Whether a run stops on reaching a proven lower bound, as in `solve`.
+        runs_dir: The folder of the results. The default is "runs".
+        workers: The number of cores to use. The default is all.
+        config_dir: A folder with options and modules of your own.
+        redo: Whether to repeat runs that are already stored. The default is False.
+
+    Returns:
+        One row for each run of the sweep, with the columns of `load_results`.
+
+    Example:
+        >>> import jssp_exp
+        >>> runs = jssp_exp.sweep({"crossover": ["ppx", "cx"]}, instances="ft06", evaluations=500)
+        >>> list(runs.label)
+        ['ss', 'ss crossover=cx']
     """
-    from jssp_exp.console import notes_on_stderr
     from jssp_exp.results.loading import load_runs
-    from jssp_exp.runner.grid import jobs_of, points_of
-    from jssp_exp.runner.plan import Job, checked_job, own_cores
-    from jssp_exp.runner.progress import Progress
-    from jssp_exp.runner.sweep import run_jobs
 
-    points, budget = points_of(grid), _budget(evaluations, seconds, stop_at_bound)
-    keys = {
-        "seed": seed,
-        "repeats": repeats,
-        "runs_dir": runs_dir,
-        "workers": workers,
-        "redo": redo,
-    }
-    jobs = []
-    with notes_on_stderr(), closing(Progress()) as progress:
-        shops = load_instances(instances, ReadOptions())
-
-        def job_of(recipe: Recipe) -> Job:
-            return checked_job(recipe, shops, budget, as_plain(keys), own_cores())
-
-        progress.begin_planning(len(points))
-        for point, job in zip(points, jobs_of(points, _opened(config_dir), job_of), strict=True):
-            if isinstance(job, Job):
-                jobs.append(job)
-            elif len(points) == 1:
-                raise job
-            else:
-                progress.say(f"Skipping {point}: {job}")
-            progress.count_job()
-            progress.show()
-        if not jobs:
-            raise UnfitError("no job of this sweep has options that fit together")
-        run_ids = [run.id for scored in run_jobs(jobs, progress) for run, _ in scored]
-        return load_runs(jobs[0].runs_dir, run_ids)
+    points = expand_grid(_checked("the grid", grid))
+    keys = {"seed": seed, "repeats": repeats, "runs_dir": runs_dir, "workers": workers}
+    with notes_on_stderr(), PoolBackend() as backend:
+        shared = _overrides_of(
+            evaluations, seconds, stop_at_bound, instances=_loaded(instances), redo=redo, **keys
+        )
+        planned = plan([point | shared for point in points], _composer(config_dir), workers)
+        jobs = [job for job in planned if isinstance(job, Job)]
+        if len({job.runs_dir for job in jobs}) > 1:
+            raise JsspError("the grid's options set different runs folders; give runs_dir")
+        results = raise_errors(execute(jobs, backend))
+        return load_runs(jobs[0].runs_dir, [run.id for scored in results for run, _ in scored])
 
 
 @dataclass(frozen=True)
 class Tuned:
-    overrides: dict[str, Any]  # the winner, for `solve` or `sweep`
-    runs: pd.DataFrame  # of the race and its test
-    test: pd.DataFrame | None  # like the frame of `report.compare`, if there were test instances
+    """The result of `tune`.
+
+    Attributes:
+        overrides: The winning configuration, for `solve` or `sweep`.
+        runs: The rows of all runs of the race and of its test.
+        test: The winner and the default on the test instances, with the columns of
+            `report.compare`. It is None if there were no test instances.
+
+    Example:
+        >>> import jssp_exp
+        >>> space = {"init": ["rand", "heur"]}
+        >>> best = jssp_exp.tune(space, max_runs=18, instances="ft10", evaluations=50)
+        >>> best.overrides, best.test
+        ({'init': 'heur'}, None)
+    """
+
+    overrides: dict[str, Any]
+    runs: pd.DataFrame
+    test: pd.DataFrame | None
 
 
 def tune(
     space: Mapping[str, Any],
     *,
     max_runs: int,
-    instances: Any = "hard",
+    instances: Any = None,
     test_instances: Any = None,
-    seed: int = 0,
-    repeats: int = 1,
+    seed: int | None = None,
+    repeats: int | None = None,
     evaluations: int | None = None,
     seconds: float | None = None,
-    stop_at_bound: bool = True,
-    runs_dir: Folder = "runs",
+    stop_at_bound: bool | None = None,
+    runs_dir: Folder | None = None,
     workers: int | None = None,
     config_dir: Folder | None = None,
     batch_size: int = 8,
 ) -> Tuned:
-    """Race configurations, as `hydra/sweeper=race` does, and return the winner.
+    """Find a good configuration by iterated racing, as `hydra/sweeper=race` does.
 
-    `space` is like the grid of `sweep`, but a tuple is an interval: (low, high), or
-    (low, high, "log"). `repeats` is the number of seeds on each test instance.
+    Args:
+        space: The values to choose from. It is like the grid of `sweep`, except that a tuple is
+            an interval: `(low, high)`, or `(low, high, "log")`.
+        max_runs: The most runs to do, including those of the test.
+        instances: The training instances, as in `sweep`.
+        test_instances: Other instances, on which the winner is compared with the default.
+        seed: The seed of the race, and the first seed of its runs. The default is 0.
+        repeats: The number of seeds on each test instance. The default is 1.
+        evaluations: The most evaluations in a run, as in `solve`.
+        seconds: The most seconds in a run, as in `solve`.
+        stop_at_bound: Whether a run stops on reaching a proven lower bound, as in `solve`.
+        runs_dir: The folder of the results. The default is "runs".
+        workers: The number of cores to use. The default is all.
+        config_dir: A folder with options and modules of your own.
+        batch_size: The fewest runs between two statistical tests.
+
+    Returns:
+        The winner, the rows of all runs, and the comparison on the test instances.
+
+    Example:
+        >>> import jssp_exp
+        >>> space = {"init": ["rand", "heur"], "crossover.rate": (0.5, 1.0)}
+        >>> best = jssp_exp.tune(space, max_runs=24, instances="ft10", evaluations=50)
+        >>> best.overrides["init"]
+        'heur'
     """
-    from jssp_exp.console import notes_on_stderr, notice
     from jssp_exp.results.loading import load_runs
-    from jssp_exp.runner.plan import Job, checked_job, own_cores
-    from jssp_exp.runner.sweep import Session, run_jobs
-    from jssp_exp.tuning.jobs import Jobs
-    from jssp_exp.tuning.keywords import KeywordPlanner, domains_of, with_objects_rebuilt
+    from jssp_exp.tuning.candidates import Candidates
+    from jssp_exp.tuning.objects import with_objects_rebuilt
     from jssp_exp.tuning.study import run_study
 
-    domains, budget = domains_of(space), _budget(evaluations, seconds, stop_at_bound)
+    space = _checked("the space", space)
     keys = {"seed": seed, "repeats": repeats, "runs_dir": runs_dir, "workers": workers}
-    with notes_on_stderr(), Session() as session:
-        shops = load_instances(instances, ReadOptions())
-        tests = [] if test_instances is None else load_instances(test_instances, ReadOptions())
-
-        def job_of(recipe: Recipe) -> Job:
-            return checked_job(recipe, shops, budget, as_plain(keys), own_cores())
-
-        result = run_study(
-            Jobs(domains, KeywordPlanner(_opened(config_dir), job_of)),
-            tests,
-            max_runs,
-            batch_size,
-            lambda jobs, _, display: run_jobs(jobs, display, session=session),
+    with notes_on_stderr(), PoolBackend() as backend:
+        shared = _overrides_of(
+            evaluations, seconds, stop_at_bound, instances=_loaded(instances), **keys
         )
+        tests = _loaded(test_instances) or []
+        candidates = Candidates(space, shared, _composer(config_dir))
+        result = run_study(candidates, tests, max_runs, batch_size, backend)
     notice(" ".join(result.notes))
     runs = load_runs(result.job.runs_dir, result.run_ids)
     test = result.test and result.test.with_notes_in_frame()
@@ -183,13 +244,26 @@ def rerun(
     instance: Any = None,
     config_dir: Folder | None = None,
 ) -> Outcome:
-    """Do a stored row's run again, and return what `solve` does. Nothing is stored.
+    """Repeat the run of a stored row in this process, without storing anything.
 
-    `runs_dir` has the instance's copy; a row from `sweep` or `load_results` knows its folder.
+    Args:
+        row: One row of results, such as `runs.iloc[0]`.
+        runs_dir: The folder that has a copy of the instance. A row from `sweep` or
+            `load_results` knows its folder; for other rows the default is "runs".
+        instance: The instance, if the folder has no copy of it.
+        config_dir: A folder with the modules of your own elements.
+
+    Returns:
+        What `solve` returns. Under a budget of evaluations it has the row's own schedule.
+
+    Example:
+        >>> import jssp_exp
+        >>> runs = jssp_exp.sweep({"algorithm": "ga"}, instances="ft06", evaluations=500)
+        >>> jssp_exp.rerun(runs.iloc[0]).start_times == list(runs.start_times[0])
+        True
     """
-    from jssp_exp.runner.rerun import check_repeated, run_of
-
-    _opened(config_dir)
+    folders = [folder for folder in (config_dir, ".") if folder is not None]
+    look_for_modules_in([str(user_path(folder).absolute()) for folder in folders])
     forget_sources()
     folder = user_path(runs_dir or getattr(row, "attrs", {}).get("runs_dir", "runs"))
     run = run_of(row, folder, None if instance is None else load_instance(instance))
@@ -200,24 +274,58 @@ def rerun(
 
 
 def check_element(group: str, element: Any) -> None:
-    """Raise a JsspError that says how an element or a "solver" breaks its contract, if it does.
+    """Check that an element or a solver of your own keeps the contract of its group.
 
-    It takes part in short searches on small, awkward instances. Its chromosomes and schedules
-    must be valid, a seed must decide the result, a neighborhood must never return a worse
-    solution, and a distance must be symmetric, and 0 from a solution to itself.
+    It takes part in short searches on small instances with unusual shapes. Its chromosomes and
+    schedules must be valid, and a seed must decide the result. A neighborhood must never return a
+    worse solution. A distance must be symmetric, and 0 from a solution to itself.
+
+    Args:
+        group: A group such as "crossover", or "solver".
+        element: The object to check.
+
+    Raises:
+        JsspError: It breaks the contract. The message says how, and on which instance.
+
+    Example:
+        >>> import jssp_exp
+        >>> class TooShort:
+        ...     def create(self, index, search):
+        ...         return [0]
+        >>> jssp_exp.check_element("init", TooShort())
+        Traceback (most recent call last):
+        jssp_exp.errors.JsspError: TooShort fails on an instance with 8 jobs ...
     """
     with with_present_code({group: element}):
         check_contract(group, element)
 
 
-def _budget(evaluations: Any, seconds: Any, stop_at_bound: Any) -> Budget:
-    if evaluations is None and seconds is None:
-        evaluations = options.read("budget", "paper")["evaluations"]
-    return Budget(*as_plain([evaluations, seconds, stop_at_bound]))
+def _checked(name: str, given: Any) -> dict[str, Any]:
+    """Copy a user's mapping, and refuse the keys that have arguments of their own."""
+    if not isinstance(given, Mapping):
+        raise JsspError(f"{name} must be a dict, such as {{'crossover': 'cx'}}")
+    for key in given:
+        if argument := _ARGUMENTS.get(str(key).partition(".")[0]):
+            raise JsspError(f"{key} cannot be a key of {name}; give {argument}")
+    return {str(key): value for key, value in given.items()}
 
 
-def _opened(config_dir: Folder | None) -> str | None:
-    """Modules are looked for there and in the working folder, as the commands do."""
-    folder = None if config_dir is None else str(user_path(config_dir).absolute())
-    look_for_modules_in([*filter(None, [folder]), str(user_path(".").absolute())])
-    return folder
+def _overrides_of(
+    evaluations: int | None, seconds: float | None, stop_at_bound: bool | None, **keys: Any
+) -> dict[str, Any]:
+    """Turn the arguments that were given into overrides. Either limit replaces both."""
+    keys["budget.stop_at_bound"] = stop_at_bound
+    overrides = {key: value for key, value in keys.items() if value is not None}
+    if evaluations is not None or seconds is not None:
+        overrides |= {"budget.evaluations": evaluations, "budget.seconds": seconds}
+    return overrides
+
+
+def _loaded(instances: Any) -> Any:
+    return None if instances is None else load_instances(instances, ReadOptions())
+
+
+def _composer(config_dir: Folder | None) -> Composer:
+    """Start a request, for which the user's source files are read anew."""
+    forget_sources()
+    return python_composer(None if config_dir is None else os.fspath(config_dir))

@@ -1,4 +1,4 @@
-"""What all commands share: notices, and how they end on an error or a signal."""
+"""Messages on standard error, and how every command ends on an error or a signal."""
 
 import io
 import logging
@@ -17,38 +17,42 @@ STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class Interrupted(BaseException):
+    """A command received Ctrl-C or SIGTERM."""
+
     def __init__(self, signal_number: int) -> None:
         self.signal_number = signal_number
 
 
 def printable(text: object) -> str:
-    """Text on one line, without the control characters that would steer a terminal."""
+    """Return text on one line, with its control characters replaced by spaces."""
     return "".join(" " if unicodedata.category(c) == "Cc" else c for c in str(text))
 
 
 def notice(message: str) -> None:
+    """Print a line on standard error."""
     print(printable(message), file=sys.stderr, flush=True)
 
 
-class _Notices(logging.Handler):
-    """Says each warning once, on standard error, however many jobs of a sweep meet it."""
+class _NoteHandler(logging.Handler):
+    """Prints each warning once, however many jobs of a sweep cause it."""
 
     def __init__(self) -> None:
         super().__init__()
-        self._said: set[str] = set()
+        self._printed: set[str] = set()
 
     def emit(self, record: logging.LogRecord) -> None:
-        if (message := record.getMessage()) not in self._said:
-            self._said.add(message)
+        if (message := record.getMessage()) not in self._printed:
+            self._printed.add(message)
             notice(f"note: {message}")
 
 
 @contextmanager
 def notes_on_stderr() -> Iterator[None]:
+    """Print the package's logged warnings as notes on standard error."""
     log = logging.getLogger("jssp_exp")
     before = log.handlers, log.propagate
-    if not any(isinstance(handler, _Notices) for handler in log.handlers):
-        log.handlers, log.propagate = [_Notices()], False
+    if not any(isinstance(handler, _NoteHandler) for handler in log.handlers):
+        log.handlers, log.propagate = [_NoteHandler()], False
     try:
         yield
     finally:
@@ -56,6 +60,7 @@ def notes_on_stderr() -> Iterator[None]:
 
 
 def interrupt(number: int, frame: Any) -> None:
+    """Handle a signal by raising `Interrupted`."""
     raise Interrupted(number)
 
 
@@ -78,7 +83,11 @@ def command(interrupted: str) -> Iterator[None]:
         sys.stdout.reconfigure(errors="backslashreplace")  # names may be beyond the locale
     try:
         with notes_on_stderr(), _interruptible():
-            yield
+            try:
+                yield
+            finally:
+                if sys.stdout:  # at exit, a closed pipe could no longer be handled
+                    sys.stdout.flush()
     except Interrupted as interruption:
         notice(interrupted)
         sys.exit(128 + interruption.signal_number)

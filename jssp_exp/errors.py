@@ -5,11 +5,20 @@ from difflib import get_close_matches
 
 
 class JsspError(Exception):
-    """Bad input or a bad environment. The message is one line that names the cause."""
+    """The error for bad input or a bad environment. Its one-line message names the cause.
+
+    Example:
+        >>> import jssp_exp
+        >>> try:
+        ...     jssp_exp.solve("ft06", evaluations=0)
+        ... except jssp_exp.JsspError as error:
+        ...     print(error)
+        budget.evaluations must be a whole number of at least 1, not 0
+    """
 
 
 class UnfitError(JsspError):
-    """Options that are each valid but do not go together. A sweep skips such a job."""
+    """Options are each valid but do not fit together. A sweep skips such a job."""
 
 
 class UnknownKeyError(JsspError):
@@ -21,7 +30,7 @@ class UnknownKeyError(JsspError):
 
 
 def unknown(kind: str, name: object, choices: Iterable[str]) -> JsspError:
-    """The error for a mistyped name, with the nearest choice and all the others."""
+    """Return the error for a mistyped name, with the nearest choice and all the others."""
     choices = list(choices)
     return JsspError(
         f"unknown {kind} '{name}'{suggestion(name, choices)}; choose from {', '.join(choices)}"
@@ -29,5 +38,6 @@ def unknown(kind: str, name: object, choices: Iterable[str]) -> JsspError:
 
 
 def suggestion(name: object, choices: Iterable[str]) -> str:
+    """Return " (did you mean ...?)" if a choice is close to the name, or else nothing."""
     nearest = get_close_matches(str(name), list(choices), n=1)
     return f" (did you mean {nearest[0]}?)" if nearest else ""

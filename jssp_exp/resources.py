@@ -1,4 +1,4 @@
-"""Where files lie. Bundled data is inside the package when installed, beside it in a checkout."""
+"""Paths of the bundled data: inside the package when installed, and beside it in a checkout."""
 
 import os
 from pathlib import Path
@@ -10,5 +10,5 @@ INSTANCES = _ROOT / "instances"
 
 
 def user_path(given: str | os.PathLike[str]) -> Path:
-    """A path with its `~` expanded. Path's own method raises on the name of no user."""
+    """Expand `~` in a path. Unlike Path's own method, this accepts an unknown user's name."""
     return Path(os.path.expanduser(given))  # noqa: PTH111

@@ -100,7 +100,7 @@ def _import_everything():
     from numba.core.dispatcher import Dispatcher
 
     import jssp_exp
-    from jssp_exp.configuration.composing import bundled_composer
+    from jssp_exp.configuration.composing import python_composer
 
     names = [module.name for module in pkgutil.walk_packages(jssp_exp.__path__, "jssp_exp.")]
     wanted = [name for name in names if ".cli" not in name and not name.endswith("__main__")]
@@ -108,7 +108,7 @@ def _import_everything():
     for library in ("scipy.stats", "matplotlib.figure", "openpyxl", "pyarrow.dataset"):
         import_module(library)
     quick_hydra.install()
-    bundled_composer().whole(["seed=0"])  # finds Hydra's plugins, and builds its parsers' tables
+    python_composer().load(["seed=0"])  # finds Hydra's plugins, and builds its parsers' tables
     os.environ.clear()
     os.environ.update(environment)
     values = (value for module in modules for value in vars(module).values())

@@ -13,8 +13,8 @@ from pathlib import Path
 import pandas as pd
 from fork_server import ForkServer
 
+from jssp_exp.configuration.composing import python_composer
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.problem.catalog import bundled
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.schema import FORMAT_VERSION
@@ -83,7 +83,8 @@ def _recipe(algorithm, **overrides):
 
 @lru_cache(maxsize=None, typed=True)
 def _composed(algorithm, **overrides):
-    return Recipe.composed(algorithm, {k.replace("__", "."): v for k, v in overrides.items()})
+    dotted = {key.replace("__", "."): value for key, value in overrides.items()}
+    return python_composer().compose({"algorithm": algorithm, **dotted}).recipe
 
 
 def random_solutions(search, count):

@@ -18,7 +18,7 @@ MAY_IMPORT = {
     "search": {"problem", "kernels", "identity"},
     "elements": {"problem", "io", "results", "kernels", "identity", "search"},
     "solvers": {"problem", "io", "kernels", "identity", "search", "elements"},
-    "configuration": {"kernels", "identity", "search"},
+    "configuration": {"results", "kernels", "identity", "search"},
     "runner": {"problem", "io", "results", "kernels", "identity", "search", "configuration"},
     "report": {"problem", "io", "results", "identity", "search", "configuration"},
     "tuning": {"problem", "io", "identity", "search", "configuration", "runner", "report"},

@@ -1,1 +1,1 @@
-"""Hydra imports its plugins at every start, so these import jssp_exp only when they work."""
+"""Our sweepers and launcher. Hydra imports them at every start, so their imports are deferred."""

@@ -1,4 +1,4 @@
-"""A sweeper that races configurations, and so finds a good one in few runs."""
+"""The sweeper `race`, which tunes the swept keys by iterated racing."""
 
 from typing import Any
 
@@ -11,8 +11,10 @@ from hydra_plugins.jssp_exp_plugins import launcher
 
 
 class RaceSweeper(Sweeper):
+    """Runs a race on the pool of workers, or through another launcher."""
+
     def __init__(self, **keys: Any) -> None:
-        """The race reads its keys from the config, as its tasks on a cluster do."""
+        """Ignore the keys, which the race and its tasks on a cluster read from the config."""
 
     def setup(
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig

@@ -1,5 +1,6 @@
-"""Hydra's grid sweep, crossed with an experiment's cells and checked before any job starts."""
+"""The default sweeper: Hydra's grid, crossed with an experiment's `cells`."""
 
+from functools import partial
 from typing import Any
 
 from hydra.core.plugins import Plugins
@@ -11,9 +12,13 @@ from hydra_plugins.jssp_exp_plugins import launcher
 
 
 class PlannedSweeper(Sweeper):
+    """Plans the whole sweep first, so that an error comes before any job is launched."""
+
     def __init__(self, params: Any, cells: Any, max_batch_size: int | None = None) -> None:
-        """`params` and `cells` are read for each swept experiment, from its own config."""
-        self._max_batch_size = max_batch_size
+        """Check the batch size. The other keys are read from each experiment's own config."""
+        from jssp_exp import checks
+
+        checks.optional_whole("hydra.sweeper.max_batch_size", max_batch_size, 1)
 
     def setup(
         self, *, hydra_context: HydraContext, task_function: TaskFunction, config: DictConfig
@@ -25,17 +30,17 @@ class PlannedSweeper(Sweeper):
         )
 
     def sweep(self, arguments: list[str]) -> Any:
-        from jssp_exp import checks
         from jssp_exp.cli.experiment.expanding import expand
-        from jssp_exp.cli.experiment.launching import plan_sweep, submit
+        from jssp_exp.cli.experiment.launcher_backend import LauncherBackend, tasks_of_sweep
+        from jssp_exp.cli.experiment.sweeping import plan_sweep, run_sweep
         from jssp_exp.configuration.composing import Composer
 
-        checks.optional_whole("hydra.sweeper.max_batch_size", self._max_batch_size, 1)
         sweep = expand(self._loader, self._config, arguments)
         if isinstance(self._launcher, launcher.PooledLauncher):
             returns = self._launcher.launch(sweep, initial_job_idx=0)
             for one in returns:
                 _ = one.return_value  # raises a failed job's error
             return [returns]
-        plan = plan_sweep(Composer(self._loader, self._config), self._config, sweep)
-        return submit(self._launcher, plan, self._config, sweep, self._max_batch_size)
+        planned = plan_sweep(Composer(self._loader, self._config), self._config, sweep)
+        backend = LauncherBackend(self._launcher, self._config, partial(tasks_of_sweep, sweep))
+        return [run_sweep(planned, self._config, sweep, backend)]

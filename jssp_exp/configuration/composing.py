@@ -1,7 +1,12 @@
-"""Asking Hydra for a job's config. It takes 0.1 s, so jobs with the same options ask once."""
+"""Composes a job's config from an override mapping, with Hydra.
 
-from collections.abc import Mapping, Sequence
+Hydra takes 0.1 s for a config, so jobs that choose the same options share one composition.
+"""
+
+import threading
+from collections.abc import Sequence
 from copy import deepcopy
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -14,38 +19,68 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from jssp_exp.configuration import options
-from jssp_exp.configuration.hydra_errors import shortened
+from jssp_exp.configuration.hydra_errors import one_line_errors
 from jssp_exp.configuration.hydra_private import apply_values, loader_of
-from jssp_exp.configuration.options import keys_of
-from jssp_exp.configuration.settings import Settings, Surroundings, interpolations_in
-from jssp_exp.errors import JsspError, unknown
-from jssp_exp.groups import PARTS
+from jssp_exp.configuration.overrides import Expression, Overrides, is_object, to_arguments
+from jssp_exp.configuration.settings import HydraSettings, Settings, interpolations_in
+from jssp_exp.errors import JsspError, UnfitError, UnknownKeyError, unknown
+from jssp_exp.groups import ALL_GROUPS, PARTS
 from jssp_exp.identity import snapshot
+from jssp_exp.identity.values import as_plain
 from jssp_exp.resources import CONF, user_path
+
+_lock = threading.Lock()  # Hydra's parsers and caches are not thread-safe
 
 
 class Composer:
-    def __init__(self, loader: Any, master: DictConfig | None = None) -> None:
-        """`master` is a sweep's own config, whose overrides under `hydra` all jobs share."""
+    """Composes configs with one of Hydra's config loaders.
+
+    Args:
+        loader: The config loader, which knows the search path.
+        sweep: The config of a sweep, whose overrides under `hydra` apply to all its jobs.
+        is_from_python: Whether the requests come from a user's own Python process.
+    """
+
+    def __init__(
+        self, loader: Any, sweep: DictConfig | None = None, is_from_python: bool = False
+    ) -> None:
         setup_globals()
-        self._loader, self._master = loader, master
+        self._loader, self._sweep, self._is_from_python = loader, sweep, is_from_python
         self._parse = cache(OverridesParser.create(config_loader=loader).parse_override)
         self._with_options = cache(self._compose_options)
 
-    def whole(self, words: Sequence[str]) -> DictConfig:
-        with shortened():
-            if self._master is None:
-                return self._loader.load_configuration("config", list(words), RunMode.RUN)
-            return self._loader.load_sweep_config(self._master, list(words))
+    @property
+    def is_for_cluster(self) -> bool:
+        """Whether the jobs will run on other machines than this one."""
+        sweep = self._sweep
+        return sweep is not None and sweep.hydra.launcher._target_.endswith("SlurmLauncher")
 
-    def settings(self, words: Sequence[str], number: int = 0) -> Settings:
-        """Of the sweep's job with this number."""
-        with shortened():
-            return self._from_shared_options(words) or self.composed_alone(words, number)
+    def load(self, arguments: Sequence[str]) -> DictConfig:
+        """Return Hydra's own unresolved config for these command-line arguments."""
+        with one_line_errors():
+            if self._sweep is None:
+                return self._loader.load_configuration("config", list(arguments), RunMode.RUN)
+            return self._loader.load_sweep_config(self._sweep, list(arguments))
 
-    def composed_alone(self, words: Sequence[str], number: int) -> Settings:
-        """As Hydra's launchers do it, with what `${hydra:...}` refers to in place."""
-        config = self.whole(words)
+    whole = load  # ALIAS
+
+    def compose(self, overrides: Overrides, number: int = 0) -> Settings:
+        """Return the settings of a job, given its overrides and its number in the sweep."""
+        try:
+            with _lock, one_line_errors():
+                settings = self._with_shared_options(overrides) or self._alone(overrides, number)
+        except UnknownKeyError as error:
+            # A glob matches new options in each release, which need not have the old ones' keys.
+            typed = self._sweep.hydra.overrides.task if self._sweep else []
+            if any(one.startswith(f"{error.key.partition('.')[0]}=glob(") for one in typed):
+                raise UnfitError(error) from error
+            raise
+        return replace(settings, is_from_python=self._is_from_python)
+
+    def _alone(self, overrides: Overrides, number: int) -> Settings:
+        """Compose as Hydra's launchers do, so that `${hydra:...}` can be resolved."""
+        config = self.load(_arguments_in(overrides))
+        _set_python_values(overrides, config)
         config.hydra.job.num, config.hydra.job.id = number, str(number)
         before = HydraConfig.instance().cfg
         try:
@@ -55,70 +90,81 @@ class Composer:
                 OmegaConf.set_readonly(config.hydra, False)
                 config.hydra.runtime.output_dir = str(folder.absolute())
                 HydraConfig.instance().set_config(config)
-            return Settings.of(config, Surroundings.of(config.hydra), words)
+            return Settings.of(config, HydraSettings.of(config.hydra), overrides)
         finally:
             HydraConfig.instance().cfg = before
 
-    def _from_shared_options(self, words: Sequence[str]) -> Settings | None:
-        """The shortcut, for a config in which nothing refers to anything else."""
-        overrides = [self._parse(word) for word in words]
-        has_more_groups = self._master is not None and self._master.hydra.searchpath
-        if has_more_groups or any("$" in word or "searchpath" in word for word in words):
+    def _with_shared_options(self, overrides: Overrides) -> Settings | None:
+        """Apply a job's values to a cached config; return None if it has interpolations."""
+        arguments = _arguments_in(overrides)
+        parsed = [self._parse(argument) for argument in arguments]
+        has_more_groups = self._sweep is not None and self._sweep.hydra.searchpath
+        if has_more_groups or any("$" in one or "searchpath" in one for one in arguments):
             return None
-        picks = tuple(str(one.input_line) for one in overrides if self.picks_an_option(one))
-        shared = self._with_options(picks)
+        choices = tuple(str(one.input_line) for one in parsed if self._affects_composition(one))
+        shared = self._with_options(choices)
         if shared is None:
             return None
         config = deepcopy(shared[0])
-        values = [one for one in overrides if one.input_line not in picks]
-        apply_values(values, config)
-        return Settings.of(config, shared[1], words)
+        apply_values([one for one in parsed if one.input_line not in choices], config)
+        _set_python_values(overrides, config)
+        return Settings.of(config, replace(shared[1], working_folder=str(Path.cwd())), overrides)
 
-    def picks_an_option(self, override: Override) -> bool:
-        """Or is otherwise for Hydra itself, and no value of the job's config."""
+    def _affects_composition(self, override: Override) -> bool:
+        """Tell whether an override chooses an option, or sets a key under `hydra`."""
         is_group = self._loader.repository.group_exists(override.key_or_group)
         return override.is_hydra_override() or (is_group and not isinstance(override.value(), dict))
 
-    def _compose_options(self, picks: tuple[str, ...]) -> tuple[DictConfig, Surroundings] | None:
-        config = self.whole(picks)
+    def _compose_options(self, choices: tuple[str, ...]) -> tuple[DictConfig, HydraSettings] | None:
+        config = self.load(choices)
         unresolved: Any = OmegaConf.to_container(config)
         hydra = unresolved.pop("hydra")
         if interpolations_in([unresolved, hydra["job"], hydra["launcher"].get("cpus_per_task")]):
             return None
-        surroundings = Surroundings.of(config.hydra)
+        hydra_settings = HydraSettings.of(config.hydra)
         with open_dict(config):
             del config["hydra"]
-        return config, surroundings
-
-    def settings_of_keywords(
-        self, names: Mapping[str, str], parameters: Mapping[str, Any]
-    ) -> Settings:
-        """For Python's keywords, whose values need no parsing."""
-        quoted = {group: QuotedString(name, Quote.single) for group, name in names.items()}
-        words = tuple(f"{group}={name.with_quotes()}" for group, name in quoted.items())
-        with shortened():
-            shared = self._with_options(words)
-            config = deepcopy(shared[0]) if shared else self.whole(words)
-            unresolved: Any = OmegaConf.to_container(config)
-            keys = keys_of({group: unresolved[group] for group in PARTS if group in unresolved})
-            for key, value in parameters.items():
-                if key not in keys:
-                    raise unknown("key", key, keys)
-                OmegaConf.update(config, key, value, merge=False)
-            surroundings = shared[1] if shared else Surroundings.of(config.hydra)
-            return Settings.of(config, surroundings, words)
+        return config, hydra_settings
 
 
-def bundled_composer(config_dir: str | None = None) -> Composer:
-    """Apart from Hydra's global state, so it also serves inside a user's own Hydra application."""
-    if config_dir is None:
-        return _composer_of_conf(snapshot.conf_digest())
-    folder = user_path(config_dir).absolute()
-    if not folder.is_dir():
-        raise JsspError(f"config_dir {config_dir} is no folder")
-    return Composer(loader_of(*((folder, CONF) if options.replaced_by(folder) else (CONF, folder))))
+def _arguments_in(overrides: Overrides) -> list[str]:
+    """Return the overrides that Hydra has to parse: expressions, and the names of options."""
+    expressions: dict[str, str] = {}
+    for key, value in overrides.items():
+        if isinstance(value, Expression):
+            expressions[key] = value
+        elif key in ALL_GROUPS and not is_object(key, value):
+            expressions[key] = QuotedString(str(value), Quote.single).with_quotes()
+    return to_arguments(expressions)
+
+
+def _set_python_values(overrides: Overrides, config: DictConfig) -> None:
+    """Set the values that need no parsing, and refuse a key that the config lacks."""
+    unresolved: Any = OmegaConf.to_container(config)
+    unresolved.pop("hydra", None)
+    known = options.flattened(unresolved)
+    for key, value in overrides.items():
+        if key == "instances" and is_object(key, value):
+            config.instances = [instance.name for instance in value]  # for interpolations
+        elif not (isinstance(value, Expression) or key in ALL_GROUPS or is_object(key, value)):
+            if key not in known or key in PARTS:
+                nodes = {group: unresolved[group] for group in PARTS if group in unresolved}
+                raise unknown("key", key, options.keys_of(nodes))
+            OmegaConf.update(config, key, as_plain(value), merge=False)
+
+
+def python_composer(config_dir: str | None = None) -> Composer:
+    """Return a composer that leaves Hydra's global state alone, for calls from Python."""
+    with _lock:
+        if config_dir is None:
+            return _built_in_composer(snapshot.conf_digest())
+        folder = user_path(config_dir).absolute()
+        if not folder.is_dir():
+            raise JsspError(f"config_dir {config_dir} is not a folder")
+        search_path = (folder, CONF) if options.replaced_by(folder) else (CONF, folder)
+        return Composer(loader_of(*search_path), is_from_python=True)
 
 
 @cache
-def _composer_of_conf(digest: str) -> Composer:
-    return Composer(loader_of(CONF))
+def _built_in_composer(conf_hash: str) -> Composer:
+    return Composer(loader_of(CONF), is_from_python=True)

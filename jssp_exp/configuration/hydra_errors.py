@@ -1,4 +1,4 @@
-"""Hydra's errors, cut down to one line that names the cause."""
+"""Shortens Hydra's errors to one line that names the cause."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -17,7 +17,8 @@ HYDRA_ERRORS = (HydraException, OmegaConfBaseException, YAMLError)
 
 
 @contextmanager
-def shortened() -> Iterator[None]:
+def one_line_errors() -> Iterator[None]:
+    """Turn the errors of Hydra, OmegaConf and YAML into a JsspError."""
     try:
         yield
     except HYDRA_ERRORS as error:
@@ -25,6 +26,7 @@ def shortened() -> Iterator[None]:
 
 
 def unknown_option(group: str, name: str, choices: Iterable[str]) -> JsspError:
+    """Return the error for an option that a group does not have."""
     if group == "budget":
         advice = "for a limit of your own, set budget.seconds or budget.evaluations"
     else:
@@ -64,7 +66,7 @@ def _short(error: Exception) -> JsspError:
 
 
 def _chain(error: BaseException | None) -> Iterator[BaseException]:
-    """Hydra often says only where it went wrong, and leaves the cause to an earlier error."""
+    """Yield an error and its causes, since Hydra often says only where it went wrong."""
     while error is not None:
         yield error
         error = error.__cause__ or (None if error.__suppress_context__ else error.__context__)

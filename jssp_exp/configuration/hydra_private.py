@@ -1,4 +1,4 @@
-"""Every use of a name that Hydra or OmegaConf keeps private. An upgrade starts here.
+"""Every use of a name that Hydra or OmegaConf keeps private. Start an upgrade here.
 
 pyproject.toml keeps Hydra below 1.4, whose release candidate (1.4.0rc3) breaks these uses:
 
@@ -28,11 +28,12 @@ from omegaconf import DictConfig
 
 
 def parsed_flags(flags: Sequence[str]) -> Any:
+    """Parse flags with Hydra's own argument parser."""
     return get_args_parser().parse_args(flags)
 
 
 def loader_of(config_path: Path | str, config_dir: Path | str | None = None) -> Any:
-    """As the two flags of these names make it."""
+    """Return the config loader that `--config-path` and `--config-dir` would give."""
     search_path = create_config_search_path(str(config_path))
     if config_dir:
         folder = f"file://{Path(config_dir).absolute()}"
@@ -41,28 +42,33 @@ def loader_of(config_path: Path | str, config_dir: Path | str | None = None) -> 
 
 
 def mode_of(loader: Any, config_name: str, overrides: list[str]) -> RunMode | None:
+    """Return the `hydra.mode` that these overrides select."""
     return Hydra("jssp-exp", loader).get_mode(config_name, overrides)
 
 
 def apply_values(overrides: list[Override], config: DictConfig) -> None:
+    """Apply overrides that set, add or delete values to a composed config."""
     ConfigLoaderImpl._apply_overrides_to_config(overrides, config)
 
 
 def full_key(node: DictConfig) -> str:
+    """Return a node's dotted key."""
     return node._get_full_key(None)
 
 
 def grid(overrides: list[Override]) -> list[list[str]]:
+    """Return the arguments of each job in Hydra's grid over these overrides."""
     return basic_sweeper.BasicSweeper.split_arguments(overrides, None)[0]
 
 
-def one_by_one_launcher() -> Launcher:
+def sequential_launcher() -> Launcher:
+    """Return Hydra's own launcher, which runs one job after the other."""
     return basic_launcher.BasicLauncher()
 
 
 @contextmanager
 def before_a_sweep(check: Callable[[DictConfig, Any], None]) -> Iterator[None]:
-    """`check` gets the sweep's config and its loader, whatever the sweeper and the launcher.
+    """Call `check` with the sweep's config and its loader, before any sweeper starts.
 
     A callback would not do: Hydra turns its errors into warnings, and sweeps on.
     """
@@ -82,9 +88,11 @@ def before_a_sweep(check: Callable[[DictConfig, Any], None]) -> Iterator[None]:
 
 
 def job_return(overrides: Sequence[str], value: float | Exception) -> JobReturn:
+    """Return the record of a job that returned this value, or failed with this error."""
     status = JobStatus.FAILED if isinstance(value, Exception) else JobStatus.COMPLETED
     return JobReturn(overrides=list(overrides), status=status, _return_value=value)
 
 
 def error_of(job: JobReturn) -> Any:
+    """Return a failed job's error without raising it."""
     return job._return_value

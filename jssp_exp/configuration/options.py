@@ -1,5 +1,6 @@
-"""The bundled options: their names under conf/, and their values as released."""
+"""The built-in options: their files under conf/, and their values in the snapshot."""
 
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -7,41 +8,38 @@ from typing import Any
 import yaml
 
 from jssp_exp.errors import JsspError, unknown
-from jssp_exp.groups import (
-    DEFAULT_READING,
-    GROUPS,
-    Node,
-)
+from jssp_exp.groups import DEFAULT_ALGORITHM, DEFAULT_READING, GROUPS, SOLVER, Node
 from jssp_exp.identity import snapshot
 from jssp_exp.resources import CONF
 
 
 @cache
 def names(group: str) -> list[str]:
+    """Return the names of a group's built-in options."""
     return sorted(path.stem for path in (CONF / group).glob("*.yaml"))
 
 
 @cache
 def read(group: str, name: str) -> dict[str, Any]:
-    """One file as it stands, with nothing composed."""
+    """Return the content of an option's file, without composing it."""
     if name not in names(group):
         raise unknown(group, name, names(group))
     return yaml.safe_load((CONF / group / f"{name}.yaml").read_text())
 
 
 def canonical(group: str, name: str) -> str:
-    """The option that a name stands for: a file of nothing but `defaults` is an alias."""
+    """Resolve an alias, which is an option whose file has nothing but `defaults`."""
     if name in names(group) and list(read(group, name)) == ["defaults"]:
         return read(group, name)["defaults"][0]
     return name
 
 
 def replaced_by(folder: Path) -> list[Path]:
-    """A user's files that have the name of a bundled option, and so take its place."""
+    """Return a user's files that have the name of a built-in option, and so take its place."""
     if folder.resolve() == CONF:
         return []
-    twins = (folder / path.relative_to(CONF) for path in sorted(CONF.glob("*/**/*.yaml")))
-    files = list(filter(Path.is_file, twins))
+    candidates = (folder / path.relative_to(CONF) for path in sorted(CONF.glob("*/**/*.yaml")))
+    files = list(filter(Path.is_file, candidates))
     if files and (folder / "config.yaml").is_file():
         raise JsspError(
             f"{files[0]} takes the place of a built-in option, and {folder}/config.yaml would "
@@ -51,10 +49,12 @@ def replaced_by(folder: Path) -> list[Path]:
 
 
 def cells_of(experiment: str) -> list[dict[str, Any]]:
+    """Return the overrides of each job that a built-in experiment lists."""
     return read("experiment", experiment)["hydra"]["sweeper"]["cells"]
 
 
 def parameters(group: str, name: str, reading: str = DEFAULT_READING) -> Node:
+    """Return an option's node as Hydra composed it for the snapshot."""
     readings = snapshot.released()["readings"]
     if name not in snapshot.options_of(group):
         raise unknown(group, name, snapshot.options_of(group))
@@ -63,6 +63,36 @@ def parameters(group: str, name: str, reading: str = DEFAULT_READING) -> Node:
     return dict(readings[reading].get(f"{group}={name}") or snapshot.options_of(group)[name])
 
 
-def keys_of(nodes: dict[str, Node]) -> list[str]:
-    parameters = (f"{group}.{key}" for group in nodes for key in nodes[group] if key != "_target_")
-    return [*GROUPS, *parameters]
+def released_config(overrides: Mapping[str, Any]) -> tuple[dict[str, Node], dict[str, str]]:
+    """Return the nodes and the chosen options that Hydra would compose, from the snapshot.
+
+    Reports need dozens of configurations, for which Hydra would take seconds.
+    """
+    values = dict(overrides)
+    algorithm = values.pop("algorithm", DEFAULT_ALGORITHM)
+    reading = values.pop("reading", DEFAULT_READING)
+    nodes = {SOLVER: parameters(SOLVER, algorithm)}
+    choices = snapshot.choices_of(algorithm) | {g: values.pop(g) for g in GROUPS if g in values}
+    nodes |= {group: parameters(group, name, reading) for group, name in choices.items()}
+    for key, value in values.items():
+        group, _, parameter = key.partition(".")
+        if parameter not in nodes.get(group, {}):
+            raise unknown("key", key, keys_of(nodes))
+        nodes[group][parameter] = value
+    return nodes, choices | {"algorithm": algorithm}
+
+
+def keys_of(nodes: Mapping[str, Node]) -> list[str]:
+    """Return the groups and their parameters, to suggest in an error."""
+    return [*GROUPS, *(key for key in flattened(nodes) if "." in key)]
+
+
+def flattened(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Return the value of every dotted key of a nested config, except `_target_`."""
+    found = {}
+    for key, value in nested.items():
+        if key != "_target_":
+            found[f"{prefix}{key}"] = value
+        if isinstance(value, dict):
+            found |= flattened(value, f"{prefix}{key}.")
+    return found

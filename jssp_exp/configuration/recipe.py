@@ -1,30 +1,28 @@
-"""What to build: from a composed config, from Python's keywords, or from a stored row."""
+"""Describes how to build a solver and its elements."""
 
-import threading
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import Parts, assemble, build, checked, is_ours, present_path
-from jssp_exp.errors import JsspError, unknown
-from jssp_exp.groups import DEFAULT_ALGORITHM, DEFAULT_READING, GROUPS, PARTS, SOLVER
+from jssp_exp.errors import unknown
+from jssp_exp.groups import DEFAULT_ALGORITHM, GROUPS, PARTS, SOLVER
 from jssp_exp.identity import snapshot, sources
 from jssp_exp.identity.snapshot import is_built_in, short_digest
-from jssp_exp.identity.values import as_plain
 from jssp_exp.kernels.compiling import users_cache
-
-_composing = threading.Lock()  # Hydra's parsers and caches are not made for threads
 
 
 @dataclass(frozen=True)
 class Recipe:
+    """The config nodes and ready-made objects from which a solver and its elements are built."""
+
     algorithm: str
-    choices: dict[str, str]
+    choices: dict[str, str]  # the name of each group's option
     nodes: dict[str, Any]  # of the solver and of all groups, used or not
     objects: Parts = field(default_factory=dict)  # built by the user; they replace their nodes
-    own_groups: frozenset[str] = frozenset()  # where a user's option replaces its namesake
-    # In the user's own process, whose modules may not be as their files say.
+    own_groups: frozenset[str] = frozenset()  # where a user's option replaces a built-in one
+    # True in a user's own process, whose loaded modules may differ from their files.
     is_live: bool = field(default=False, compare=False)
 
     @classmethod
@@ -33,8 +31,10 @@ class Recipe:
         values: Mapping[str, Any],
         chosen: Mapping[str, Any],
         own_groups: frozenset[str] = frozenset(),
+        objects: Parts | None = None,
+        is_live: bool = False,
     ) -> "Recipe":
-        """A saved config has no names of options, so these are told from their targets."""
+        """Read a resolved config. An option that `chosen` lacks is inferred from its target."""
         nodes = {SOLVER: options.parameters(SOLVER, DEFAULT_ALGORITHM)}
         for group in (group for group in PARTS if group in values):
             node = nodes[group] = values[group]
@@ -42,57 +42,26 @@ class Recipe:
                 nodes[group] = node | {"_target_": present_path(node["_target_"])}
         choices = {group: chosen.get(group) or _option_of(group, nodes) for group in GROUPS}
         algorithm = chosen.get("algorithm") or _algorithm_of(nodes, choices)
-        return cls(algorithm, choices, nodes, {}, own_groups)
+        class_names = {group: type(part).__name__ for group, part in (objects or {}).items()}
+        algorithm = class_names.pop(SOLVER, algorithm)
+        return cls(algorithm, choices | class_names, nodes, objects or {}, own_groups, is_live)
 
     @classmethod
-    def composed(
-        cls, algorithm: Any, overrides: Mapping[str, Any], config_dir: str | None = None
-    ) -> "Recipe":
-        """By Hydra, from the names of options, parameters, and parts that are already built."""
-        from jssp_exp.configuration.composing import bundled_composer
+    def composed(cls, algorithm: Any, overrides: Mapping[str, Any]) -> "Recipe":  # ALIAS
+        from jssp_exp.configuration.composing import python_composer
 
-        if not isinstance(overrides, Mapping):
-            raise JsspError("overrides must be a dict, such as {'crossover': 'cx'}")
-        given = dict(overrides)
-        algorithm = given.pop("algorithm", algorithm)
-        if not isinstance(algorithm, str):
-            algorithm, given[SOLVER] = DEFAULT_ALGORITHM, algorithm
-        objects = {k: v for k, v in given.items() if k in PARTS and not isinstance(v, str)}
-        picked = [key for key in ("reading", *GROUPS) if key in given and key not in objects]
-        names = {"algorithm": algorithm} | {key: str(given[key]) for key in picked}
-        values = {key: as_plain(given[key]) for key in given if key not in (*picked, *objects)}
-        for key in values:
-            if str(key).partition(".")[0] in objects:
-                raise JsspError(f"{key} cannot be set on an element that is already built")
-        with _composing:
-            settings = bundled_composer(config_dir).settings_of_keywords(names, values)
-        around = settings.surroundings
-        recipe = cls.of(settings.values, around.choices, around.own_groups)
-        own_names = {group: type(part).__name__ for group, part in objects.items()}
-        algorithm = own_names.pop(SOLVER, algorithm)
-        choices = recipe.choices | own_names
-        return cls(algorithm, choices, recipe.nodes, objects, recipe.own_groups, is_live=True)
+        return python_composer().compose({"algorithm": algorithm, **overrides}).recipe
 
     @classmethod
-    def released(cls, algorithm: str, overrides: Mapping[str, Any]) -> "Recipe":
-        """From what Hydra composed at release. A test holds this equal to `composed`."""
-        nodes = {SOLVER: options.parameters(SOLVER, algorithm)}
-        choices = snapshot.choices_of(algorithm) | {
-            g: overrides[g] for g in GROUPS if g in overrides
-        }
-        reading = overrides.get("reading", DEFAULT_READING)
-        nodes |= {g: options.parameters(g, name, reading) for g, name in choices.items()}
-        for key in (key for key in overrides if key not in ("reading", *GROUPS)):
-            group, _, parameter = key.partition(".")
-            if parameter not in nodes.get(group, {}):
-                raise unknown("key", key, options.keys_of(nodes))
-            nodes[group][parameter] = overrides[key]
-        return cls(algorithm, choices, nodes)
+    def released(cls, algorithm: str, overrides: Mapping[str, Any]) -> "Recipe":  # ALIAS
+        return cls.of(*options.released_config({"algorithm": algorithm, **overrides}))
 
     def parts(self) -> Parts:
+        """Build the solver and the elements that it uses."""
         return assemble(self._part, self.choices)
 
     def is_all_released(self, parts: Parts) -> bool:
+        """Tell whether these parts run nothing but the package's own unedited code."""
         targets = (_target_of(self.nodes[group]) for group in parts.keys() - self.objects)
         is_built_by_us = all(map(is_built_in, parts.values())) and all(map(is_ours, targets))
         return is_built_by_us and not sources.changed_modules()
@@ -119,18 +88,20 @@ def _target_of(node: Any) -> str:
 
 
 def _option_of(group: str, nodes: Mapping[str, Any]) -> str:
+    """Name the built-in option that is closest to a group's node, or else its class."""
     node, released = nodes.get(group), snapshot.options_of(group)
-    alike = [name for name in released if released[name]["_target_"] == _target_of(node)]
-    if not alike:
+    matching = [name for name in released if released[name]["_target_"] == _target_of(node)]
+    if not matching:
         return _target_of(node).rpartition(".")[2]
-    return options.canonical(group, max(alike, key=lambda name: released[name] == node))
+    return options.canonical(group, max(matching, key=lambda name: released[name] == node))
 
 
 def _algorithm_of(nodes: Mapping[str, Any], choices: Mapping[str, str]) -> str:
+    """Name the built-in algorithm that is closest to these nodes, or else the solver's class."""
     target, released = _target_of(nodes[SOLVER]), snapshot.options_of(SOLVER)
-    alike = [name for name in released if released[name]["_target_"] == target]
+    matching = [name for name in released if released[name]["_target_"] == target]
 
-    def likeness(name: str) -> tuple[int, bool]:
+    def similarity(name: str) -> tuple[int, bool]:
         return len(snapshot.choices_of(name).items() & choices.items()), name == DEFAULT_ALGORITHM
 
-    return max(alike, key=likeness) if alike else target.rpartition(".")[2]
+    return max(matching, key=similarity) if matching else target.rpartition(".")[2]

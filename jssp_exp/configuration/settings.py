@@ -1,71 +1,79 @@
-"""What Hydra composed for one job, as plain data."""
+"""The config that Hydra composed for one job, as plain data."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from jssp_exp.configuration.overrides import Overrides, from_arguments, objects_in
+from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError
 from jssp_exp.resources import CONF
 
 
 @dataclass(frozen=True)
-class Surroundings:
-    """The part of it that lies under `hydra`."""
+class HydraSettings:
+    """What a job needs to know of the keys under `hydra`."""
 
-    choices: dict[str, str]
-    own_groups: frozenset[str]  # whose option is the user's, under the name of one of ours
-    folders: list[str]  # where the user's own modules may lie
+    choices: dict[str, str]  # the chosen option of each config group
+    own_groups: frozenset[str]  # groups whose option is the user's, under a built-in name
+    config_folders: list[str]  # the user's, which may also hold Python modules
+    working_folder: str
     granted_cores: int | None  # by the submitit launcher
     environment: dict[str, str]
-    interpolations: str  # all that Hydra's own keys refer to
-    launching: dict[str, Any]
-    has_job_effects: bool
+    interpolations: str  # every `${...}` in these keys
+    sweep_wide: dict[str, Any]
+    needs_hydra_job: bool  # for callbacks, or for a folder with the job's config
 
     @classmethod
-    def of(cls, hydra: Any) -> "Surroundings":
+    def of(cls, hydra: Any) -> "HydraSettings":
+        """Read the `hydra` node of a composed config."""
         sources = [
             Path(one.path).resolve() for one in hydra.runtime.config_sources if one.schema == "file"
         ]
         choices = dict(hydra.runtime.choices)
         is_submitted = hydra.mode != RunMode.RUN and "submitit_folder" in hydra.launcher
-        unresolved: Any = OmegaConf.to_container(hydra)
         return cls(
             choices,
             frozenset(group for group in choices if _is_replaced(group, choices[group], sources)),
-            [*(str(path) for path in sources if path != CONF), hydra.runtime.cwd],
+            [str(path) for path in sources if path != CONF],
+            hydra.runtime.cwd,
             (hydra.launcher.cpus_per_task or 1) if is_submitted else None,
             {str(name): str(value) for name, value in hydra.job.env_set.items()},
-            interpolations_in(unresolved),
-            launching_of(hydra),
+            interpolations_in(OmegaConf.to_container(hydra)),
+            sweep_wide_keys(hydra),
             bool(hydra.callbacks or hydra.output_subdir),
         )
 
 
-def launching_of(hydra: Any) -> dict[str, Any]:
-    """What all jobs of a sweep must share."""
+def sweep_wide_keys(hydra: Any) -> dict[str, Any]:
+    """Return the keys under `hydra` that must be equal in all jobs of a sweep."""
     unresolved: Any = OmegaConf.to_container(hydra)
-    own = ("cells", "params")  # each swept experiment is expanded by its own
+    per_experiment = ("cells", "params")
     return {
         "launcher": unresolved["launcher"],
-        "sweeper": {key: value for key, value in unresolved["sweeper"].items() if key not in own},
+        "sweeper": {k: v for k, v in unresolved["sweeper"].items() if k not in per_experiment},
         "job.chdir": bool(unresolved["job"]["chdir"]),
     }
 
 
 @dataclass(frozen=True)
 class Settings:
+    """One job's resolved config, and the overrides that requested it."""
+
     values: dict[str, Any]
-    surroundings: Surroundings
-    typed: list[str]  # the overrides that made this job
-    interpolations: str
+    hydra: HydraSettings
+    overrides: Overrides
+    interpolations: str  # every `${...}` in the values, before they were resolved
+    is_from_python: bool = False
 
     @classmethod
-    def of(cls, config: DictConfig, surroundings: Surroundings, typed: Sequence[str]) -> "Settings":
+    def of(cls, config: DictConfig, hydra: HydraSettings, overrides: Overrides) -> "Settings":
+        """Resolve a composed config."""
         keys = [str(key) for key in config if key != "hydra"]
         values = {
             key: OmegaConf.to_container(value, resolve=True, throw_on_missing=True)
@@ -74,15 +82,28 @@ class Settings:
             for key in keys
         }
         unresolved: Any = OmegaConf.to_container(config)
-        own = interpolations_in([unresolved[key] for key in keys])
-        return cls(values, surroundings, list(typed), own)
+        return cls(values, hydra, overrides, interpolations_in([unresolved[key] for key in keys]))
+
+    @classmethod
+    def of_running_job(cls, config: DictConfig) -> "Settings":
+        """Resolve the config that Hydra passed to a task function."""
+        hydra = HydraConfig.get()
+        return cls.of(config, HydraSettings.of(hydra), from_arguments(hydra.overrides.task))
+
+    @property
+    def recipe(self) -> Recipe:
+        """The description from which the job's solver and elements are built."""
+        hydra, objects = self.hydra, objects_in(self.overrides)
+        return Recipe.of(self.values, hydra.choices, hydra.own_groups, objects, self.is_from_python)
 
     def refers_to(self, key: str) -> bool:
-        everything = f"{self.interpolations} {self.surroundings.interpolations}"
+        """Tell whether some interpolation uses this key."""
+        everything = f"{self.interpolations} {self.hydra.interpolations}"
         return bool(re.search(rf"(?<!\w){re.escape(key)}(?!\w)", everything))
 
 
 def interpolations_in(value: Any) -> str:
+    """Return every `${...}` in nested data, joined by spaces."""
     if isinstance(value, dict | list):
         items = value.values() if isinstance(value, dict) else value
         return " ".join(filter(None, map(interpolations_in, items)))
@@ -90,11 +111,12 @@ def interpolations_in(value: Any) -> str:
 
 
 def _is_replaced(group: str, name: str, sources: list[Path]) -> bool:
+    """Tell whether a user's file takes the place of this built-in option."""
     file = f"{group.partition('@')[0]}/{name}.yaml"
-    holders = list(dict.fromkeys(folder for folder in sources if (folder / file).is_file()))
-    if len(holders) > 1 and holders[0] == CONF:  # a folder on hydra.searchpath comes after ours
+    folders = list(dict.fromkeys(folder for folder in sources if (folder / file).is_file()))
+    if len(folders) > 1 and folders[0] == CONF:  # a folder on hydra.searchpath comes after ours
         raise JsspError(
-            f"{holders[1] / file} has the name of a built-in option; rename it, or give its "
+            f"{folders[1] / file} has the name of a built-in option; rename it, or give its "
             "folder as --config-dir"
         )
-    return CONF in holders[1:]
+    return CONF in folders[1:]

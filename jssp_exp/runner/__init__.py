@@ -1,1 +1,1 @@
-"""From a command line to planned runs, workers and stored rows."""
+"""Plans jobs (`plan`), and does and stores their runs (`execute`)."""

@@ -1,4 +1,4 @@
-"""The contract check that every built-in solver and element passes, for users' own too."""
+"""Checks that a solver or an element keeps the contract of its group, for `check_element`."""
 
 import math
 import random
@@ -7,8 +7,8 @@ from contextlib import suppress
 from typing import Any
 
 from jssp_exp.configuration.building import Parts, fitted_budget
+from jssp_exp.configuration.composing import python_composer
 from jssp_exp.configuration.packing import copy_of
-from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.groups import PARTS, SOLVER
 from jssp_exp.problem.instance import Instance
@@ -32,13 +32,16 @@ _SMALL_SEARCH: dict[str, dict[str, Any]] = {
 
 
 def check_contract(group: str, part: Any) -> None:
+    """Run the part in small searches on edge cases, and raise a JsspError if it fails."""
     if group not in PARTS:
         raise unknown("group", group, PARTS)
     is_dual = group in (SOLVER, "distance", "crossover") or getattr(part, "dual", False)
     algorithm = "ss" if is_dual else "ga"
     others = {k: v for k, v in _SMALL_SEARCH[algorithm].items() if not k.startswith(group)}
-    parts = Recipe.composed(algorithm, others | {group: part}).parts()
-    for instance in awkward_instances():
+    parts = (
+        python_composer().compose({"algorithm": algorithm, **others, group: part}).recipe.parts()
+    )
+    for instance in edge_case_instances():
         try:
             if group in _DIRECT_CHECKS:
                 search = new_search(parts, instance, Budget(10**9, stop_at_bound=False), 0)
@@ -52,7 +55,7 @@ def check_contract(group: str, part: Any) -> None:
 
 
 def _check_runs(parts: Parts, instance: Instance, may_be_timed: bool) -> None:
-    """A solver that goes by the clock gets a time limit too, and need not repeat itself."""
+    """Check that a seed gives the same result twice, unless the solver runs by the clock."""
     budget = Budget(EVALUATIONS, SECONDS if may_be_timed else None, stop_at_bound=False)
     budget = fitted_budget(parts[SOLVER], budget)
     first = checked_outcome(copy_of(parts), instance, budget, seed=0)
@@ -87,11 +90,11 @@ def _check_neighborhood(search: Search, solutions: list[Solution]) -> None:
 _DIRECT_CHECKS = {"distance": _check_distance, "neighborhood": _check_neighborhood}
 
 
-def awkward_instances() -> Iterator[Instance]:
-    """Each is named after what makes it awkward."""
+def edge_case_instances() -> Iterator[Instance]:
+    """Yield small instances, each named after what makes it an edge case."""
     draw = random.Random(0)
 
-    def shop(name: str, lengths: list[int], machines: int, times: range) -> Instance:
+    def drawn(name: str, lengths: list[int], machines: int, times: range) -> Instance:
         routings = [
             [(draw.randrange(machines), draw.choice(times)) for _ in range(n)] for n in lengths
         ]
@@ -99,9 +102,9 @@ def awkward_instances() -> Iterator[Instance]:
 
     classic = [[(m, draw.randint(1, 99)) for m in draw.sample(range(6), 6)] for _ in range(8)]
     yield Instance.from_routings("8 jobs that each visit 6 machines once", classic)
-    yield shop("jobs of unequal length that revisit machines", [1, 9, 4, 7, 2, 6], 3, range(1, 30))
-    yield shop("zero durations", [5] * 6, 4, range(3))
-    yield shop("one job", [5], 3, range(1, 9))
-    yield shop("one machine", [2, 1, 3, 2], 1, range(1, 9))
-    yield shop("one operation", [1], 1, range(1, 9))
-    yield shop("300 jobs", [1, 2] * 150, 5, range(1, 999))
+    yield drawn("jobs of unequal length that revisit machines", [1, 9, 4, 7, 2, 6], 3, range(1, 30))
+    yield drawn("zero durations", [5] * 6, 4, range(3))
+    yield drawn("one job", [5], 3, range(1, 9))
+    yield drawn("one machine", [2, 1, 3, 2], 1, range(1, 9))
+    yield drawn("one operation", [1], 1, range(1, 9))
+    yield drawn("300 jobs", [1, 2] * 150, 5, range(1, 999))

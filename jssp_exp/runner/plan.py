@@ -1,83 +1,198 @@
-"""From composed configs to checked jobs, before anything runs."""
+"""Plans jobs: composes each request's config, builds its parts and checks it, before any run."""
 
 import logging
 import os
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from hydra.core.utils import env_override
 
 from jssp_exp import checks
-from jssp_exp.configuration.building import fitted_budget
+from jssp_exp.configuration.building import Parts, fitted_budget
 from jssp_exp.configuration.composing import Composer
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.configuration.recipe import Recipe
+from jssp_exp.configuration.overrides import Overrides, is_object, to_arguments
 from jssp_exp.configuration.settings import Settings
-from jssp_exp.errors import JsspError, suggestion, unknown
+from jssp_exp.console import notice
+from jssp_exp.errors import JsspError, UnfitError, suggestion, unknown
 from jssp_exp.groups import GROUPS, PARTS, SOLVER
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.identity.sources import look_for_modules_in
-from jssp_exp.io.load import load_instances
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io import ReadOptions, load_instances
 from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
 from jssp_exp.results.store import mark_texts
+from jssp_exp.runner.job import Job
 from jssp_exp.runner.pool import Failure, Pool
-from jssp_exp.runner.processes import forks, usable_cores
+from jssp_exp.runner.processes import should_fork, usable_cores, visible_cores
+from jssp_exp.runner.progress import Progress
 from jssp_exp.search.budget import Budget
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
-_NEEDED_KEYS = ("budget", "instances", "read", "repeats", "runs_dir", "seed", "workers")
-_KEYS = (*_NEEDED_KEYS, *PARTS, "redo", "tuning")
+_REQUIRED_KEYS = ("budget", "instances", "read", "repeats", "runs_dir", "seed", "workers")
+_KEYS = (*_REQUIRED_KEYS, *PARTS, "redo", "tuning")
+_MIN_JOBS_FOR_POOL = 8  # fewer are composed sooner without starting workers
+# The objects that this process has planned, by `config_id`. A stored row holds only their names.
+planned_objects: dict[str, Parts] = {}
 
 
-@dataclass(frozen=True)
-class Job:
-    """One configuration over its instances and seeds."""
+def plan(
+    requests: Sequence[Overrides],
+    composer: Composer,
+    workers: int | None = None,
+    first_number: int = 0,
+    keep_errors: bool = False,
+) -> list[Job | JsspError]:
+    """Plan the jobs of a sweep.
 
-    configuration: Configuration
-    instances: tuple[Instance, ...]
-    budget: Budget
-    seeds: range
-    runs_dir: Path
-    cores: int
-    redo: bool = False
-    environment: dict[str, str] = field(default_factory=dict)
+    Args:
+        requests: The overrides of each job.
+        composer: Turns overrides into settings.
+        workers: The most processes that compose at once.
+        first_number: The number of the first job, for `${hydra:job.num}`.
+        keep_errors: Whether to return errors instead of raising the first. An optimizer has
+            its own rule for failed trials.
+
+    Returns:
+        For each request its job, or the error that rules it out. A request whose options do not
+        fit together is skipped with a notice.
+    """
+    planned: dict[int, Job | JsspError] = {}
+    composed = _compose_all(requests, composer, workers, first_number)
+    with closing(Progress()) as progress, closing(composed):
+        progress.begin_planning(len(requests))
+        for index, settings in composed:
+            try:
+                if isinstance(settings, JsspError):
+                    raise settings
+                planned[index] = plan_job(settings, composer.is_for_cluster)
+            except JsspError as error:
+                if not keep_errors and (len(requests) == 1 or not isinstance(error, UnfitError)):
+                    raise
+                planned[index] = error
+            progress.count_job()
+    outcomes = [planned[index] for index in range(len(requests))]
+    _report_skipped(requests, outcomes)
+    if not keep_errors and not any(isinstance(outcome, Job) for outcome in outcomes):
+        raise UnfitError("no job of this sweep has options that fit together")
+    return outcomes
 
 
-def plan_job(settings: Settings, runs_elsewhere: bool = False) -> Job:
-    """`runs_elsewhere` on a cluster's login node, whose own cores say nothing."""
-    values, surroundings = settings.values, settings.surroundings
-    look_for_modules_in(surroundings.folders)
-    if lacking := [key for key in _NEEDED_KEYS if key not in values]:
-        raise JsspError(f"{lacking[0]} cannot be removed from the config")
-    _check_packages(settings)
-    budget = _from_keys(Budget, "budget", values["budget"])
-    read_options = _from_keys(ReadOptions, "read", values["read"])
-    cores = surroundings.granted_cores if runs_elsewhere else own_cores(surroundings.granted_cores)
-    with env_override(surroundings.environment):
-        recipe = Recipe.of(values, surroundings.choices, surroundings.own_groups)
-        instances = load_instances(_instance_specs(values["instances"], recipe), read_options)
-        job = checked_job(recipe, instances, budget, values, cores or 1, surroundings.environment)
-    _warn_of_idle_keys(settings, job.configuration)
+def plan_job(settings: Settings, is_for_cluster: bool = False, tuned: Collection[str] = ()) -> Job:
+    """Plan one job. A `tuned` key gets no note if the job's algorithm does not use it."""
+    values, hydra = settings.values, settings.hydra
+    look_for_modules_in([*hydra.config_folders, hydra.working_folder])
+    check_keys(settings)
+    runs_dir, recipe = user_path(str(values["runs_dir"])), settings.recipe
+    with env_override(hydra.environment):
+        configuration = as_stored_in(
+            runs_dir, Configuration.of(recipe, runs_dir, hydra.environment)
+        )
+        instances = _instances(settings, configuration.parts)
+    job = Job(
+        configuration,
+        tuple(instances),
+        budget_of(settings, configuration.parts),
+        range(values["seed"], values["seed"] + values["repeats"]),
+        runs_dir,
+        _cores(settings, configuration.threads, is_for_cluster),
+        values.get("redo", False),
+        settings,
+    )
+    note_unused_keys(settings, configuration.parts, tuned)
+    if recipe.objects:
+        planned_objects[configuration.id] = recipe.objects
     return job
 
 
+def check_keys(settings: Settings) -> None:
+    """Refuse a config whose top-level keys are missing, invalid or in the wrong place."""
+    values = settings.values
+    if missing := [key for key in _REQUIRED_KEYS if key not in values]:
+        raise JsspError(f"{missing[0]} cannot be removed from the config")
+    _check_packages(settings)
+    checks.whole("seed", values["seed"], 0)
+    checks.whole("repeats", values["repeats"], 1, 10**6)
+    checks.optional_whole("workers", values["workers"], 1)
+    checks.flag("redo", values.get("redo", False))
+    if not isinstance(values["runs_dir"], str | int) or values["runs_dir"] == "":
+        raise JsspError(f"runs_dir must be a folder, not {values['runs_dir']!r}")
+
+
+def budget_of(settings: Settings, parts: Parts) -> Budget:
+    """Return the limits of the config's budget that its solver honours."""
+    return fitted_budget(parts[SOLVER], _from_keys(Budget, "budget", settings.values["budget"]))
+
+
+def note_unused_keys(settings: Settings, parts: Parts, tuned: Collection[str] = ()) -> None:
+    """Warn of keys that nothing reads, and of overrides for groups that the solver ignores."""
+    for key in settings.values:
+        if key not in _KEYS and not settings.refers_to(key):
+            log.warning(f"nothing uses the key {key}{suggestion(key, _KEYS)}")
+    for key, value in settings.overrides.items():
+        group = key.lstrip("+").partition(".")[0]
+        is_unused = group in GROUPS and group not in parts and not settings.refers_to(group)
+        if is_unused and key not in tuned:
+            (argument,), algorithm = to_arguments({key: value}), settings.recipe.algorithm
+            log.warning(f"{argument} has no effect on {algorithm}, which uses no {group}")
+
+
+def as_stored_in(runs_dir: Path, configuration: Configuration) -> Configuration:
+    """Return the configuration with the code hashes that this runs folder already has for it."""
+    meanings = [mark.meaning for mark in configuration.marks.values()]
+    return configuration.with_mark_texts(mark_texts(runs_dir, meanings))
+
+
+def _compose_all(
+    requests: Sequence[Overrides], composer: Composer, workers: int | None, first_number: int
+) -> Generator[tuple[int, Settings | JsspError], None, None]:
+    """Yield the index and the settings of each request, in the order in which they are ready."""
+
+    def compose(index: int) -> Settings | JsspError:
+        try:
+            # The overrides stay behind, since the objects in them may not survive pickling.
+            return replace(composer.compose(requests[index], first_number + index), overrides={})
+        except JsspError as error:
+            return error
+
+    checks.optional_whole("workers", workers, 1)
+    indexes = range(len(requests))
+    with closing(Pool(compose)) as pool:
+        results: Iterable[tuple[int, Any]] = enumerate(map(compose, indexes))
+        if len(requests) >= _MIN_JOBS_FOR_POOL and should_fork():
+            batches = pool.run(indexes, min(workers or 8, usable_cores()))
+            results = (result for batch in batches for result in batch)
+        for index, result in results:
+            if isinstance(result, Settings):
+                result = replace(result, overrides=requests[index])
+            yield index, JsspError(result.summary) if isinstance(result, Failure) else result
+
+
+def _report_skipped(requests: Sequence[Overrides], outcomes: Sequence[Job | JsspError]) -> None:
+    """Name each skipped job by the overrides that set it apart from the others."""
+    arguments = [to_arguments(request) for request in requests]
+    common = set(arguments[0]).intersection(*arguments)
+    for own, outcome in zip(arguments, outcomes, strict=True):
+        if isinstance(outcome, UnfitError):
+            varying = [argument for argument in own if argument not in common]
+            notice(f"Skipping {' '.join(varying or own)}: {outcome}")
+
+
 def _check_packages(settings: Settings) -> None:
-    """A file that lands in the wrong place would leave the defaults to run under its name."""
+    """Refuse a file with the wrong `@package`, under whose name the defaults would run."""
     for group in ("algorithm", "experiment"):
-        stray = settings.values.get(group)
-        if not isinstance(stray, dict) or settings.refers_to(group):
+        misplaced = settings.values.get(group)
+        if not isinstance(misplaced, dict) or settings.refers_to(group):
             continue
-        if stray.keys() & {*_KEYS, "_target_", "hydra"}:
+        if misplaced.keys() & {*_KEYS, "_target_", "hydra"}:
             raise JsspError(
-                f"the keys of {group}/{settings.surroundings.choices.get(group)}.yaml have no "
+                f"the keys of {group}/{settings.hydra.choices.get(group)}.yaml have no "
                 "effect; it must begin with the line `# @package _global_`"
-                + (", and have _target_ under `solver:`" if "_target_" in stray else "")
+                + (", and have _target_ under `solver:`" if "_target_" in misplaced else "")
             )
     if "_target_" in settings.values:
         raise JsspError(
@@ -86,95 +201,47 @@ def _check_packages(settings: Settings) -> None:
         )
 
 
-def _instance_specs(given: Any, recipe: Recipe) -> list[str]:
-    if given is not None:
-        return list(map(str, given if isinstance(given, list) else [given]))
-    solver = recipe.parts()[SOLVER]
-    if not hasattr(solver, "own_instances"):
+def _instances(settings: Settings, parts: Parts) -> list[Instance]:
+    """Load the job's instances, and let its parts refuse those that they cannot solve."""
+    read_options = _from_keys(ReadOptions, "read", settings.values["read"])
+    given = settings.values["instances"]
+    if is_object("instances", settings.overrides.get("instances", "")):
+        instances = settings.overrides["instances"]
+    elif given is not None:
+        specs = given if isinstance(given, list) else [given]
+        instances = load_instances(list(map(str, specs)), read_options)
+    elif hasattr(parts[SOLVER], "own_instances"):
+        instances = load_instances(parts[SOLVER].own_instances(), read_options)
+    else:
         raise JsspError("instances is null; give a set such as hard, a name or a file")
-    return solver.own_instances()
-
-
-def checked_job(
-    recipe: Recipe,
-    instances: Sequence[Instance],
-    budget: Budget,
-    values: dict[str, Any],
-    cores: int,
-    environment: dict[str, str] | None = None,
-) -> Job:
-    """`values` has the keys seed, repeats, runs_dir and workers, and maybe redo."""
-    checks.whole("seed", values["seed"], 0)
-    checks.whole("repeats", values["repeats"], 1, 10**6)
-    checks.optional_whole("workers", values["workers"], 1)
-    checks.flag("redo", redo := values.get("redo", False))
-    if not isinstance(values["runs_dir"], str | int) or values["runs_dir"] == "":
-        raise JsspError(f"runs_dir must be a folder, not {values['runs_dir']!r}")
-    runs_dir = user_path(str(values["runs_dir"]))
-    configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir, environment or {}))
-    cores = values["workers"] or cores
-    if configuration.threads > cores:
-        raise JsspError(
-            f"solver.threads must be at most the {cores} cores in use (workers, or on a cluster "
-            "hydra.launcher.cpus_per_task)"
-        )
-    budget = fitted_budget(configuration.parts[SOLVER], budget)
-    for part in filter(is_built_in, configuration.parts.values()):
+    for part in filter(is_built_in, parts.values()):
         for instance in instances if hasattr(part, "check_instance") else ():
             part.check_instance(instance)
-    seeds = range(values["seed"], values["seed"] + values["repeats"])
-    return Job(
-        configuration, tuple(instances), budget, seeds, runs_dir, cores, redo, environment or {}
-    )
+    return instances
 
 
-def as_stored_in(runs_dir: Path, configuration: Configuration) -> Configuration:
-    meanings = [mark.meaning for mark in configuration.marks.values()]
-    return configuration.with_mark_texts(mark_texts(runs_dir, meanings))
+def _cores(settings: Settings, threads: int, is_for_cluster: bool) -> int:
+    """Return the number of cores that the job's runs may occupy together."""
+    if settings.values["workers"] or is_for_cluster:
+        cores = available = settings.values["workers"] or settings.hydra.granted_cores or 1
+    else:
+        # Without cgroups a cluster job sees all cores of its node, not only those it was given.
+        granted = settings.hydra.granted_cores or os.environ.get("SLURM_CPUS_PER_TASK")
+        available = min(int(granted), visible_cores()) if granted else visible_cores()
+        cores = min(available, usable_cores())
+    if threads > available:
+        raise JsspError(
+            f"solver.threads must be at most the {available} cores in use (workers, or on a "
+            "cluster hydra.launcher.cpus_per_task)"
+        )
+    return cores
 
 
 def _from_keys(kind: Callable[..., T], name: str, values: Any) -> T:
+    """Build a dataclass from a config node, and refuse unknown keys by name."""
     keys = [field.name for field in fields(kind)]  # type: ignore[arg-type]
     if not isinstance(values, dict):
         raise JsspError(f"{name} takes the keys {', '.join(f'{name}.{key}' for key in keys)}")
-    if strangers := [key for key in values if key not in keys]:
-        raise unknown(f"{name} key", strangers[0], keys)
+    if unknown_keys := [key for key in values if key not in keys]:
+        raise unknown(f"{name} key", unknown_keys[0], keys)
     return kind(**values)
-
-
-def own_cores(granted: int | None = None) -> int:
-    # Without cgroups a cluster job sees all cores of its node, and not only those it was given.
-    limit = granted or os.environ.get("SLURM_CPUS_PER_TASK")
-    return min(int(limit), usable_cores()) if limit else usable_cores()
-
-
-def _warn_of_idle_keys(settings: Settings, configuration: Configuration) -> None:
-    for key in settings.values:
-        if key not in _KEYS and not settings.refers_to(key):
-            log.warning(f"nothing uses the key {key}{suggestion(key, _KEYS)}")
-    for word in settings.typed:
-        group = word.lstrip("+").replace("=", ".").partition(".")[0]
-        if group in GROUPS and group not in configuration.nodes and not settings.refers_to(group):
-            log.warning(f"{word} has no effect on {configuration.algorithm}, which uses no {group}")
-
-
-def compose_jobs(
-    composer: Composer, sweep: Sequence[Sequence[str]], first_number: int, workers: Any
-) -> Generator[tuple[int, Settings | JsspError], None, None]:
-    """The place in the sweep and the settings of each job, as they become known."""
-
-    def compose(place: int) -> Settings | JsspError:
-        try:
-            return composer.settings(sweep[place], first_number + place)
-        except JsspError as error:
-            return error
-
-    checks.optional_whole("workers", workers, 1)
-    places = range(len(sweep))
-    if len(sweep) < 3 or not forks():
-        yield from zip(places, map(compose, places), strict=True)
-        return
-    with closing(Pool(compose)) as pool:
-        arrivals = pool.run(places, min(workers or 8, usable_cores()))
-        for place, result in (arrival for batch in arrivals for arrival in batch):
-            yield place, JsspError(result.summary) if isinstance(result, Failure) else result

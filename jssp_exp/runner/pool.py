@@ -1,7 +1,7 @@
-"""Worker processes for which one death is one failure, and which never outlive their parent.
+"""A process pool in which a dying worker fails only its own task, and no worker is orphaned.
 
-In the pools of loky and concurrent.futures a dying worker fails everything in flight, and workers
-compute on after their parent's SIGKILL.
+In the pools of loky and concurrent.futures, a dying worker fails all tasks in progress, and workers
+keep computing after their parent is killed.
 """
 
 import logging
@@ -23,31 +23,32 @@ from typing import Any
 
 from jssp_exp.errors import JsspError
 from jssp_exp.runner import processes
-from jssp_exp.runner.processes import usable_cores as usable_cores
 
 log = logging.getLogger(__name__)
-HEARTBEAT = 0.1
-WATCH_INTERVAL = 0.5
+POLL_SECONDS = 0.1
+EVENT_SECONDS = 0.5
 # After tasks this short, a worker is handed several, so that it never waits for its parent.
-SHORT_TASK, QUEUE_DEPTH = 0.1, 8
-MOST_ON_WINDOWS = 60  # it waits for 63 things at most
+SHORT_TASK_SECONDS, QUEUE_DEPTH = 0.1, 8
+MAX_WORKERS_ON_WINDOWS = 60  # Windows waits for at most 63 handles
 
 
 @dataclass(frozen=True)
 class Failure:
+    """The result of a task that raised an error, or whose worker died."""
+
     summary: str
     traceback: str
 
 
 @dataclass(frozen=True)
-class Interim:
-    """What a task that is still going on has to tell."""
+class Event:
+    """A message from a task that is still running."""
 
-    news: Any
+    content: Any
 
 
 class _Batch:
-    """The tasks of one call. A worker gets them all at once, and then only their indexes."""
+    """The tasks of one `Pool.run`. A worker receives them once, and then only their indexes."""
 
     def __init__(self, tasks: Sequence[Any]) -> None:
         self.tasks = tasks
@@ -59,18 +60,21 @@ class _Batch:
 
 
 class _Worker:
+    """The parent's handle on one worker process, with the indexes of the tasks sent to it."""
+
     def __init__(
-        self, start: Callable[..., Any], work: Callable[[Any], Any], inherited: _Batch | None
+        self, start: Callable[..., Any], functions: tuple[Any, Any], inherited: _Batch | None
     ) -> None:
-        self.connection, far_end = multiprocessing.Pipe()
+        self.connection, child_end = multiprocessing.Pipe()
         tasks = inherited.tasks if inherited else ()
-        self.process = start(_serve, far_end, work, tasks, os.getpid())
-        far_end.close()
+        self.process = start(_serve, child_end, *functions, tasks, os.getpid())
+        child_end.close()
         self.queue: deque[int] = deque()
         self._batch = inherited
         self._depth = 1
 
     def feed(self, batch: _Batch, pool_size: int) -> None:
+        """Send waiting tasks until the worker's queue is full."""
         if batch.waiting and self._batch is not batch:
             self._send(batch.message)
             self._batch, self._depth = batch, 1
@@ -81,46 +85,60 @@ class _Worker:
             self._send(self.queue[-1])
 
     def _send(self, message: Any) -> None:
-        with suppress(OSError):  # a death shows when its answer is read
+        with suppress(OSError):  # a dead worker is noticed when its result is read
             self.connection.send(message)
 
     def receive(self) -> tuple[int, Any]:
-        result, seconds, notes = self.connection.recv()
-        for note in notes:
-            log.warning(note)
-        if isinstance(result, Interim):
+        """Return the index of the worker's current task, and its result or event."""
+        result, seconds, warnings = self.connection.recv()
+        for warning in warnings:
+            log.warning(warning)
+        if isinstance(result, Event):
             return self.queue[0], result
-        self._depth = min(self._depth + 1, QUEUE_DEPTH) if seconds < SHORT_TASK else 1
+        self._depth = min(self._depth + 1, QUEUE_DEPTH) if seconds < SHORT_TASK_SECONDS else 1
         return self.queue.popleft(), result
 
 
 class Pool:
-    """Workers start when they are needed, and live on until `close`.
+    """Starts workers when they are needed, and keeps them until `close`.
 
-    If `work` has a method `news`, a thread asks it now and then, and passes it on as an Interim.
+    Args:
+        work: The function that a worker applies to each task.
+        poll: Called periodically by a thread of each worker. Any result but None reaches the
+            parent as an `Event`.
     """
 
-    def __init__(self, work: Callable[[Any], Any]) -> None:
-        self._work = work
+    def __init__(self, work: Callable[[Any], Any], poll: Callable[[], Any] | None = None) -> None:
+        self._functions = work, poll
+        self._batch = _Batch([])
         self._workers: list[_Worker] = []
 
     def run(self, tasks: Sequence[Any], size: int) -> Generator[list[tuple[int, Any]], None, None]:
-        """Yield the (index, result or Failure) that came in, at least every HEARTBEAT seconds."""
-        size = min(size, MOST_ON_WINDOWS) if sys.platform == "win32" else size
-        batch = _Batch(tasks)
+        """Yield lists of (index, result, Failure or Event), at least every POLL_SECONDS."""
+        size = min(size, MAX_WORKERS_ON_WINDOWS) if sys.platform == "win32" else size
+        batch = self._batch = _Batch(tasks)
         self._end([worker for worker in self._workers if not worker.process.is_alive()])
         try:
             while batch.waiting or self._busy():
                 self._start(min(size, len(self._busy()) + len(batch.waiting)), batch)
                 for worker in self._workers[:size]:
                     worker.feed(batch, size)
-                ready = wait([worker.connection for worker in self._busy()], HEARTBEAT)
-                yield [self._answer(one, batch) for one in self._busy() if one.connection in ready]
+                ready = wait([worker.connection for worker in self._busy()], POLL_SECONDS)
+                yield [self._receive(one) for one in self._busy() if one.connection in ready]
         except BaseException:
             self.close()
             raise
 
+    def running(self) -> list[int]:
+        """Return the indexes of the tasks in progress."""
+        return [worker.queue[0] for worker in self._busy()]
+
+    def abort(self, index: int) -> None:
+        """Kill the worker of a task in progress. That task yields no result."""
+        self._discard(next(worker for worker in self._busy() if worker.queue[0] == index))
+
     def close(self) -> None:
+        """End all workers."""
         self._end(list(self._workers))
 
     def _busy(self) -> list[_Worker]:
@@ -128,19 +146,24 @@ class Pool:
 
     def _start(self, count: int, batch: _Batch) -> None:
         while len(self._workers) < count:
-            is_forked = processes.forks()
+            is_forked = processes.should_fork()
             with processes.starting(is_forked) as start:
-                self._workers.append(_Worker(start, self._work, batch if is_forked else None))
+                self._workers.append(_Worker(start, self._functions, batch if is_forked else None))
 
-    def _answer(self, worker: _Worker, batch: _Batch) -> tuple[int, Any]:
+    def _receive(self, worker: _Worker) -> tuple[int, Any]:
         with suppress(EOFError, OSError):
             return worker.receive()
         worker.process.join(1)
-        self._end([worker])
-        index, code = worker.queue.popleft(), worker.process.exitcode
-        batch.waiting.extendleft(worker.queue)
+        index, code = self._discard(worker), worker.process.exitcode
         cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
         return index, Failure(f"the worker died ({cause})", "")
+
+    def _discard(self, worker: _Worker) -> int:
+        """End a worker, requeue the tasks that it had not begun, and return its current one."""
+        self._end([worker])
+        index = worker.queue.popleft()
+        self._batch.waiting.extendleft(worker.queue)
+        return index
 
     def _end(self, workers: list[_Worker]) -> None:
         if workers:
@@ -150,8 +173,8 @@ class Pool:
             self._workers.remove(worker)
 
 
-class _Notes(logging.Handler):
-    """Keeps a worker's warnings for the parent, which says each once for all workers."""
+class _WarningCollector(logging.Handler):
+    """Collects a worker's warnings for the parent, which prints each only once."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -163,16 +186,23 @@ class _Notes(logging.Handler):
         self.messages.append(record.getMessage())
 
 
-def _serve(connection: Any, work: Callable[[Any], Any], tasks: Sequence[Any], parent: int) -> None:
-    sending = threading.Lock()  # so that no news of a task follow its result
-    notes = _Notes()
+def _serve(
+    connection: Any,
+    work: Callable[[Any], Any],
+    poll: Callable[[], Any] | None,
+    tasks: Sequence[Any],
+    parent: int,
+) -> None:
+    """Run a worker's main loop, and a thread that sends events and exits with the parent."""
+    sending = threading.Lock()  # so that no event of a task follows its result
+    warnings = _WarningCollector()
 
     def watch() -> None:
         while processes.is_parent_alive(parent):
-            time.sleep(WATCH_INTERVAL)
+            time.sleep(EVENT_SECONDS)
             with sending, suppress(OSError):
-                if hasattr(work, "news") and (news := work.news()) is not None:
-                    connection.send((Interim(news), 0, []))
+                if poll and (content := poll()) is not None:
+                    connection.send((Event(content), 0, []))
         os._exit(1)
 
     threading.Thread(target=watch, daemon=True).start()
@@ -188,8 +218,8 @@ def _serve(connection: Any, work: Callable[[Any], Any], tasks: Sequence[Any], pa
             if sys.stdout:  # None under pythonw
                 sys.stdout.flush()
             with sending:
-                connection.send((result, time.monotonic() - began, notes.messages))
-            notes.messages.clear()
+                connection.send((result, time.monotonic() - began, warnings.messages))
+            warnings.messages.clear()
 
 
 def _attempt(work: Callable[[Any], Any], task: Any) -> Any:

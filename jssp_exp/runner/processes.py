@@ -1,4 +1,4 @@
-"""Starting and ending one worker process. All that differs between systems is here."""
+"""Starts and ends worker processes. Everything that differs between systems is here."""
 
 import ctypes
 import logging
@@ -10,6 +10,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing import resource_tracker
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -19,34 +20,66 @@ from jssp_exp.errors import JsspError, unknown
 
 log = logging.getLogger(__name__)
 START_METHOD = "JSSP_EXP_START_METHOD"
-GRACE = 1.0  # seconds from SIGTERM to SIGKILL, for the processes that a solver started
-_END_WITH_PARENT, _ADOPT_ORPHANS = 1, 36  # PR_SET_PDEATHSIG, PR_SET_CHILD_SUBREAPER
-_SIGKILL = 9
+GRACE_SECONDS = 1.0  # from SIGTERM to SIGKILL, for the processes that a solver started
+_PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER, _SIGKILL = 1, 36, 9
+# A forked worker does without these threads: those of an allocator, and of Jupyter's sockets.
+_DISPENSABLE_THREADS = ("jemalloc", "ZMQbg")
+_OPENMP_LIBRARIES = ("libgomp", "libomp", "libiomp")
 
 
 def usable_cores() -> int:
+    """Return how many cores this process can keep busy, within a container's CPU quota."""
+    from loky import cpu_count
+
+    return cpu_count()
+
+
+def visible_cores() -> int:
+    """Return the number of cores on which this process may be scheduled."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
 
 
-def forks() -> bool:
-    """A forked worker starts at once, with its tasks and imports, but is safe only on Linux."""
+def should_fork() -> bool:
+    """Choose between fork and spawn. A fork starts at once, but is safe only on Linux."""
     asked = os.environ.get(START_METHOD)
     methods = [one for one in ("fork", "spawn") if one in multiprocessing.get_all_start_methods()]
     if asked and asked not in methods:
         raise unknown(START_METHOD, asked, methods)
     # A fork would keep the locks that other threads hold, such as numba's.
     is_alone = sum(not thread.daemon for thread in threading.enumerate()) == 1
-    is_wanted = asked == "fork" if asked else sys.platform == "linux" and is_alone
-    if not _has_kernel_threads():
-        return is_wanted
-    if asked == "fork":
+    if asked == "spawn" or not (asked or (sys.platform == "linux" and is_alone)):
+        return False
+    if not _has_numba_threads():
+        return asked == "fork" or not _has_native_thread_pool()
+    if asked:
         log.warning("workers are spawned, since a fork would lose a parallel kernel's threads")
     return False
 
 
-def _has_kernel_threads() -> bool:
+def _has_native_thread_pool() -> bool:
+    """Tell whether a library has started threads for which a forked worker would wait for ever.
+
+    Such pools name their threads, as those of polars and PyTorch do, or belong to OpenMP. The
+    unnamed threads of OpenBLAS and Arrow are restarted after a fork.
+    """
+    python_threads = {str(thread.native_id) for thread in threading.enumerate()}
+    names = set()
+    for thread in Path("/proc/self/task").glob("*"):
+        if thread.name not in python_threads:
+            with suppress(OSError):  # it has ended meanwhile
+                names.add((thread / "comm").read_text(errors="replace"))
+    names = {name for name in names if not name.startswith(_DISPENSABLE_THREADS)}
+    if not names:
+        return False
+    if names != {Path("/proc/self/comm").read_text(errors="replace")}:
+        return True
+    libraries = Path("/proc/self/maps").read_text(errors="replace")
+    return any(f"/{library}" in libraries for library in _OPENMP_LIBRARIES)
+
+
+def _has_numba_threads() -> bool:
     try:
         return bool(numba.threading_layer())
     except ValueError:
@@ -55,8 +88,11 @@ def _has_kernel_threads() -> bool:
 
 @contextmanager
 def starting(is_forked: bool) -> Iterator[Callable[..., Any]]:
-    """Gives a function that starts `target(*arguments)`. Signals wait until the block ends, when
-    the new process is on the list of those to end; and in it, until it has handlers of its own."""
+    """Provide a function that starts `target(*arguments)` in a new process.
+
+    Signals are blocked meanwhile: in the parent until it has recorded the new process, and in the
+    child until it has installed its own handlers.
+    """
     if multiprocessing.current_process().daemon:
         raise JsspError(
             "a sweep starts workers, which a process of a multiprocessing.Pool may not; call "
@@ -79,7 +115,7 @@ def starting(is_forked: bool) -> Iterator[Callable[..., Any]]:
 
 
 def _spawning_context() -> Any:
-    """Unlike Python's own, loky's processes do not run the user's script again."""
+    """Return loky's context, which unlike Python's own does not run the user's script again."""
     from loky.backend import get_context
 
     if sys.platform != "win32":
@@ -88,7 +124,7 @@ def _spawning_context() -> Any:
 
 
 def _handled_signals() -> list[int]:
-    """Ours, and those of a launcher: submitit requeues a task on SIGUSR2, and ignores SIGTERM."""
+    """Return the signals that we or a launcher handle, such as submitit's SIGUSR2."""
     handled = (number for number in signal.valid_signals() if callable(signal.getsignal(number)))
     return [*{*STOP_SIGNALS, *handled} - {getattr(signal, "SIGCHLD", None)}]
 
@@ -96,7 +132,8 @@ def _handled_signals() -> list[int]:
 def _begin(
     handled: list[int], may_be_ended: bool, target: Callable[..., None], arguments: tuple[Any, ...]
 ) -> None:
-    # A terminal and SLURM signal every process, and the parent alone should answer.
+    """Set up a new worker's signals, and call its target."""
+    # A terminal and SLURM signal every process, but only the parent should respond.
     for number in handled:
         is_fatal = number == signal.SIGTERM and may_be_ended
         signal.signal(number, signal.SIG_DFL if is_fatal else signal.SIG_IGN)
@@ -104,12 +141,13 @@ def _begin(
         signal.pthread_sigmask(signal.SIG_UNBLOCK, handled)
     if sys.platform == "linux":
         # This holds even while a user's kernel keeps our threads from running.
-        ctypes.CDLL(None).prctl(_END_WITH_PARENT, _SIGKILL)
-        ctypes.CDLL(None).prctl(_ADOPT_ORPHANS, 1)  # so that `end` finds them
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, _SIGKILL)
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)  # so that `end` finds them
     target(*arguments)
 
 
 def is_parent_alive(pid: int) -> bool:
+    """Tell a worker whether the process that started it still exists."""
     if sys.platform == "win32":  # where a process keeps the id of its dead parent
         parent = multiprocessing.parent_process()
         return parent is not None and parent.is_alive()
@@ -117,7 +155,7 @@ def is_parent_alive(pid: int) -> bool:
 
 
 def end(processes: list[Any]) -> None:
-    """With all that they started."""
+    """Kill these processes, and every process that they started."""
     import psutil
 
     descendants = []
@@ -135,6 +173,6 @@ def end(processes: list[Any]) -> None:
     for descendant in descendants:
         with suppress(psutil.Error):
             descendant.terminate()
-    for descendant in psutil.wait_procs(descendants, GRACE)[1]:
+    for descendant in psutil.wait_procs(descendants, GRACE_SECONDS)[1]:
         with suppress(psutil.Error):
             descendant.kill()

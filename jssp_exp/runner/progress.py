@@ -1,4 +1,4 @@
-"""One progress bar for a whole sweep, or plain lines where there is no terminal."""
+"""One progress bar for a whole sweep, or plain lines if standard error is no terminal."""
 
 import sys
 import time
@@ -9,17 +9,11 @@ from typing import Any
 from jssp_exp.console import notice, printable
 from jssp_exp.problem.instance import in_units
 from jssp_exp.runner.run import Run
-from jssp_exp.runner.worker import News
+from jssp_exp.runner.worker import ProgressEvent
 
 SECONDS_TO_FIRST_LINE, SECONDS_BETWEEN_LINES = 3, 10
 SECONDS_BETWEEN_FRAMES = 0.2
-MOST_RUNS_NAMED = 2
-
-
-def _work_of(run: Run) -> float:
-    """Roughly in seconds. The time left depends only on the ratios between runs."""
-    limits = [run.budget.seconds, (run.budget.evaluations or 0) * run.instance.operations * 1e-9]
-    return min(filter(None, limits), default=1)
+MAX_RUNS_NAMED = 2
 
 
 class Progress:
@@ -33,16 +27,18 @@ class Progress:
         self._count, self._noun, self._work = count, noun, work
         self._done, self._work_done = 0, 0.0
         self._began = time.monotonic()
-        self._next_show = self._began + SECONDS_TO_FIRST_LINE
-        self._finish: float | None = None
+        self._next_refresh = self._began + SECONDS_TO_FIRST_LINE
+        self._expected_end: float | None = None
         self._compiling: set[str] = set()
-        self._best: dict[str, str] = {}  # of each long run, in words
+        self._best: dict[str, str] = {}  # the best makespan of each long run, as text
 
     def begin_planning(self, jobs: int) -> None:
+        """Start the stage in which jobs are planned."""
         self._begin(jobs, "jobs planned", jobs)
 
     def begin_runs(self, runs: Sequence[Run]) -> None:
-        self._begin(len(runs), "runs", sum(map(_work_of, runs)))
+        """Start the stage in which runs are done."""
+        self._begin(len(runs), "runs", sum(map(_estimated_seconds, runs)))
 
     def _begin(self, count: int, noun: str, work: float) -> None:
         self.close()
@@ -64,35 +60,46 @@ class Progress:
             )
             self._task = self._bar.add_task(self._status(), total=work)
             self._bar.start()
-            self._next_show = self._began
+            self._next_refresh = self._began
 
-    def say(self, message: str) -> None:
+    def announce(self, message: str) -> None:
+        """Print what a sweep is about to do."""
+        self.log(message)
+
+    def log(self, message: str) -> None:
+        """Print a line above the progress bar."""
         if self._bar:
             self._bar.console.out(printable(message), highlight=False)
         else:
             notice(message)
 
-    def hear(self, run: Run, news: News) -> None:
-        (self._compiling.add if news.is_compiling else self._compiling.discard)(run.id)
-        if news.row:
-            makespan = in_units(news.row["makespan"], run.instance.ticks_per_unit)
+    def on_progress(self, run: Run, event: ProgressEvent) -> None:
+        """Record the state of a run that is still going on."""
+        (self._compiling.add if event.is_compiling else self._compiling.discard)(run.id)
+        if event.row:
+            makespan = in_units(event.row["makespan"], run.instance.ticks_per_unit)
             self._best[run.id] = f"{makespan:f} on {printable(run.instance.name)}"
 
-    def count(self, run: Run) -> None:
+    def count_run(self, run: Run) -> None:
+        """Count a run as ended."""
         self._compiling.discard(run.id)
         self._best.pop(run.id, None)
-        self._advance(_work_of(run))
+        self._advance(_estimated_seconds(run))
 
     def count_job(self) -> None:
+        """Count a job as planned."""
         self._advance(1)
+        self.refresh()
 
     def _advance(self, work: float) -> None:
         self._done += 1
         self._work_done += work
-        self._finish = self._began + (time.monotonic() - self._began) * self._work / self._work_done
+        elapsed = time.monotonic() - self._began
+        self._expected_end = self._began + elapsed * self._work / self._work_done
 
-    def show(self) -> None:
-        if time.monotonic() < self._next_show:
+    def refresh(self) -> None:
+        """Redraw the bar or print a line, if one is due."""
+        if time.monotonic() < self._next_refresh:
             return
         if self._bar:
             status = self._status()
@@ -102,23 +109,30 @@ class Progress:
         else:
             notice(self._status())
         pause = SECONDS_BETWEEN_FRAMES if self._bar else SECONDS_BETWEEN_LINES
-        self._next_show = time.monotonic() + pause
+        self._next_refresh = time.monotonic() + pause
 
     def _status(self) -> str:
         now = time.monotonic()
-        parts = [f"{self._done}/{self._count} {self._noun}", f"{_clock(now - self._began)} so far"]
-        if self._finish:
-            parts.append(f"{_clock(self._finish - now)} left")
+        items = [f"{self._done}/{self._count} {self._noun}", f"{_clock(now - self._began)} so far"]
+        if self._expected_end:
+            items.append(f"{_clock(self._expected_end - now)} left")
         if self._compiling:
-            parts.append("compiling")
+            items.append("compiling")
         if self._best:
-            parts.append("best makespan " + " and ".join([*self._best.values()][:MOST_RUNS_NAMED]))
-        return ", ".join(parts)
+            items.append("best makespan " + " and ".join([*self._best.values()][:MAX_RUNS_NAMED]))
+        return ", ".join(items)
 
     def close(self) -> None:
+        """Remove the bar."""
         if self._bar:
             self._bar.stop()
             self._bar = None
+
+
+def _estimated_seconds(run: Run) -> float:
+    """Estimate a run's duration. The time left depends only on the ratios between runs."""
+    limits = [run.budget.seconds, (run.budget.evaluations or 0) * run.instance.operations * 1e-9]
+    return min(filter(None, limits), default=1)
 
 
 def _clock(seconds: float) -> str:

@@ -1,4 +1,4 @@
-"""What made a run. Names no user and no host."""
+"""Records the software and the processor behind a run, but no user name and no host name."""
 
 import json
 import platform
@@ -16,6 +16,7 @@ LIBRARIES = ("numpy", "numba", "llvmlite", "pyarrow", "hydra-core", "ortools")
 
 @cache
 def provenance() -> dict[str, str | None]:
+    """Return the provenance columns of a row."""
     versions = {"python": platform.python_version()} | {name: _version(name) for name in LIBRARIES}
     return {
         "package_version": _version("jssp_exp"),
@@ -32,7 +33,7 @@ def _version(distribution: str) -> str | None:
 
 
 def _git_commit() -> str | None:
-    """Of the checkout that the package runs from, or that pip installed it from."""
+    """Return the commit of the checkout that the package runs from or was installed from."""
     with suppress(OSError, subprocess.SubprocessError, metadata.PackageNotFoundError, KeyError):
         if (PACKAGE.parent / ".git").exists():
             describe = ["git", "describe", "--always", "--dirty", "--abbrev=12", "--exclude=*"]

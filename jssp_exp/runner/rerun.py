@@ -1,10 +1,9 @@
-"""From a stored row back to the run that made it."""
+"""Rebuilds the run that produced a stored row."""
 
 import json
 import math
 import warnings
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +14,20 @@ from jssp_exp.groups import PARTS
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.runner.here import changed_by_runs
-from jssp_exp.runner.plan import as_stored_in
+from jssp_exp.runner.plan import as_stored_in, planned_objects
 from jssp_exp.runner.run import Run
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.outcome import Outcome
 
-_NEEDED = (
+_REQUIRED_COLUMNS = (
     *("config", "config_id", "label", "search_revision", "instance", "fingerprint", "seed"),
     *("budget_evaluations", "budget_seconds", "stop_at_bound"),
 )
-# The objects that this process has swept over, by `config_id`. A row holds only their names.
-swept_objects: dict[str, dict[str, Any]] = {}
 
 
 def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
+    """Return a row's run, and refuse it if the code or data behind it has changed."""
     row = _fields(given)
     if row["search_revision"] != SEARCH_REVISION:
         raise JsspError(
@@ -38,8 +36,7 @@ def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
         )
     stored = json.loads(row["config"])
     nodes = {g: {k: v for k, v in node.items() if k != "_source_"} for g, node in stored.items()}
-    recipe = replace(Recipe.of(nodes, {}), is_live=True)
-    recipe.objects.update(swept_objects.get(row["config_id"], {}))
+    recipe = Recipe.of(nodes, {}, objects=planned_objects.get(row["config_id"]), is_live=True)
     for ignored in frozenset(changed_by_runs), frozenset():
         configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir, {}, ignored))
         if configuration.id == row["config_id"]:
@@ -60,6 +57,7 @@ def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
 
 
 def check_repeated(given: Any, run: Run, outcome: Outcome) -> None:
+    """Warn if a run that a seed should decide gave another makespan this time."""
     stored = _fields(given).get("makespan", outcome.makespan)
     if not run.budget.seconds and stored != outcome.makespan:
         warnings.warn(
@@ -70,6 +68,7 @@ def check_repeated(given: Any, run: Run, outcome: Outcome) -> None:
 
 
 def _fields(row: Any) -> Mapping[str, Any]:
+    """Return the columns of a row, given as a mapping, a named tuple or a frame of one row."""
     if hasattr(row, "columns"):
         if len(row) != 1:
             raise JsspError(f"rerun takes one row, such as runs.iloc[0], and not {len(row)}")
@@ -77,8 +76,8 @@ def _fields(row: Any) -> Mapping[str, Any]:
     fields = row._asdict() if hasattr(row, "_asdict") else row
     if not hasattr(fields, "keys"):
         raise JsspError(f"rerun takes a row, such as runs.iloc[0], not a {type(row).__name__}")
-    if lacking := [name for name in _NEEDED if name not in fields]:
-        raise JsspError(f"the row lacks the columns {', '.join(lacking)}")
+    if missing := [name for name in _REQUIRED_COLUMNS if name not in fields]:
+        raise JsspError(f"the row lacks the columns {', '.join(missing)}")
     return fields
 
 

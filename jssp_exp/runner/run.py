@@ -1,4 +1,4 @@
-"""One run: its identity, and its way from a configuration to a checked row."""
+"""A run: one configuration on one instance with one seed, its id, and its checked result."""
 
 from collections.abc import Mapping
 from contextlib import AbstractContextManager
@@ -29,6 +29,8 @@ from jssp_exp.search.solving import run_solver
 
 @dataclass(frozen=True)
 class Run:
+    """Everything that a worker needs to produce one row of results."""
+
     configuration: Configuration
     instance: Instance
     budget: Budget
@@ -37,7 +39,7 @@ class Run:
 
     @cached_property
     def id(self) -> str:
-        """A hash of all that decides the result."""
+        """A hash of everything that decides the result."""
         instance, budget = self.instance, self.budget
         return digest(
             f"{SEARCH_REVISION} {self.configuration.id} {instance.fingerprint} "
@@ -49,6 +51,7 @@ class Run:
         return f"{self.configuration.label} on {self.instance.name}, seed {self.seed}"
 
     def row(self, outcome: Outcome) -> dict[str, Any]:
+        """Return the row to store for this outcome."""
         configuration, instance = self.configuration, self.instance
         best_known, makespan = instance.best_known, outcome.makespan
         return {
@@ -79,41 +82,46 @@ class Run:
 
 
 def seeded_run(instance: Instance, seed: int) -> AbstractContextManager[None]:
-    """For parts that draw from `random` or `numpy.random`, and not from `search.rng`."""
+    """Seed `random` and `numpy.random`, for user code that does not draw from `search.rng`."""
     return seeded(f"global {seed} {instance.fingerprint}")
 
 
 def new_search(parts: Parts, instance: Instance, budget: Budget, seed: int) -> Search:
+    """Return the context that the solver and its elements work on."""
     elements = {group: part for group, part in parts.items() if group != SOLVER}
-    return Search(_stand_in(instance), Elements(**elements), budget, seed)
+    return Search(_read_only_copy(instance), Elements(**elements), budget, seed)
 
 
-def _stand_in(instance: Instance) -> Instance:
-    """A copy for the parts to hold. Arrays that lie on bytes cannot be made writable."""
+def _read_only_copy(instance: Instance) -> Instance:
+    """Copy an instance onto immutable bytes, so that its arrays cannot be made writable."""
     # Computed once, for all copies.
     _ = instance.fingerprint, instance.lower_bound, instance.plain_bound, instance.job
-    stand_in = copy(instance)
+    copied = copy(instance)
     for name, value in vars(instance).items():
         if isinstance(value, np.ndarray):
-            vars(stand_in)[name] = np.frombuffer(value.tobytes(), value.dtype).reshape(value.shape)
-    return stand_in
+            vars(copied)[name] = np.frombuffer(value.tobytes(), value.dtype).reshape(value.shape)
+    return copied
 
 
-def finished(parts: Parts, search: Search, instance: Instance) -> Outcome:
-    """The search's outcome, checked against the instance that no part has held."""
+def run_checked(parts: Parts, search: Search, instance: Instance) -> Outcome:
+    """Run the solver, and check a schedule from user code against the original instance."""
     outcome = run_solver(parts[SOLVER], search)
     if outcome.start_times and not all(map(is_built_in, parts.values())):
         try:
             check_schedule(instance, outcome.start_times, outcome.makespan)
-        except InfeasibleSchedule as fault:
+        except InfeasibleSchedule as error:
             names = " or ".join(
                 type(one).__name__ for one in parts.values() if not is_built_in(one)
             )
             raise JsspError(
-                f"{names} has written to the instance or the result, which is not allowed: {fault}"
-            ) from fault
+                f"{names} has written to the instance or the result, which is not allowed: {error}"
+            ) from error
     return outcome
 
 
 def checked_outcome(parts: Parts, instance: Instance, budget: Budget, seed: int) -> Outcome:
-    return finished(parts, new_search(parts, instance, budget, seed), instance)
+    """Start a new search, and return its checked outcome."""
+    return run_checked(parts, new_search(parts, instance, budget, seed), instance)
+
+
+finished = run_checked  # ALIAS

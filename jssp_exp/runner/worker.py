@@ -1,4 +1,4 @@
-"""What a worker does: one run after the other, and news of those that take long."""
+"""The code that runs in a worker process: it does runs, and reports progress on long ones."""
 
 from contextlib import nullcontext
 from typing import Any, NamedTuple
@@ -12,26 +12,32 @@ from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.compiling import is_compiling
 from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule
 from jssp_exp.results.unfinished import UNFINISHED
-from jssp_exp.runner.run import Run, finished, new_search, seeded_run
+from jssp_exp.runner.run import Run, new_search, run_checked, seeded_run
 from jssp_exp.search.context import Search
 from jssp_exp.search.outcome import Outcome
 
 SECONDS_BETWEEN_SCHEDULES = 2
 
 
-class News(NamedTuple):
+class ProgressEvent(NamedTuple):
+    """The state of a run that is still going on."""
+
     is_compiling: bool
     row: dict[str, Any] | None  # with the best schedule so far, if that is new
 
 
-class Work:
+class Worker:
+    """Does one run after the other."""
+
     def __init__(self) -> None:
         self._current: tuple[Run, Search] | None = None
-        self._told: tuple[Search | None, Any, float] = None, None, 0.0  # what, and when
+        # The search, the start times and the seconds of the last schedule that was reported.
+        self._reported: tuple[Search | None, Any, float] = None, None, 0.0
         self._is_busy = False
         self._sources = PlannedSources()
 
-    def __call__(self, run: Run) -> dict[str, Any]:
+    def run(self, run: Run) -> dict[str, Any]:
+        """Do a run, and return its row."""
         configuration = run.configuration
         for mark in configuration.marks.values():
             self._sources.add(mark.code)
@@ -41,42 +47,46 @@ class Work:
             with env_override(dict(run.environment)), seeding, configuration.fresh_parts() as parts:
                 search = new_search(parts, run.instance, run.budget, run.seed)
                 self._current = run, search
-                outcome = finished(parts, search, run.instance)
+                outcome = run_checked(parts, search, run.instance)
         finally:
             self._is_busy, self._current = False, None
         _check_inputs(configuration)
         return run.row(outcome)
 
-    def news(self) -> News | None:
-        """Called from another thread, so it reads each attribute of the search once."""
+    def progress_event(self) -> ProgressEvent | None:
+        """Describe the current run, if there is one."""
+        # This is called from another thread, so each attribute is read only once.
         current = self._current
         if not self._is_busy:
             return None
         if current is None or is_compiling():
-            return News(is_compiling(), None)
+            return ProgressEvent(is_compiling(), None)
         run, search = current
-        _, told, told_at = self._told if self._told[0] is search else (None, None, 0.0)
+        _, reported, reported_at = (
+            self._reported if self._reported[0] is search else (None, None, 0)
+        )
         best = min([search, *search.beside], key=lambda one: one.best_makespan)
         start_times, seconds = best.best_start_times, search.seconds
         if (
             start_times is None
-            or start_times is told
-            or seconds < told_at + SECONDS_BETWEEN_SCHEDULES
+            or start_times is reported
+            or seconds < reported_at + SECONDS_BETWEEN_SCHEDULES
         ):
-            return News(False, None)
-        self._told = search, start_times, seconds
+            return ProgressEvent(False, None)
+        self._reported = search, start_times, seconds
         try:
             check_schedule(run.instance, start_times)
-        except InfeasibleSchedule:  # the run will fail of it
-            return News(False, None)
+        except InfeasibleSchedule:  # the run itself will fail with this error
+            return ProgressEvent(False, None)
         makespan = int((start_times + run.instance.duration).max())
         outcome = Outcome(run.instance.lower_bound, makespan, stop_reason=UNFINISHED)
         spent = {"evaluations": search.evaluations or None, "seconds": seconds}
-        return News(False, run.row(outcome) | spent | {"start_times": start_times})
+        return ProgressEvent(False, run.row(outcome) | spent | {"start_times": start_times})
 
 
 def _check_inputs(configuration: Configuration) -> None:
-    """A user's element may be writing the file itself, so the sweep only warns of those."""
+    """Fail the run if a file that a built-in element reads has changed."""
+    # A user's element may be writing its file itself, so `execute` only warns of those.
     for group in configuration.copied & configuration.marks.keys():
         changed = configuration.marks[group].changed_files()
         if changed and is_built_in(configuration.parts[group]):

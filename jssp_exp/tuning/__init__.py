@@ -1,1 +1,1 @@
-"""Choosing parameters by trial. Knows no Hydra: a caller says how to score a point."""
+"""Parameter tuning: iterated racing, and the paper's cyclic method."""

@@ -13,15 +13,15 @@ from support import ENV, essence, exp, run, start, stored
 from jssp_exp import JsspError, load_instance, load_results, report, solve
 from jssp_exp.cli.experiment.summary import print_summary
 from jssp_exp.configuration import options
+from jssp_exp.configuration.composing import python_composer
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.groups import GROUPS
 from jssp_exp.report.tables.table2 import cells
 from jssp_exp.resources import PACKAGE
 from jssp_exp.results.schema import SCHEMA
-from jssp_exp.runner.plan import Job
-from jssp_exp.runner.progress import Progress
-from jssp_exp.runner.sweep import run_jobs
-from jssp_exp.search.budget import Budget
+from jssp_exp.runner.execute import execute
+from jssp_exp.runner.plan import plan
+from jssp_exp.runner.pool_backend import PoolBackend
 from jssp_exp.tuning.cyclic import Parameter, cycle
 
 TINY = "instances=la21 budget.evaluations=3000"
@@ -236,8 +236,10 @@ def test_tuning_prints_table_1_and_its_winner_is_stored(tmp_path):
 
 def test_the_summary_tells_of_a_new_best_known(capsys, tmp_path):
     easy = replace(load_instance("ft06"), best_known=57)
-    job = Job(Configuration.bundled("memetic"), (easy,), Budget(9999), range(1), tmp_path, 1)
-    print_summary([job], run_jobs([job], Progress()))
+    request = {"algorithm": "memetic", "instances": [easy], "runs_dir": tmp_path}
+    jobs = plan([request], python_composer())
+    with PoolBackend() as backend:
+        print_summary(jobs, execute(jobs, backend))
     shown = " ".join(capsys.readouterr().out.split())
     assert "-3.51" in shown and "Good news" in shown and "ft06 55 against 57" in shown
 

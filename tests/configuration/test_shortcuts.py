@@ -10,6 +10,7 @@ from jssp_exp.configuration import options
 from jssp_exp.configuration.composing import Composer
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.configuration.hydra_private import loader_of
+from jssp_exp.configuration.overrides import from_arguments
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.groups import ALL_GROUPS, GROUPS
 from jssp_exp.identity import snapshot
@@ -56,17 +57,17 @@ VALUES = [
 def test_jobs_that_share_their_options_get_hydras_config(pick):
     composer = Composer(loader_of(CONF))
     for values in VALUES:
-        words = [*values[:2], pick, *values[2:]]
-        assert composer.settings(words) == composer.composed_alone(words, 0)
+        overrides = from_arguments([*values[:2], pick, *values[2:]])
+        assert composer.compose(overrides) == composer._alone(overrides, 0)
         interpolates = pick in ("init=warm", "algorithm=imported")
-        assert (composer._from_shared_options(words) is None) == interpolates
+        assert (composer._with_shared_options(overrides) is None) == interpolates
 
 
 @pytest.mark.parametrize("word", ["crossover.rat=1", "+seed=1", "~nothing", "crossover=ppz"])
 def test_and_hydras_errors(word):
     composer = Composer(loader_of(CONF))
     with pytest.raises(JsspError) as shared:
-        composer.settings([word])
+        composer.compose(from_arguments([word]))
     with pytest.raises(JsspError) as alone:
-        composer.composed_alone([word], 0)
+        composer.load([word])
     assert str(shared.value) == str(alone.value)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jssp_exp.errors import JsspError, UnfitError
-from jssp_exp.tuning.race import Tuner, least_runs
+from jssp_exp.tuning.race import Tuner, min_runs
 from jssp_exp.tuning.space import Candidate, Choice, Interval, Space
 
 
@@ -46,7 +46,7 @@ def test_it_finds_the_optimum_of_choices_intervals_and_conditional_keys():
     assert np.mean(regrets) < 0.1
 
 
-@pytest.mark.parametrize("max_runs", [least_runs(SPACE), least_runs(SPACE) + 7, 61, 199, 500])
+@pytest.mark.parametrize("max_runs", [min_runs(SPACE), min_runs(SPACE) + 7, 61, 199, 500])
 @pytest.mark.parametrize("batch_size", [1, 8, 64])
 def test_it_keeps_within_its_runs_and_makes_none_twice(max_runs, batch_size):
     winner, batches = tuned(max_runs, 0, batch_size=batch_size)
@@ -57,7 +57,7 @@ def test_it_keeps_within_its_runs_and_makes_none_twice(max_runs, batch_size):
 
 
 def test_it_asks_for_no_more_blocks_than_there_are():
-    _, batches = tuned(600, 0, most_blocks=5)
+    _, batches = tuned(600, 0, max_blocks=5)
     assert {block for batch in batches for _, block in batch} == set(range(5))
 
 
@@ -74,7 +74,7 @@ def test_a_small_space_ends_once_it_is_decided():
 
 def test_draws_stay_in_their_interval_and_reach_its_ends():
     rng = np.random.default_rng(0)
-    whole, real = Interval(1, 3, is_whole=True), Interval(0.001, 0.5, is_log=True)
+    whole, real = Interval(1, 3, is_integer=True), Interval(0.001, 0.5, is_log=True)
     assert {whole.near(3, 0.9, rng) for _ in range(200)} == {1, 2, 3}
     draws = [real.draw(rng) for _ in range(1000)]
     assert 0.001 <= min(draws) < max(draws) <= 0.5 and 0.015 < np.median(draws) < 0.03

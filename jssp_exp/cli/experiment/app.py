@@ -1,8 +1,7 @@
-"""The Hydra application behind jssp-exp and jssp-tune. Heavy imports wait for a job."""
+"""The Hydra application behind jssp-exp and jssp-tune. Slow imports are deferred to the job."""
 
 import atexit
 import gc
-import math
 import os
 import sys
 from collections.abc import Callable
@@ -14,42 +13,29 @@ from hydra.errors import ConfigCompositionException
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from jssp_exp.cli.experiment.arguments import for_hydra, with_parameters_for_jobs_only
-from jssp_exp.configuration.hydra_errors import shortened
+from jssp_exp.cli.experiment.arguments import rewrite_for_hydra, with_parameters_for_jobs_only
+from jssp_exp.configuration.hydra_errors import one_line_errors
 from jssp_exp.configuration.hydra_private import before_a_sweep
-from jssp_exp.console import command, notes_on_stderr, notice
-from jssp_exp.errors import UnfitError
+from jssp_exp.console import command, notes_on_stderr
 from jssp_exp.resources import CONF
 
-_INTERRUPTED = "Interrupted. Finished runs are stored, and the same command goes on from them."
+_INTERRUPTED = "Interrupted. Finished runs are stored, and the same command resumes from them."
 
 
 def run_job(config: DictConfig) -> float:
-    """One job on its own: a single run, or a sweep's job under another launcher than ours."""
-    from jssp_exp.cli.experiment.launching import BEGAN
-    from jssp_exp.cli.experiment.summary import print_summary
-    from jssp_exp.configuration.settings import Settings, Surroundings
-    from jssp_exp.runner.plan import plan_job
-    from jssp_exp.runner.progress import Progress
-    from jssp_exp.runner.sweep import mean_deviation, run_jobs
+    """Do the work of jssp-exp for one config."""
+    from jssp_exp.cli.experiment.sweeping import run_single_job
 
-    own = HydraConfig.get()
-    try:
-        jobs = [plan_job(Settings.of(config, Surroundings.of(own), own.overrides.task))]
-    except UnfitError as error:
-        if own.mode == RunMode.RUN:
-            raise
-        notice(f"Skipping this job: {error}")
-        return math.inf
-    results = run_jobs(jobs, Progress(), BEGAN)
-    print_summary(jobs, results)
-    return mean_deviation(results[0])
+    return run_single_job(config)
 
 
 def run_tuning(arguments: list[str], config: DictConfig) -> None:
+    """Do the work of jssp-tune."""
     from jssp_exp.cli.experiment.cyclic_tuning import tune
+    from jssp_exp.runner.pool_backend import PoolBackend
 
-    tune(config, arguments)
+    with PoolBackend() as backend:
+        tune(config, arguments, backend)
 
 
 def _check_sweep(config: DictConfig, loader: Any) -> None:
@@ -60,7 +46,8 @@ def _check_sweep(config: DictConfig, loader: Any) -> None:
 
 
 def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None:
-    # Hydra then raises its errors, for `shortened` to report, instead of printing them.
+    """Run a task function under Hydra, with errors reported on one line."""
+    # Hydra then raises its errors, for `one_line_errors` to report, instead of printing them.
     os.environ["HYDRA_FULL_ERROR"] = "1"
     # No search multiplies matrices, and idle BLAS threads spin on the workers' cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -71,18 +58,18 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
     def reporting_task(config: DictConfig) -> Any:
         if HydraConfig.get().mode != RunMode.RUN:
             # The sweeper lists the failures of all jobs, and the launcher owns the signals.
-            with notes_on_stderr(), shortened():
+            with notes_on_stderr(), one_line_errors():
                 return task(config)
         # Hydra would put a line of its own before the error.
-        with command(_INTERRUPTED), shortened():
+        with command(_INTERRUPTED), one_line_errors():
             return task(config)
 
     def start(arguments: list[str]) -> None:
         sys.argv[1:] = arguments
         hydra.main(str(CONF), config_name, version_base="1.3")(reporting_task)()
 
-    with command(_INTERRUPTED), shortened(), before_a_sweep(_check_sweep):
-        arguments = for_hydra(sys.argv[1:], config_name)
+    with command(_INTERRUPTED), one_line_errors(), before_a_sweep(_check_sweep):
+        arguments = rewrite_for_hydra(sys.argv[1:], config_name)
         try:
             start(arguments)
         except ConfigCompositionException as error:

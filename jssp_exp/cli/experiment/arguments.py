@@ -1,4 +1,4 @@
-"""Rewriting a command line so that Hydra takes it as the user meant it."""
+"""Rewrites a command line so that Hydra reads it as the user meant it."""
 
 import logging
 import os
@@ -21,20 +21,22 @@ _FLAGS_WITH_VALUE = (
     *("--cfg", "-c", "--package", "-p", "--experimental-rerun"),
 )
 _PARAMETER = re.compile(rf"(?:{'|'.join(PARTS)})\.[\w.]+")
+_NO_STRING = re.compile(r"[-+]?([\d._]+(e[-+]?\d+)?|inf|nan)|null|true|false", re.IGNORECASE)
 PATH_KEYS = ("runs_dir", "init.source", "solver.folder", "solver.start")
 
 
-def for_hydra(arguments: list[str], config_name: str) -> list[str]:
-    overrides, flags = _parted(arguments)
+def rewrite_for_hydra(arguments: list[str], config_name: str) -> list[str]:
+    """Check the flags, put them last, and quote the values that Hydra would misread."""
+    overrides, flags = _split(arguments)
     if any(flag.partition("=")[0] == "--runs" for flag in flags):
         raise JsspError("--runs is a flag of jssp-report; here, write runs_dir=FOLDER")
     given = hydra_private.parsed_flags(flags)
     _check_flags(given)
-    return [*map(_rewritten, overrides), *flags, *_folders(given, config_name)]
+    return [*map(_quoted, overrides), *flags, *_search_path_flags(given, config_name)]
 
 
-def _parted(arguments: list[str]) -> tuple[list[str], list[str]]:
-    """Overrides and flags. Hydra's parser refuses a flag that stands between two overrides."""
+def _split(arguments: list[str]) -> tuple[list[str], list[str]]:
+    """Separate overrides from flags, since Hydra refuses a flag between two overrides."""
     flags: list[str] = []
     overrides: list[str] = []
     for before, argument in pairwise(["", *arguments]):
@@ -45,7 +47,7 @@ def _parted(arguments: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _check_flags(given: Namespace) -> None:
-    """Hydra refuses the same, with a traceback."""
+    """Refuse the combinations of flags on which Hydra would end with a traceback."""
     commands = {
         "--run": given.run,
         "-m": given.multirun,
@@ -62,8 +64,8 @@ def _check_flags(given: Namespace) -> None:
         raise JsspError("--experimental-rerun is not supported; use redo=true or jssp_exp.rerun")
 
 
-def _folders(given: Namespace, config_name: str) -> list[str]:
-    """Hydra looks in --config-path first. The user's options must win, and ours stay at hand."""
+def _search_path_flags(given: Namespace, config_name: str) -> list[str]:
+    """Return flags that put the user's options before the built-in ones on the search path."""
     if given.config_path:
         own = Path(given.config_path).absolute()
         flags = [f"--config-path={own}"] if own.is_dir() else []
@@ -83,18 +85,22 @@ def _folders(given: Namespace, config_name: str) -> list[str]:
     return []
 
 
-def _rewritten(argument: str) -> str:
+def _quoted(argument: str) -> str:
+    """Quote a path, and the name of an option that Hydra would read as a number or the like."""
     key, equals, value = argument.partition("=")
     if _is_path(key, value):
         escaped = (str(user_path(value)) if value[0] == "~" else value).replace("'", "\\'")
         return f"{key}='{escaped}'"
-    if equals and key in ALL_GROUPS and re.match(r"[-\d.\[{]|(null|true|false|)$", value):
+    if not equals or key not in ALL_GROUPS or "(" in value:
+        return argument
+    if value[:1] in ("", "[", "{"):
         raise unknown_option(key, value, options.names(key))  # Hydra would crash, or merge a list
-    return argument
+    names = (f"'{name}'" if _NO_STRING.fullmatch(name) else name for name in value.split(","))
+    return f"{key}={','.join(names)}"
 
 
 def _is_path(key: str, value: str) -> bool:
-    """Whether to spare the user Hydra's quoting: its grammar has no accents or brackets."""
+    """Tell whether a value is a path or a name, which may have characters that Hydra refuses."""
     if key == "instances" and value:
         parts = [value] if "," in value else [value, value.rpartition(":")[0]]
         if "*" in value and "," not in value:
@@ -107,15 +113,23 @@ def _is_path(key: str, value: str) -> bool:
 def with_parameters_for_jobs_only(
     arguments: list[str], error: str, config_name: str
 ) -> list[str] | None:
-    """For a sweep that Hydra refused since the default option lacks a parameter; else None."""
+    """Rewrite a sweep that Hydra refused because a default option lacks a parameter.
+
+    Return None if the error has another cause.
+    """
     if not re.match(f"Could not override '{_PARAMETER.pattern}'", error):
         return None
-    overrides, flags = _parted(arguments)
+    overrides, flags = _split(arguments)
     given = hydra_private.parsed_flags(flags)
-    others = [word for word in overrides if not _PARAMETER.fullmatch(word.partition("=")[0])]
+    others = [
+        argument for argument in overrides if not _PARAMETER.fullmatch(argument.partition("=")[0])
+    ]
     if given.cfg or not (given.multirun or _mode(given, others, config_name) == RunMode.MULTIRUN):
         return None
-    return [*(word if word in others else _for_jobs_only(word) for word in overrides), *flags]
+    return [
+        *(argument if argument in others else _for_jobs_only(argument) for argument in overrides),
+        *flags,
+    ]
 
 
 def _mode(given: Namespace, overrides: list[str], config_name: str) -> RunMode | None:
@@ -123,12 +137,12 @@ def _mode(given: Namespace, overrides: list[str], config_name: str) -> RunMode |
     return hydra_private.mode_of(loader, given.config_name or config_name, overrides)
 
 
-def _for_jobs_only(word: str) -> str:
-    """As a sweep of one value, a parameter meets only the options that really run."""
+def _for_jobs_only(argument: str) -> str:
+    """Turn a parameter into a sweep of one value, which is applied only to the jobs."""
     from hydra.core.override_parser.overrides_parser import OverridesParser
 
-    key, _, value = word.partition("=")
-    override = OverridesParser.create().parse_override(word)
+    key, _, value = argument.partition("=")
+    override = OverridesParser.create().parse_override(argument)
     if override.is_sweep_override():
-        return word
-    return f"++{word}" if override.value() in (None, "") else f"{key}=choice({value})"
+        return argument
+    return f"++{argument}" if override.value() in (None, "") else f"{key}=choice({value})"

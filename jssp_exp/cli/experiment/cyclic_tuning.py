@@ -1,4 +1,4 @@
-"""The command jssp-tune: its value lists, its jobs, and its table."""
+"""The command jssp-tune: reads the value lists, tunes cyclically, and prints Table 1."""
 
 import shlex
 from collections.abc import Callable, Sequence
@@ -8,8 +8,9 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
-from jssp_exp.cli.experiment.launching import BEGAN
 from jssp_exp.configuration.composing import Composer
+from jssp_exp.configuration.options import flattened
+from jssp_exp.configuration.overrides import Overrides, from_arguments, to_arguments
 from jssp_exp.console import notice
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import GROUPS
@@ -18,63 +19,61 @@ from jssp_exp.identity.values import as_typed
 from jssp_exp.report import paper
 from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
-from jssp_exp.runner.plan import Job, plan_job
-from jssp_exp.runner.progress import Progress
-from jssp_exp.runner.sweep import Session, mean_deviation, reference_of, run_jobs
-from jssp_exp.tuning.cyclic import Parameter, Point, cycle
+from jssp_exp.runner.execute import Backend, execute, raise_errors
+from jssp_exp.runner.job import Job
+from jssp_exp.runner.plan import plan_job
+from jssp_exp.runner.scores import describe_reference, mean_deviation
+from jssp_exp.tuning.cyclic import Parameter, cycle
+from jssp_exp.tuning.space import Point
 from jssp_exp.words import counted
 
 
-def tune(config: DictConfig, arguments: Sequence[str]) -> None:
-    """`arguments` are as the user typed them, before any was quoted for Hydra."""
-    with Session() as session:
-        _tune(config, arguments, session)
-
-
-def _tune(config: DictConfig, arguments: Sequence[str], session: Session) -> None:
-    own = HydraConfig.get()
+def tune(config: DictConfig, arguments: Sequence[str], backend: Backend) -> None:
+    """Tune the config. `arguments` are as the user typed them, before any was quoted for Hydra."""
+    hydra = HydraConfig.get()
+    chosen = hydra.runtime.choices
     composer = Composer(GlobalHydra.instance().config_loader())
-    for_hydra = [word for word in own.overrides.hydra if not word.startswith("hydra/")]
+    hydra_keys = [one for one in hydra.overrides.hydra if not one.startswith("hydra/")]
 
-    def words_at(point: Point, given: Sequence[str]) -> list[str]:
-        # What the user set on an option does not go to another option of its group.
-        others = [f"{g}." for g in GROUPS if g in point and point[g] != own.runtime.choices[g]]
-        gone = ("tuning.", "tuning=", *others)
-        kept = [word for word in given if not word.lstrip("+~").startswith(gone)]
-        return [*(word for word in kept if word.partition("=")[0] not in point), *_words(point)]
+    def arguments_at(point: Point, given: Sequence[str]) -> list[str]:
+        # What the user set on an option does not apply to another option of its group.
+        replaced = [f"{g}." for g in GROUPS if g in point and point[g] != chosen[g]]
+        dropped = ("tuning.", "tuning=", *replaced)
+        kept = [one for one in given if not one.lstrip("+~").startswith(dropped)]
+        return [*(one for one in kept if one.partition("=")[0] not in point), *to_arguments(point)]
 
     def job_at(point: Point) -> Job:
-        return plan_job(composer.settings([*for_hydra, *words_at(point, own.overrides.task)]))
+        overrides = from_arguments([*hydra_keys, *arguments_at(point, hydra.overrides.task)])
+        return plan_job(composer.compose(overrides))
 
     def score(points: Sequence[Point]) -> list[float]:
-        jobs = list(map(job_at, points))
-        return list(map(mean_deviation, run_jobs(jobs, Progress(), BEGAN, session)))
+        return list(map(mean_deviation, raise_errors(execute(list(map(job_at, points)), backend))))
 
     base = job_at({})
     parameters = [one for one in _parameters(config) if _applies(one, base, job_at)]
-    aside = [one for one in parameters if not one.needs.items() <= own.runtime.choices.items()]
-    if untuned := _without_lists(base, [one for one in parameters if one not in aside]):
+    # The parameters of options that were not chosen are tuned separately, after the others.
+    active = [one for one in parameters if one.needs.items() <= chosen.items()]
+    if untuned := _without_lists(base, active):
         notice(
             f"No values are listed for {', '.join(untuned)}. To tune one, add such as "
             f'"+tuning.{untuned[0].rpartition(".")[2]}={{keys:[{untuned[0]}],values:[A,B]}}".'
         )
-    winner, deviation = cycle({}, [one for one in parameters if one not in aside], score)
+    winner, deviation = cycle({}, active, score)
     rows = []
     for parameter in parameters:
         point = winner
-        if parameter in aside:
-            # Of the winner, only what the other option has too can carry over.
-            has = _keys_of(job_at(parameter.needs))
-            start = parameter.needs | {key: value for key, value in winner.items() if key in has}
+        if parameter not in active:
+            known = _values_of(job_at(parameter.needs))
+            start = parameter.needs | {key: winner[key] for key in winner if key in known}
             point, _ = cycle(start, [parameter], score)
-        rows.append(_row(parameter, job_at(point), parameter in aside))
-    command = [word for word in words_at(winner, arguments) if not word.startswith("redo=")]
+        rows.append(_row(parameter, job_at(point), {} if parameter in active else parameter.needs))
+    command = [one for one in arguments_at(winner, arguments) if not one.startswith("redo=")]
     notes = [
         *([f"Not tuned: {', '.join(untuned)}."] if untuned else []),
-        f"Mean % above {reference_of(base.instances)}: {fixed(deviation)}, from "
+        f"Mean % above {describe_reference(base.instances)}: {fixed(deviation)}, from "
         f"{fixed(score([{}])[0])} at the start ({base.budget}; "
         f"{counted(len(base.instances), 'instance')}; {counted(len(base.seeds), 'seed')}). The "
-        "winner was picked on these very runs, so confirm it on other seeds. It is:",
+        "winner was selected on these runs, so confirm it on other seeds. To run it:",
         shlex.join(["jssp-exp", *command]),
     ]
     title = f"Table 1: tuned parameters of {base.configuration.label}, beside {paper.CITATION}"
@@ -82,6 +81,7 @@ def _tune(config: DictConfig, arguments: Sequence[str], session: Session) -> Non
 
 
 def _parameters(config: DictConfig) -> list[Parameter]:
+    """Read the value lists under the key `tuning`."""
     if "tuning" not in config:
         raise JsspError(
             "this algorithm has no value lists; choose ga, ss or memetic, or put "
@@ -101,12 +101,12 @@ def _parameters(config: DictConfig) -> list[Parameter]:
 
 
 def _applies(parameter: Parameter, base: Job, job_at: Callable[[Point], Job]) -> bool:
-    """Whether the chosen elements have this parameter. Its values are checked on the way."""
+    """Tell whether the chosen elements have this parameter, and if so check all its values."""
     try:
-        has = _keys_of(job_at(parameter.needs) if parameter.needs else base)
+        known = _values_of(job_at(parameter.needs) if parameter.needs else base)
     except JsspError:
-        has = {}
-    if not set(parameter.keys) <= has.keys():
+        known = {}
+    if not set(parameter.keys) <= known.keys():
         notice(f"Skipping {parameter.name}: {base.configuration.label} has no {parameter.keys[0]}.")
         return False
     for point in parameter.points():
@@ -115,39 +115,34 @@ def _applies(parameter: Parameter, base: Job, job_at: Callable[[Point], Job]) ->
 
 
 def _without_lists(job: Job, parameters: Sequence[Parameter]) -> list[str]:
-    """All parameters of the user's own parts, first, and then the numbers of ours."""
+    """Return the untuned keys: all of the user's own elements, then the numeric built-in ones."""
     listed = {key for parameter in parameters for key in parameter.keys}
     made = job.configuration
-    found = {
+    is_ours = {
         f"{group}.{key}": is_built_in(made.parts[group])
         for group, node in made.nodes.items()
         for key, value in node.items()
         if key != "_target_" and (type(value) in (int, float) or not is_built_in(made.parts[group]))
     }
-    return sorted((key for key in found if key not in listed), key=found.__getitem__)
+    return sorted((key for key in is_ours if key not in listed), key=is_ours.__getitem__)
 
 
-def _keys_of(job: Job) -> Point:
-    nodes = job.configuration.nodes
-    values = {f"{group}.{key}": nodes[group][key] for group in nodes for key in nodes[group]}
-    return job.configuration.choices | values
+def _values_of(job: Job) -> Point:
+    """Return a job's options and the values of their parameters, by key."""
+    return flattened(job.configuration.nodes) | job.configuration.choices
 
 
-def _row(parameter: Parameter, job: Job, is_aside: bool) -> list[str]:
+def _row(parameter: Parameter, job: Job, other_options: Overrides) -> list[str]:
     def shown(point: Point) -> str:
         return "/".join(dict.fromkeys(as_typed(point[key]) for key in parameter.keys))
 
-    printed = {
+    published = {
         (row["parameter"], row["algorithm"]): row["paper"] for row in paper.printed("table1")
     }
-    beside = f" (with {' '.join(_words(parameter.needs))})" if is_aside else ""
+    condition = f" (with {' '.join(to_arguments(other_options))})" if other_options else ""
     return [
-        parameter.name + beside,
+        parameter.name + condition,
         ", ".join(map(shown, parameter.points())),
-        shown(_keys_of(job)),
-        printed.get((parameter.name, job.configuration.algorithm), "-"),
+        shown(_values_of(job)),
+        published.get((parameter.name, job.configuration.algorithm), "-"),
     ]
-
-
-def _words(point: Point) -> list[str]:
-    return [f"{key}={as_typed(value)}" for key, value in point.items()]

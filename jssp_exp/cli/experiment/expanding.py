@@ -1,4 +1,4 @@
-"""A command line as the list of its jobs: Hydra's own grid, times each experiment's cells."""
+"""Expands a command line into jobs: Hydra's own grid, crossed with each experiment's `cells`."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -8,37 +8,42 @@ from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
-from jssp_exp.configuration.hydra_errors import shortened
+from jssp_exp.configuration.hydra_errors import one_line_errors
 from jssp_exp.configuration.hydra_private import grid
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import ALL_GROUPS
 
 
 def expand(loader: Any, config: DictConfig, arguments: Sequence[str]) -> list[list[str]]:
-    """Hydra composes a sweep's config without the swept options, and so without their cells."""
+    """Return the arguments of each job of a sweep."""
     parse = OverridesParser.create(config_loader=loader).parse_overrides
     overrides = parse(list(arguments))
     experiments = [one for one in overrides if _sweeps_experiments(one, loader)]
     jobs = []
-    for picks in grid(experiments):
+    for chosen in grid(experiments):
         sweeper = config.hydra.sweeper
-        if picks:
+        if chosen:  # Hydra composed the config without the swept experiments and their cells
             groups = [
-                w for w in arguments if w.partition("=")[0] not in _keys(picks) and "." not in w
+                w for w in arguments if w.partition("=")[0] not in _keys(chosen) and "." not in w
             ]
-            words = [*config.hydra.overrides.hydra, *groups, *picks]
-            with shortened():
+            given = [*config.hydra.overrides.hydra, *groups, *chosen]
+            with one_line_errors():
                 name = config.hydra.job.config_name
-                sweeper = loader.load_configuration(name, words, RunMode.MULTIRUN).hydra.sweeper
-        params = [f"{key}={values}" for key, values in (sweeper.get("params") or {}).items()]
+                sweeper = loader.load_configuration(name, given, RunMode.MULTIRUN).hydra.sweeper
+        params = sweeper_params(sweeper)
         for cell in _cells(sweeper):
-            words = [f"{key}={_in_hydras_grammar(value)}" for key, value in cell.items()]
-            jobs += grid([*parse([*words, *params]), *overrides, *parse(picks)])
+            given = [f"{key}={_in_hydras_grammar(value)}" for key, value in cell.items()]
+            jobs += grid([*parse([*given, *params]), *overrides, *parse(chosen)])
     return jobs
 
 
-def _keys(words: Sequence[str]) -> list[str]:
-    return [word.partition("=")[0] for word in words]
+def sweeper_params(sweeper: DictConfig) -> list[str]:
+    """Return `hydra.sweeper.params` as command-line arguments."""
+    return [f"{key}={values}" for key, values in (sweeper.get("params") or {}).items()]
+
+
+def _keys(given: Sequence[str]) -> list[str]:
+    return [argument.partition("=")[0] for argument in given]
 
 
 def _sweeps_experiments(override: Override, loader: Any) -> bool:
@@ -58,7 +63,7 @@ def _cells(sweeper: DictConfig) -> list[Mapping[str, Any]]:
 
 
 def _in_hydras_grammar(value: Any, is_inner: bool = False) -> str:
-    """A cell's text is taken as typed, so `ppx,cx` sweeps there too."""
+    """Write a cell's value as an override. Text stays as it is, so `ppx,cx` sweeps there too."""
     if isinstance(value, list):
         return f"[{','.join(_in_hydras_grammar(item, True) for item in value)}]"
     if isinstance(value, dict):

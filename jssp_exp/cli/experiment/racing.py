@@ -1,9 +1,7 @@
-"""hydra/sweeper=race: from the command line to a race, and its winner's command."""
+"""Runs a race from the command line (`hydra/sweeper=race`), and prints its winner."""
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
 from typing import Any
 
 from hydra.core.hydra_config import HydraConfig
@@ -12,97 +10,70 @@ from hydra.core.override_parser.types import Override
 from hydra.plugins.launcher import Launcher
 from omegaconf import DictConfig, OmegaConf
 
-from jssp_exp.cli.experiment.launching import BEGAN, hand_over, lacking_runs
+from jssp_exp.cli.experiment.expanding import sweeper_params
+from jssp_exp.cli.experiment.launcher_backend import LauncherBackend
 from jssp_exp.cli.experiment.summary import command_for
+from jssp_exp.cli.experiment.sweeping import COMMAND_START, Arguments, run_own_share
 from jssp_exp.configuration.composing import Composer
-from jssp_exp.configuration.hydra_errors import shortened
-from jssp_exp.configuration.settings import Settings, Surroundings
+from jssp_exp.configuration.hydra_errors import one_line_errors
+from jssp_exp.configuration.overrides import Expression, from_arguments, to_arguments
+from jssp_exp.configuration.settings import Settings
 from jssp_exp.console import notes_on_stderr
 from jssp_exp.errors import JsspError
-from jssp_exp.identity.values import as_typed
-from jssp_exp.io.load import load_instances
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io import ReadOptions, load_instances
 from jssp_exp.problem.instance import Instance
 from jssp_exp.report.formats.table import Table
 from jssp_exp.report.formats.terminal import as_text
-from jssp_exp.runner.plan import Job, plan_job
-from jssp_exp.runner.progress import Progress
-from jssp_exp.runner.sweep import Display, Scored, Session, Sweep, run_jobs
-from jssp_exp.tuning.jobs import Jobs, interval, is_tunable
-from jssp_exp.tuning.space import Choice, Domain, Point
+from jssp_exp.runner.execute import Backend, PlannedRun
+from jssp_exp.runner.plan import plan_job
+from jssp_exp.runner.pool_backend import PoolBackend
+from jssp_exp.tuning.candidates import Candidates, is_tunable
 from jssp_exp.tuning.study import run_study
 
-_TRIALS = "race_trials"  # the key that tells a cluster's job which of its runs to do
-
-
-@dataclass(frozen=True)
-class _WordPlanner:
-    composer: Composer
-    fixed: list[str]
-    is_remote: bool
-
-    def words(self, point: Point) -> list[str]:
-        return [*self.fixed, *(f"{key}={as_typed(value)}" for key, value in point.items())]
-
-    def nodes_under(self, options: Point) -> Mapping[str, Any]:
-        return self.composer.settings(self.words(options)).values
-
-    def job_at(self, point: Point) -> Job:
-        # It is no slip that a drawn key has no effect under some algorithm.
-        settings = replace(self.composer.settings(self.words(point)), typed=self.fixed)
-        return plan_job(settings, self.is_remote)
+_TRIALS = "race_trials"  # the key that tells a task on a cluster which runs to do
 
 
 def race(loader: Any, config: DictConfig, arguments: list[str], launcher: Launcher | None) -> None:
-    """Without a launcher, the runs go to one pool of workers."""
+    """Race the swept keys. Without a launcher, the runs go to one pool of workers."""
     sweeper = config.hydra.sweeper
     if config.hydra.job.chdir or sweeper.get("cells"):
         raise JsspError("a race takes neither hydra.job.chdir nor an experiment's cells")
-    params = [f"{key}={values}" for key, values in (sweeper.params or {}).items()]
-    with shortened():
+    params = sweeper_params(sweeper)
+    with one_line_errors():
         parsed = OverridesParser.create(config_loader=loader).parse_overrides(params + arguments)
-    fixed, domains = _parted(parsed)
-    is_remote = config.hydra.launcher._target_.endswith("SlurmLauncher")
-    planner = _WordPlanner(Composer(loader, config), fixed, is_remote)
-    jobs = Jobs(domains, planner)
-    tests = _test_instances(sweeper, planner.nodes_under({}))
-    with Session() as session:
-
-        def on_pool(own: Sequence[Job], _: Sequence[Point], display: Display) -> list[Scored]:
-            return run_jobs(own, display, BEGAN, session)
-
-        run = partial(_on_cluster, launcher, config, planner) if launcher else on_pool
-        result = run_study(jobs, tests, sweeper.max_runs, sweeper.batch_size, run)
-    command = command_for(config.hydra, planner.words(result.point))
+    shared: dict[str, Any] = {}
+    offered = {}
+    for key, one in {one.get_key_element(): one for one in parsed}.items():  # a later one wins
+        if one.is_sweep_override() or is_tunable(key):
+            offered[key.removeprefix("++")] = _values_of(one)
+        else:
+            shared |= from_arguments([str(one.input_line)])
+    candidates = Candidates(offered, shared, Composer(loader, config))
+    tests = _test_instances(sweeper, candidates.job(candidates.default()).settings.values)
+    backend: Backend = (
+        LauncherBackend(launcher, config, _tasks_of) if launcher else PoolBackend(COMMAND_START)
+    )
+    with backend:
+        result = run_study(candidates, tests, sweeper.max_runs, sweeper.batch_size, backend)
+    command = command_for(config.hydra, to_arguments(shared | result.point))
     if result.test:
         print(as_text(result.test))
     print(as_text(Table("", [], [], [*result.notes, "To run the winner:", command])), end="")
 
 
-def _parted(overrides: list[Override]) -> tuple[list[str], dict[str, Domain]]:
-    """The words that all runs share, and the keys to tune. A later word wins."""
-    fixed, domains = [], {}
-    for one in {one.get_key_element(): one for one in overrides}.values():
-        key = one.get_key_element()
-        if one.is_sweep_override() or (is_tunable(key) and not one.is_delete()):
-            domains[key.removeprefix("++")] = _domain(key, one)
-        else:
-            fixed.append(str(one.input_line))
-    return fixed, domains
-
-
-def _domain(key: str, override: Override) -> Domain:
+def _values_of(override: Override) -> list[Expression] | tuple[Any, ...]:
+    """Return an override's values as `jssp_exp.tune` takes them: a list, or an interval."""
     if override.is_interval_sweep():
         sweep: Any = override.value()
-        is_whole = isinstance(sweep.start, int) or not re.search(
-            r"\.|\de", str(override.input_line).partition("=")[2]
-        )
-        return interval(key, sweep.start, sweep.end, "log" in sweep.tags, is_whole)
+        # Hydra turns the ends into floats, even if they were written as integers.
+        is_real = re.search(r"\.|\de|inf|nan", str(override.input_line).partition("=")[2])
+        ends = (end if is_real else int(end) for end in (sweep.start, sweep.end))
+        return (*ends, "log") if "log" in sweep.tags else tuple(ends)
     if not override.is_sweep_override():
-        return Choice([override.get_value_element_as_str()])
-    if not (values := list(dict.fromkeys(override.sweep_string_iterator()))):
+        return [Expression(override.get_value_element_as_str())]
+    if not (values := dict.fromkeys(override.sweep_string_iterator())):
         raise JsspError(f"{override.input_line} has no value")
-    return Choice(values)
+    return list(map(Expression, values))
 
 
 def _test_instances(sweeper: DictConfig, values: Mapping[str, Any]) -> list[Instance]:
@@ -113,40 +84,21 @@ def _test_instances(sweeper: DictConfig, values: Mapping[str, Any]) -> list[Inst
     return load_instances(list(map(str, specs)), ReadOptions(**values["read"]))
 
 
-def _on_cluster(
-    launcher: Launcher,
-    config: DictConfig,
-    planner: _WordPlanner,
-    jobs: Sequence[Job],
-    points: Sequence[Point],
-    display: Display,
-) -> list[Scored]:
-    """One task for each configuration that has missing runs."""
-    before = Sweep(jobs)
-    before.retire_runs_to_redo(BEGAN)
+def _tasks_of(missing: Sequence[PlannedRun]) -> list[Arguments]:
+    """Return a task for each configuration, with its missing runs listed under a key."""
     trials: dict[tuple[str, ...], list[str]] = {}
-    for place, run in before.missing:
-        own = trials.setdefault(tuple(planner.words(points[place])), [])
+    for job, run in missing:
+        own = trials.setdefault(tuple(to_arguments(job.settings.overrides)), [])
         own.append(f"['{run.instance.fingerprint}',{run.seed}]")
-    tasks = [[*words, "redo=false", f"+{_TRIALS}=[{','.join(trials[words])}]"] for words in trials]
-    hand_over(launcher, config, jobs, tasks, config.hydra.sweeper.max_batch_size)
-    after = Sweep(jobs)
-    if after.missing:
-        raise lacking_runs(len(after.missing), config)
-    return [scored for scored in after.results() if scored]
+    return [[*arguments, f"+{_TRIALS}=[{','.join(own)}]"] for arguments, own in trials.items()]
 
 
 def run_trials(config: DictConfig) -> None:
-    """A cluster's task."""
-    own = HydraConfig.get()
-    with notes_on_stderr(), shortened():
-        settings = Settings.of(config, Surroundings.of(own), [])
+    """Do the runs of one task on a cluster."""
+    with notes_on_stderr(), one_line_errors():
+        settings = Settings.of_running_job(config)
         trials = settings.values.pop(_TRIALS)
-        job = plan_job(settings)
-        everything = [*job.instances, *_test_instances(own.sweeper, settings.values)]
-        instances = {one.fingerprint: one for one in everything}
-        jobs = [
-            replace(job, instances=(instances[fingerprint],), seeds=range(seed, seed + 1))
-            for fingerprint, seed in trials
-        ]
-        run_jobs(jobs, Progress())
+        job = plan_job(settings, tuned=settings.overrides)
+        tests = _test_instances(HydraConfig.get().sweeper, settings.values)
+        instances = {one.fingerprint: one for one in [*job.instances, *tests]}
+        run_own_share([job.single_run(instances[key], seed) for key, seed in trials])

@@ -1,4 +1,4 @@
-"""The few lines that end a sweep."""
+"""Prints the table and the notes that end a sweep."""
 
 import math
 import re
@@ -16,18 +16,19 @@ from jssp_exp.report.formats.table import Table, fixed, seconds_cell
 from jssp_exp.report.formats.terminal import as_text
 from jssp_exp.resources import CONF
 from jssp_exp.results.store import Score
-from jssp_exp.runner.plan import Job
+from jssp_exp.runner.job import Job
 from jssp_exp.runner.run import Run
-from jssp_exp.runner.sweep import Scored, mean_deviation
+from jssp_exp.runner.scores import ScoredRuns, mean_deviation
 from jssp_exp.words import counted, gap_as_cell
 
-MOST_LINES = 10
-MOST_RECORDS_NAMED = 3
+MAX_LINES = 10
+MAX_RECORDS_NAMED = 3
 # A run may end this much after its time budget, and a tenth of the budget, without a note.
 SECONDS_OF_GRACE = 1
 
 
-def print_summary(jobs: Sequence[Job], results: Sequence[Scored]) -> None:
+def print_summary(jobs: Sequence[Job], results: Sequence[ScoredRuns]) -> None:
+    """Print the best configurations of a sweep, and where its runs are stored."""
     groups: dict[tuple[str, str], dict[str, tuple[Run, Score]]] = {}
     several_budgets = len({job.budget for job in jobs}) > 1
     for run, score in (pair for scored in results for pair in scored):
@@ -39,39 +40,34 @@ def print_summary(jobs: Sequence[Job], results: Sequence[Scored]) -> None:
     folder = jobs[0].runs_dir
     flag = "" if folder == Path("runs") else f" --runs {shlex.quote(str(folder))}"
     notes = []
-    if len(lines) > MOST_LINES:
-        notes.append(f"The best {MOST_LINES} of {len(lines)} configurations.")
-    notes += [*_records(everything, flag), *_doubts(everything)]
+    if len(lines) > MAX_LINES:
+        notes.append(f"The best {MAX_LINES} of {len(lines)} configurations.")
+    notes += [*_records(everything, flag), *_warnings(everything)]
     notes.append(f"Stored in {folder}/results. For more: jssp-report compare{flag}")
     header = ["Configuration", "Runs", "Mean makespan", "% above best known", "Seconds a run"]
-    table = Table("", [*header, "Gap %"], [cells for _, cells in lines[:MOST_LINES]], notes)
+    table = Table("", [*header, "Gap %"], [cells for _, cells in lines[:MAX_LINES]], notes)
     print(as_text(table), end="")
 
 
-def command_for(hydra: Any, words: Iterable[str]) -> str:
-    """The command that runs these overrides from here, as a user would type it."""
+def command_for(hydra: Any, arguments: Iterable[str]) -> str:
+    """Return the command that runs these overrides from the working folder."""
     sources = hydra.runtime.config_sources
     given = [Path(one.path) for one in sources if one.provider in ("main", "command-line")]
-    near = [
+    folders = [
         p.relative_to(Path.cwd()) if p.is_relative_to(Path.cwd()) else p for p in given if p != CONF
     ]
-    # Paths were quoted for Hydra on their way in, and are again.
-    plain = (re.sub(r"='([\w/.-]+)'$", r"=\1", word) if _is_path(word) else word for word in words)
-    return shlex.join(
-        [
-            "jssp-exp",
-            *(f"--config-dir={path}" for path in near),
-            *(w for w in plain if not w.startswith("redo=")),
-        ]
-    )
+    # Paths were quoted for Hydra on their way in, and will be quoted again.
+    plain = (re.sub(r"='([\w/.-]+)'$", r"=\1", one) if _is_path(one) else one for one in arguments)
+    flags = [f"--config-dir={path}" for path in folders]
+    return shlex.join(["jssp-exp", *flags, *(one for one in plain if not one.startswith("redo="))])
 
 
-def _is_path(word: str) -> bool:
-    return word.partition("=")[0] in ("instances", *PATH_KEYS)
+def _is_path(argument: str) -> bool:
+    return argument.partition("=")[0] in ("instances", *PATH_KEYS)
 
 
-def _best_bounds(scored: Scored) -> dict[str, int]:
-    """By fingerprint. What CP-SAT proves in one run holds for the others too."""
+def _best_bounds(scored: ScoredRuns) -> dict[str, int]:
+    """Return the best lower bound of each instance, including those that runs have proved."""
     bounds: dict[str, int] = {}
     for run, score in scored:
         key = run.instance.fingerprint
@@ -79,7 +75,8 @@ def _best_bounds(scored: Scored) -> dict[str, int]:
     return bounds
 
 
-def _line(label: str, scored: Scored, bounds: dict[str, int]) -> tuple[float, list[str]]:
+def _line(label: str, scored: ScoredRuns, bounds: dict[str, int]) -> tuple[float, list[str]]:
+    """Return a configuration's sort key and the cells of its row."""
     gaps = (
         math.nan if s.makespan is None else gap_of(s.makespan, bounds[run.instance.fingerprint])
         for run, s in scored
@@ -100,7 +97,8 @@ def _line(label: str, scored: Scored, bounds: dict[str, int]) -> tuple[float, li
     ]
 
 
-def _records(scored: Scored, flag: str) -> Iterator[str]:
+def _records(scored: ScoredRuns, flag: str) -> Iterator[str]:
+    """Yield a note if runs have beaten the best known makespans."""
     best: dict[Instance, int] = {}
     for run, score in scored:
         to_beat = best.get(run.instance, run.instance.best_known or 0)
@@ -109,7 +107,7 @@ def _records(scored: Scored, flag: str) -> Iterator[str]:
     named = [
         f"{one.name} {in_units(makespan, one.ticks_per_unit):f} against "
         f"{in_units(one.best_known or 0, one.ticks_per_unit):f}"
-        for one, makespan in list(best.items())[:MOST_RECORDS_NAMED]
+        for one, makespan in list(best.items())[:MAX_RECORDS_NAMED]
     ]
     if len(best) > len(named):
         named.append(f"and {len(best) - len(named)} more")
@@ -120,7 +118,8 @@ def _records(scored: Scored, flag: str) -> Iterator[str]:
         )
 
 
-def _doubts(scored: Scored) -> Iterator[str]:
+def _warnings(scored: ScoredRuns) -> Iterator[str]:
+    """Yield notes on runs that ended too late or too early."""
     late = sum(
         (score.seconds or 0) > 1.1 * (run.budget.seconds or math.inf) + SECONDS_OF_GRACE
         for run, score in scored
@@ -134,5 +133,5 @@ def _doubts(scored: Scored) -> Iterator[str]:
     if early:
         yield (
             f"{counted(early, 'run')} stopped at a lower bound that has since been lowered; "
-            "redo=true makes them again."
+            "redo=true repeats them."
         )

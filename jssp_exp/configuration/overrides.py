@@ -1,0 +1,51 @@
+"""Override mappings, in which the command line, Python and the tuners all request a job."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from jssp_exp.errors import JsspError
+from jssp_exp.groups import PARTS, SOLVER
+from jssp_exp.identity.values import as_plain, as_typed
+
+# A value is an Expression, an option's name, a parameter's value, or an object that is already
+# built: an element, a solver, or a list of instances.
+Overrides = Mapping[str, Any]
+
+
+class Expression(str):
+    """A value in Hydra's override grammar, such as `[ft06,ft10]`, which Hydra has yet to parse."""
+
+
+def from_arguments(arguments: Iterable[str]) -> dict[str, Expression]:
+    """Turn `key=value` arguments into a mapping. A key keeps its prefix `+`, `++` or `~`."""
+    pairs = (argument.partition("=") for argument in arguments)
+    return {key: Expression(value) for key, _, value in pairs}
+
+
+def to_arguments(overrides: Overrides) -> list[str]:
+    """Turn a mapping into the arguments that a user would type."""
+    return [_argument(key, value) for key, value in overrides.items()]
+
+
+def _argument(key: str, value: Any) -> str:
+    if is_object(key, value):
+        return f"{key}={type(value).__name__}"
+    return key if key.startswith("~") and not value else f"{key}={as_typed(as_plain(value))}"
+
+
+def is_object(key: str, value: Any) -> bool:
+    """Tell whether a value is already built, so that it cannot go into a Hydra config."""
+    return key in ("algorithm", "instances", *PARTS) and not isinstance(value, str)
+
+
+def objects_in(overrides: Overrides) -> dict[str, Any]:
+    """Return the solver and the elements that are already built, by group."""
+    objects = {
+        SOLVER if key == "algorithm" else key: value
+        for key, value in overrides.items()
+        if is_object(key, value) and key != "instances"
+    }
+    for key in overrides:
+        if "." in key and key.partition(".")[0] in objects:
+            raise JsspError(f"{key} cannot be set on an element that is already built")
+    return objects
