@@ -8,7 +8,7 @@ import pytest
 
 from jssp_exp.resources import PACKAGE
 
-BASE = {"checks", "console", "errors", "groups", "resources", "words"}
+BASE = {"checks", "commands", "console", "errors", "groups", "resources", "words"}
 MAY_IMPORT = {
     "problem": set(),
     "io": {"problem"},

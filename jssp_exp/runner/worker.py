@@ -65,7 +65,7 @@ class Worker:
         _, reported, reported_at = (
             self._reported if self._reported[0] is search else (None, None, 0)
         )
-        best = min([search, *search.beside], key=lambda one: one.best_makespan)
+        best = min([search, *search.worker_contexts], key=lambda one: one.best_makespan)
         start_times, seconds = best.best_start_times, search.seconds
         if (
             start_times is None

@@ -1,10 +1,11 @@
 """What stock Hydra accepts works as it does there, or is refused by name."""
 
 import json
+import os
 
 import pytest
 import yaml
-from support import ROOT, exp, run, stored, write
+from support import ROOT, exp, run, start, stored, write
 
 from jssp_exp import load_results
 
@@ -196,3 +197,40 @@ def test_a_misplaced_file_never_leaves_the_defaults_to_run(choice, text, cause, 
     write(tmp_path, {f"mine/{choice.lstrip('+').replace('=', '/')}.yaml": text})
     refused = exp(f"--config-dir mine {choice} {TINY}", tmp_path, check=False)
     assert refused.returncode == 1 and cause in refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "names"),
+    [
+        ("crossover=2point", {"2point"}),
+        ("crossover=2", {"2"}),
+        ("-m crossover=2,2point,cx", {"2", "2point", "cx"}),
+    ],
+)
+def test_the_name_of_an_option_may_begin_with_a_digit(arguments, names, tmp_path):
+    option = "_target_: jssp_exp.elements.crossover.Cycle\nrate: "
+    write(tmp_path, {"mine/crossover/2.yaml": f"{option}0.2"})
+    write(tmp_path, {"mine/crossover/2point.yaml": f"{option}0.3"})
+    exp(f"--config-dir mine {arguments} instances=ft06 budget.evaluations=20", tmp_path)
+    assert set(stored(tmp_path).crossover) == names
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "jssp-exp --help",
+        *(
+            pytest.param(command, marks=pytest.mark.slow)
+            for command in (
+                *("jssp-exp --hydra-help", "jssp-exp --cfg job", "jssp-exp --info"),
+                *("jssp-tune --help", "jssp-report --help", "jssp-runs --help"),
+            )
+        ),
+    ],
+)
+def test_a_closed_pipe_gives_no_traceback(command, tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    _, errors = start(command, tmp_path, stdout=writing).communicate()
+    os.close(writing)
+    assert errors == ""

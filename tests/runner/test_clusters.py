@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from support import ENV, PATIENCE, exp, made_up, start, store, stored, wait_until, write
 
-from jssp_exp import JsspError, load_results
+from jssp_exp import JsspError, load_results, sweep
 
 TINY = "instances=ft06 budget.evaluations=20"
 SLURM = "hydra/launcher=submitit_slurm"
@@ -134,3 +134,35 @@ def test_a_study_in_sqlite_outlives_invalid_trials(tmp_path):
     choices = sqlite3.connect(tmp_path / "study.db").execute(trials).fetchall()
     assert len(choices) == 6 and set(choices) == {(0, "COMPLETE"), (1, "FAIL")}
     assert len(stored(tmp_path)) == 1
+
+
+COUNTING = """
+class Counting:
+    def create(self, index, search):
+        if index == 0:
+            with open("started.txt", "a") as file:
+                print(search.seed, file=file)
+        return search.instance.job
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("sweeper", ["planned", "basic"])
+def test_the_tasks_of_one_job_do_each_run_once(sweeper, tmp_path):
+    files = {"mine/counting.py": COUNTING, "mine/init/own.yaml": "_target_: counting.Counting"}
+    write(tmp_path, files)
+    launcher = "hydra/launcher=submitit_local hydra.launcher.tasks_per_node=2"
+    sweep = f"-m --config-dir mine init=own repeats=5 hydra/sweeper={sweeper}"
+    exp(f"{sweep} {launcher} {TINY}", tmp_path)
+    assert sorted((tmp_path / "started.txt").read_text().split()) == list("01234")
+    assert sorted(stored(tmp_path).seed) == [0, 1, 2, 3, 4]
+
+
+def test_the_workers_stay_within_a_containers_cpu_quota(tmp_path, monkeypatch, capsys):
+    """The container sees 8 cores and may use one. A run may still have several threads."""
+    monkeypatch.setattr(os, "cpu_count", lambda: 8)
+    monkeypatch.setattr(os, "sched_getaffinity", lambda pid: set(range(8)), raising=False)
+    monkeypatch.setattr("loky.backend.context._cpu_count_cgroup", lambda cores: 1)
+    for grid in {}, {"algorithm": "memetic", "solver.threads": 2}:
+        sweep(grid, instances="ft06", evaluations=20, repeats=4, runs_dir=tmp_path)
+        assert "Workers: 1." in capsys.readouterr().err

@@ -80,7 +80,7 @@ def test_jssp_tune_names_its_measure_what_it_leaves_and_its_winner(tmp_path):
     done = run(command, tmp_path)
     shown = " ".join(done.stdout.replace("\\\n", "").split())
     assert "Mean % above the lower bound from loads: " in shown
-    assert shown.endswith(f"It is: jssp-exp {typed}")
+    assert shown.endswith(f"To run it: jssp-exp {typed}")
     assert "Not tuned: crossover.rate, crossover.share, " in shown
     advice = re.search(r'"\+tuning.*"', done.stderr)[0].replace("A,B", "0.25,0.75")
     shown = run(f"{command} {advice}", tmp_path).stdout

@@ -5,7 +5,7 @@ import pytest
 
 from jssp_exp.errors import JsspError, UnfitError
 from jssp_exp.tuning.race import Tuner, min_runs
-from jssp_exp.tuning.space import Candidate, Choice, Interval, Space
+from jssp_exp.tuning.space import Candidate, Choice, Interval, Space, choice
 
 
 def candidate_at(point):
@@ -84,3 +84,36 @@ def test_a_value_that_nothing_can_run_with_is_named():
     space = Space({"kind": Choice(["b", "c"]), "size": Choice([60, 70])}, candidate_at)
     with pytest.raises(JsspError, match="nothing can run with kind=c: c is small"):
         space.check()
+
+
+@pytest.mark.parametrize("first_failing_block", [0, 5])
+def test_a_candidate_with_a_failed_run_is_dropped(first_failing_block):
+    """The best kind fails, at once or after it has eliminated its competitors."""
+    failed = set()
+
+    def score(trials):
+        assert failed.isdisjoint(one for one, _ in trials)
+        failing = [t for t in trials if t[0].point["kind"] == "b" and t[1] >= first_failing_block]
+        failed.update(one for one, _ in failing)
+        return [np.nan if trial in failing else truth(trial[0].point) for trial in trials]
+
+    tuner = Tuner(SPACE, score, 600, 0)
+    assert tuner.winner() not in failed and tuner.failed == failed and failed
+
+
+def test_a_race_in_which_everything_fails_says_so():
+    with pytest.raises(JsspError, match="every configuration of the race has failed"):
+        tuned(200, 0, true=lambda point: np.nan)
+
+
+def test_a_long_list_is_raced_in_its_order_without_planning_each_value():
+    planned = []
+
+    def candidate_at(point):
+        planned.append(point)
+        return Candidate(str(point), point)
+
+    space = Space({"size": choice(list(range(100, 10100)))}, candidate_at)
+    space.check()
+    winner, _ = tuned(300, 0, space, lambda point: ((point["size"] - 7000) / 1000) ** 2)
+    assert abs(winner.point["size"] - 7000) < 700 and len(planned) < 100

@@ -24,7 +24,7 @@ def test_it_stores_resumes_repeats_and_ends_with_a_command(tmp_path):
     assert (runs.label.str.contains("min_share") == (runs.crossover == "gox")).all()
     tested = runs[runs.instance == "la22"]
     assert "ss" in set(tested.label) and set(tested.seed) == {0, 1} and len(tested) <= 4
-    assert "never saw" in first.stdout and max(map(len, first.stdout.splitlines())) <= 100
+    assert "test instances" in first.stdout and max(map(len, first.stdout.splitlines())) <= 100
     assert exp(command, tmp_path).stdout == first.stdout
     assert stored(tmp_path).created_at.max() == runs.created_at.max()
     exp(f"{command} workers=1 runs_dir=again", tmp_path)
@@ -102,9 +102,9 @@ def test_python_tunes_the_parameters_of_ones_own_element(tmp_path):
     assert swept.run_id.item() == row.run_id
 
 
-def test_without_test_instances_the_figure_is_called_flattering(tmp_path, capsys):
+def test_without_test_instances_the_figure_is_called_biased(tmp_path, capsys):
     best = jssp_exp.tune({"init": ["rand", "heur"]}, max_runs=18, runs_dir=tmp_path, **TINY)
-    assert best.test is None and "flattering" in capsys.readouterr().err
+    assert best.test is None and "optimistically biased" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
@@ -113,7 +113,7 @@ def test_without_test_instances_the_figure_is_called_flattering(tmp_path, capsys
         ({"crossover": ("ppx", "cx")}, "list choices instead"),
         ({"crossover.rate": (0.1, 0.5, 0.9)}, "a tuple is an interval"),
         ({"crossover": []}, "no value for crossover"),
-        ({"seed": [1, 2]}, "give the keyword seed"),
+        ({"seed": [1, 2]}, "give the argument seed"),
         ({"init": [Forgetful(1)], "init.steps": [1, 2]}, "cannot give Forgetful another steps"),
         (["crossover"], "must be a dict"),
     ],
@@ -121,3 +121,16 @@ def test_without_test_instances_the_figure_is_called_flattering(tmp_path, capsys
 def test_a_bad_space_is_named(space, words, tmp_path):
     with pytest.raises(JsspError, match=words):
         jssp_exp.tune(space, max_runs=99, runs_dir=tmp_path, **TINY)
+
+
+def test_a_candidate_that_raises_is_dropped_and_reported(tmp_path, capsys):
+    class Raising:
+        def create(self, index, search):
+            raise ZeroDivisionError("on purpose")
+
+    space = {"init": ["rand", Raising(), "heur"]}
+    best = jssp_exp.tune(space, max_runs=30, test_instances="la22", runs_dir=tmp_path, **TINY)
+    assert best.overrides == {"init": "heur"} and len(best.test) == 2
+    printed = capsys.readouterr().err
+    assert "ZeroDivisionError: on purpose" in printed
+    assert "Dropped after a failed run: ss init=Raising" in printed
