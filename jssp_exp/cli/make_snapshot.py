@@ -18,7 +18,7 @@ from jssp_exp.configuration.hydra_private import loader_of
 from jssp_exp.console import command
 from jssp_exp.groups import DEFAULT_READING, GROUPS
 from jssp_exp.identity import snapshot
-from jssp_exp.identity.code import code_digest, defined_names
+from jssp_exp.identity.syntax import ast_hash, definitions
 from jssp_exp.resources import CONF, PACKAGE
 
 
@@ -57,18 +57,18 @@ def _of_code() -> dict[str, Any]:
     return {
         "layers": sorted(layers),
         "modules": {
-            name: _module(snapshot.content_of(path))
+            name: _module(snapshot.read_source(path))
             for name, path in snapshot.search_modules().items()
         },
     }
 
 
 def _module(source: bytes) -> dict[str, str]:
-    names = " ".join(defined_names(source))
+    names = " ".join(sorted(name for name in definitions(source) if "." not in name))
     return {
         "text": snapshot.short_digest(source),
-        "whole_code": code_digest(source),
-        "code": code_digest(source, only=names),
+        "whole_code": ast_hash(source),
+        "code": ast_hash(source, only=names),
         "names": names,
     }
 

@@ -1,4 +1,4 @@
-"""Building a solver and its elements from `_target_` and parameters."""
+"""Building the parts of a configuration, that is, its solver and elements, from their nodes."""
 
 import inspect
 import threading
@@ -9,25 +9,28 @@ from typing import Any
 
 from jssp_exp import checks
 from jssp_exp.errors import JsspError, UnfitError, unknown
-from jssp_exp.groups import GROUPS, SOLVER
-from jssp_exp.identity.altered import seeded_import
+from jssp_exp.groups import GROUPS, SOLVER, Node
+from jssp_exp.identity.code_hash import targets_of
+from jssp_exp.identity.imports import seeded_import
+from jssp_exp.identity.numba_functions import numba_cache_for
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.protocols import PROTOCOLS
 
-# A target is part of a stored id, so a class that has moved goes on under its first path there.
+# Stored ids contain the `_target_`, so a class that has moved keeps its first path in them.
 FIRST_PATHS = {
     "jssp_exp.solvers.program.Program": "jssp_exp.Program",
     "jssp_exp.solvers.cpsat.CpSat": "jssp_exp.search.cpsat.CpSat",
 }
 _USED_BY_DEFAULT = ("init", "distance", "neighborhood")
-# Threads that import a package and one of its modules at once can block each other.
+# Two threads that import a package and one of its modules at the same time can deadlock.
 _importing = threading.RLock()
 
-Parts = dict[str, Any]  # the solver, and the element of each group that it uses
+Parts = dict[str, Any]  # The solver and the elements that it uses, by group.
 
 
 def present_path(target: Any) -> Any:
+    """Return the path under which a `_target_` from an earlier release is found today."""
     return next((now for now, first in FIRST_PATHS.items() if first == target), target)
 
 
@@ -35,38 +38,45 @@ def is_ours(target: str) -> bool:
     return target.startswith("jssp_exp.")
 
 
+def build_current(group: str, node: Node) -> Any:
+    """Build a part for the first time, so that its numba functions match the current sources."""
+    with numba_cache_for(targets_of(node)):
+        return build(group, node)
+
+
 def build(group: str, node: Mapping[str, Any]) -> Any:
+    """Call the node's `_target_` with its parameters, and check the result."""
     target = present_path(node.get("_target_"))
     if not isinstance(target, str):
         raise JsspError(f"the chosen {group} needs a `_target_: module.Class` in its YAML file")
     try:
         with _importing if is_ours(target) else seeded_import():
-            make = resolve_name(target)
+            factory = resolve_name(target)
     except Exception as error:
-        raise JsspError(f"cannot import the {group} {target}: {_told(error)}") from error
+        raise JsspError(f"cannot import the {group} {target}: {_describe(error)}") from error
     arguments = {key: deepcopy(value) for key, value in node.items() if key != "_target_"}
     try:
-        part = make(**arguments)
+        part = factory(**arguments)
     except JsspError:
         raise
     except Exception as error:
-        if isinstance(error, TypeError) and callable(make):
-            accepted = list(inspect.signature(make).parameters)
-            if strangers := [key for key in arguments if key not in accepted]:
+        if isinstance(error, TypeError) and callable(factory):
+            accepted = list(inspect.signature(factory).parameters)
+            if unexpected := [key for key in arguments if key not in accepted]:
                 choices = accepted or ["none"]
-                if strangers[0].strip("_") == "target":
+                if unexpected[0].strip("_") == "target":
                     choices.append("_target_")
-                raise unknown(f"{group} parameter", strangers[0], choices) from error
-        raise JsspError(f"cannot build the {group} {target}: {_told(error)}") from error
+                raise unknown(f"{group} parameter", unexpected[0], choices) from error
+        raise JsspError(f"cannot build the {group} {target}: {_describe(error)}") from error
     return checked(group, part)
 
 
-def _told(error: Exception) -> str:
+def _describe(error: Exception) -> str:
     return f"{type(error).__name__}: {error}"
 
 
 def checked(group: str, part: Any) -> Any:
-    """The part, if it has the methods of its group."""
+    """Return the part, or raise if it lacks a method that its group requires."""
     if isinstance(part, type):
         raise JsspError(f"the {group} {part.__name__} is a class; pass {part.__name__}(...)")
     for method in vars(PROTOCOLS[group]):
@@ -78,7 +88,7 @@ def checked(group: str, part: Any) -> Any:
 
 
 def assemble(part_of: Callable[[str], Any], names: Mapping[str, str]) -> Parts:
-    """Ask for the solver, and then for just the elements that it uses."""
+    """Get the solver and only the elements that it uses, and check that they are compatible."""
     solver = part_of(SOLVER)
     uses = getattr(solver, "uses", _USED_BY_DEFAULT)
     if not isinstance(uses, tuple | list | set) or not set(uses) <= set(GROUPS):
@@ -114,7 +124,7 @@ def _check_fit(elements: Parts, names: Mapping[str, str]) -> None:
 
 
 def fitted_budget(solver: Any, budget: Budget) -> Budget:
-    """The limits that this solver honours, which are the ones to store."""
+    """Return the limits that this solver honours, which are the ones that get stored."""
     if hasattr(solver, "fit_budget"):
         return solver.fit_budget(budget)
     if not budget.is_limited:

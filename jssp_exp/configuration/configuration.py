@@ -1,54 +1,75 @@
-"""A solver with its elements and all their parameters, and its identity."""
+"""A configuration: a solver with its elements and all their parameters, its id and its label."""
 
 import hashlib
 import json
+import logging
 import pickle
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from jssp_exp import checks
 from jssp_exp.configuration import options
 from jssp_exp.configuration.building import FIRST_PATHS, Parts, assemble, build
-from jssp_exp.configuration.packing import copy_of, packed
+from jssp_exp.configuration.packing import copy_of, pickle_for_worker
 from jssp_exp.configuration.recipe import Recipe
-from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER, Node
-from jssp_exp.identity import snapshot
-from jssp_exp.identity.altered import (
-    alter,
-    altered_places,
-    importing_again,
-    refuse_sweep_on_import,
-    seeded_import,
+from jssp_exp.errors import JsspError
+from jssp_exp.groups import DEFAULT_ALGORITHM, GROUPS, SOLVER, Node
+from jssp_exp.identity import imports, live, snapshot
+from jssp_exp.identity.code_hash import (
+    CodeHash,
+    edited_sources,
+    inputs_of,
+    targets_of,
+    users_sources,
 )
+from jssp_exp.identity.dependencies import Dependencies, Variable
 from jssp_exp.identity.labels import label_of
 from jssp_exp.identity.loaded import check_loaded_code
-from jssp_exp.identity.machine_code import renew_kernels
-from jssp_exp.identity.marks import Mark, edited_code, inputs_of, mark_of, own_code
-from jssp_exp.identity.objects import live_identity, node_of
-from jssp_exp.identity.reach import Place, Reach
+from jssp_exp.identity.modified import modified_variables, set_variables
+from jssp_exp.identity.numba_functions import numba_cache_for, recompile_outdated
+from jssp_exp.identity.objects import node_of, serialize_state
 from jssp_exp.identity.snapshot import is_built_in
-from jssp_exp.identity.sources import changed_modules
-from jssp_exp.identity.values import plain
+from jssp_exp.identity.sources import Sources, changed_modules
+from jssp_exp.identity.values import normalize_numbers
 from jssp_exp.kernels.compiling import users_cache
+from jssp_exp.results.source_hashes import read_source_hash, store_source_hash
+
+if TYPE_CHECKING:
+    from jssp_exp.results.store import Store
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Configuration:
+    """Everything that decides a run's result, except the instance, the seed and the budget.
+
+    Attributes:
+        algorithm: The name of the algorithm.
+        choices: The name of the option of each group in use.
+        nodes: The `_target_` and parameters of each part, that is, of the solver and its elements.
+        code_hashes: The hash of each part that depends on the user's code or data.
+        parts: The parts, as they were built to check the configuration.
+        copied: The groups whose part cannot be rebuilt from its node, so that runs get a copy.
+        own_groups: The groups in which a user's option has the name of a built-in one.
+        suffix: The text that is appended to the label if another configuration has the same one.
+        modified: The variables that this process has modified in the user's modules.
+    """
+
     algorithm: str
-    choices: dict[str, str]  # the option of each group in use
-    nodes: dict[str, Node]  # of the solver, and of each of these groups
-    marks: dict[str, Mark] = field(default_factory=dict)
-    # The parts as they were built for checking. Those in `copied` cannot be built again alike.
+    choices: dict[str, str]
+    nodes: dict[str, Node]
+    code_hashes: dict[str, CodeHash] = field(default_factory=dict)
     parts: Parts = field(default_factory=dict, compare=False, repr=False)
     copied: frozenset[str] = frozenset()
     own_groups: frozenset[str] = frozenset()
-    suffix: str = ""  # for a label that another configuration has
-    altered: dict[Place, Any] = field(default_factory=dict, compare=False, repr=False)
+    suffix: str = ""
+    modified: dict[Variable, Any] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(
@@ -56,139 +77,235 @@ class Configuration:
         recipe: Recipe,
         runs_dir: Path | None = None,
         environment: Mapping[str, str] = {},
-        taken_as_written: Collection[Place] = (),
+        taken_as_written: Collection[Variable] = (),  # ALIAS
+        ignore_changes_by_runs: bool = False,
     ) -> "Configuration":
-        """Build everything once to check it, and leave out what the solver does not use."""
-        refuse_sweep_on_import()
+        """Build and check the parts that the recipe's solver uses, and hash their code and data.
+
+        Args:
+            recipe: What to build.
+            runs_dir: The runs folder, whose source hashes apply if only comments have changed.
+            environment: The environment variables that the runs will get.
+            ignore_changes_by_runs: Whether variables that runs in this process have modified, such
+                as memoized values, count as unmodified.
+        """
+        imports.refuse_sweep_on_import()
         parts = recipe.parts()
         nodes = {
-            group: node_of(part) if group in recipe.objects else recipe.nodes[group]
+            group: node_of(part)
+            if group in recipe.objects
+            else _without_reader(recipe.nodes[group])
             for group, part in parts.items()
         }
-        marks, altered = {}, {}
+        ignored = live.changed_by_runs if ignore_changes_by_runs else taken_as_written
+        code_hashes, modified = {}, {}
         for group, part in parts.items():
-            state, modules = live_identity(part) if group in recipe.objects else ([], [])
-            code = own_code(nodes[group], part, modules)
-            if group == SOLVER:
-                code |= edited_code(nodes, parts)
-            if recipe.is_live and (code or state):
-                check_loaded_code(code, part)
-                reach = _reach_of(part, None if group in recipe.objects else nodes[group])
-                renew_kernels(reach.kernels)
-                for place in altered_places(reach, taken_as_written):
-                    altered[place] = reach.values[place]
-                    state.append(str(place).encode() + reach.spelled[place].digest)
-                    code |= own_code(nodes[group], part, reach.spelled[place].modules)
+            edits = edited_sources(nodes, parts) if group == SOLVER else {}
+            sources, state, values = _inspect(recipe, group, nodes[group], part, edits, ignored)
+            modified |= values
             inputs = [*inputs_of(nodes[group], part, runs_dir), *state]
             if environment and (inputs or not is_built_in(part)):
                 inputs.append(json.dumps(dict(environment), sort_keys=True).encode())
-            if mark := mark_of(code, inputs):
-                marks[group] = mark
-        choices = {g: options.canonical(g, recipe.choices[g]) for g in parts if g != SOLVER}
-        holding = {g for g, part in parts.items() if is_built_in(part) and hasattr(part, "inputs")}
-        copied = frozenset(holding | (recipe.objects.keys() & parts.keys()))
-        own_groups = recipe.own_groups
-        return cls(recipe.algorithm, choices, nodes, marks, parts, copied, own_groups, "", altered)
+            if sources or inputs:
+                code_hashes[group] = _as_stored(CodeHash.of(sources, inputs), runs_dir)
+        with_data = {
+            g for g, part in parts.items() if is_built_in(part) and hasattr(part, "inputs")
+        }
+        copied = frozenset(with_data | (recipe.objects.keys() & parts.keys()))
+        return cls(
+            recipe.algorithm,
+            _choices(recipe, parts),
+            nodes,
+            code_hashes,
+            parts,
+            copied,
+            recipe.own_groups,
+            modified=modified,
+        )
 
     @classmethod
     def bundled(cls, algorithm: str = DEFAULT_ALGORITHM, **overrides: Any) -> "Configuration":
-        """What the command line makes of these keys, as long as all options are bundled."""
+        """Return the configuration that the command line makes from these built-in options."""
         if snapshot.is_conf_as_released() and not changed_modules():
             return cls.released(algorithm, **overrides)
         return cls.of(Recipe.composed(algorithm, overrides))
 
     @classmethod
     def released(cls, algorithm: str = DEFAULT_ALGORITHM, **overrides: Any) -> "Configuration":
-        """The same in an unedited checkout. Reports name dozens, too many to ask Hydra for."""
+        """Return what `bundled` returns in an unedited checkout, without the cost of Hydra."""
         recipe = Recipe.released(algorithm, overrides)
         parts = assemble(lambda group: build(group, recipe.nodes[group]), recipe.choices)
-        choices = {g: options.canonical(g, recipe.choices[g]) for g in parts if g != SOLVER}
-        return cls(algorithm, choices, {group: recipe.nodes[group] for group in parts}, {}, parts)
-
-    def __getstate__(self) -> dict[str, Any]:
-        """For a worker, which unpacks the objects in a run, where their faults are that run's."""
-        names = {group: f"the {group} {type(self.parts[group]).__name__}" for group in self.copied}
-        parts = {group: packed(name, self.parts[group]) for group, name in names.items()}
-        altered = {place: packed(str(place), value) for place, value in self.altered.items()}
-        return vars(self) | {"parts": {}, "altered": {}, "_packed": (parts, altered)}
-
-    @contextmanager
-    def fresh_parts(self) -> Iterator[Parts]:
-        """For one run, so that a part that keeps state cannot carry it into another."""
-        meanings = "".join(mark.meaning for mark in self.marks.values())
-        with users_cache(meanings):
-            with importing_again():
-                self._unpack()
-                parts = {group: self._fresh(group) for group in self.nodes}
-            yield parts
-
-    def _unpack(self) -> None:
-        if "_packed" in vars(self):
-            parts, altered = vars(self)["_packed"]
-            with seeded_import():
-                alter({place: pickle.loads(content) for place, content in altered.items()})
-                self.parts.update({group: pickle.loads(parts[group]) for group in parts})
-            del vars(self)["_packed"]
-
-    def _fresh(self, group: str) -> Any:
-        if group not in self.copied:
-            return build(group, self.nodes[group])
-        part = self.parts[group]
-        return part if is_built_in(part) else copy_of(part)
-
-    def with_mark_texts(self, texts: Mapping[str, str]) -> "Configuration":
-        """With the texts that these meanings already have in a runs folder."""
-        marks = {g: replace(m, text=texts.get(m.meaning, m.text)) for g, m in self.marks.items()}
-        return self if marks == self.marks else replace(self, marks=marks)
+        nodes = {group: recipe.nodes[group] for group in parts}
+        return cls(algorithm, _choices(recipe, parts), nodes, parts=parts)
 
     @cached_property
     def json(self) -> str:
-        described = {}
+        """The nodes and their source hashes, as the column `config` stores them."""
+        stored = {}
         for group, node in self.nodes.items():
             target = node["_target_"]
-            described[group] = node | {"_target_": FIRST_PATHS.get(target, target)}
-            if group in self.marks:
-                described[group]["_source_"] = self.marks[group].text
-        # Like a null parameter, the default solver goes without saying.
-        if _without_nulls(described[SOLVER]) == snapshot.options_of(SOLVER)[DEFAULT_ALGORITHM]:
-            del described[SOLVER]
-        return json.dumps(described, sort_keys=True)
+            stored[group] = node | {"_target_": FIRST_PATHS.get(target, target)}
+            if group in self.code_hashes:
+                stored[group]["_source_"] = self.code_hashes[group].source_hash
+        # The default solver is left out, as it is in all stored ids.
+        if _without_nulls(stored[SOLVER]) == snapshot.options_of(SOLVER)[DEFAULT_ALGORITHM]:
+            del stored[SOLVER]
+        return json.dumps(stored, sort_keys=True)
 
     @cached_property
     def id(self) -> str:
+        """The hash that the column `config_id` stores."""
         nodes = json.loads(self.json)
         # A built-in parameter that is null is left out, so that adding one changes no id.
-        for group in nodes.keys() - self.marks.keys():
+        for group in nodes.keys() - self.code_hashes.keys():
             nodes[group] = _without_nulls(nodes[group])
         return digest(nodes)
 
     @cached_property
     def label(self) -> str:
-        texts = {group: mark.text for group, mark in self.marks.items()}
-        return (
-            label_of(self.algorithm, self.choices, self.nodes, texts, self.own_groups) + self.suffix
-        )
+        """The name under which messages and reports show the configuration."""
+        hashes = {group: one.source_hash for group, one in self.code_hashes.items()}
+        label = label_of(self.algorithm, self.choices, self.nodes, hashes, self.own_groups)
+        return label + self.suffix
 
-    def key_that_reads(self, runs_dir: Path) -> str | None:
-        """The parameter by which a part starts from that folder's own schedules."""
-        known = (getattr(part, "known", None) for part in self.parts.values() if is_built_in(part))
-        return next((one.key for one in known if one and one.are_runs_of(runs_dir)), None)
+    @property
+    def columns(self) -> dict[str, str | None]:
+        """The columns of a result row that describe the configuration."""
+        return {
+            "config_id": self.id,
+            "label": self.label,
+            "algorithm": self.algorithm,
+            **{group: self.choices.get(group) for group in GROUPS},
+            "config": self.json,
+        }
 
     @property
     def threads(self) -> int:
+        """The number of cores that one run needs."""
         threads = getattr(self.parts[SOLVER], "threads", None)
         checks.optional_whole("solver.threads", threads, 1)
         return threads or 1
 
+    def registered_in(self, store: "Store") -> "Configuration":
+        """Store the source hashes, and return the configuration with a label of its own."""
+        for code_hash in self.code_hashes.values():
+            store_source_hash(store.folder, code_hash.ast_hash, code_hash.source_hash)
+        suffix = store.claim_label(self.columns).removeprefix(self.label)
+        return replace(self, suffix=suffix) if suffix else self
 
-def _without_nulls(node: Node) -> Node:
-    return {key: value for key, value in node.items() if value is not None}
+    def key_that_reads(self, runs_dir: Path) -> str | None:
+        """Return the parameter, if any, that makes a part start from this folder's schedules."""
+        known = (getattr(part, "known", None) for part in self.parts.values() if is_built_in(part))
+        return next((one.key for one in known if one and one.are_runs_of(runs_dir)), None)
 
+    def changed_files(self) -> list[Path]:
+        """Return the data files that have changed since they were hashed."""
+        return [path for one in self.code_hashes.values() for path in one.changed_files()]
 
-def _reach_of(part: Any, node: Node | None) -> Reach:
-    made_by = resolve_name(node["_target_"]) if node else type(part)
-    return Reach([part, made_by], getattr(made_by, "__module__", None) or type(part).__module__)
+    @contextmanager
+    def fresh_parts(self) -> Iterator[Parts]:
+        """Provide new parts for one run, so that no state carries over from another run."""
+        with users_cache("".join(one.ast_hash for one in self.code_hashes.values())):
+            with imports.reimporting():
+                self._unpickle()
+                parts = {group: self._fresh_part(group) for group in self.nodes}
+            yield parts
+
+    @contextmanager
+    def parts_in_worker(self) -> Iterator[Parts]:
+        """Provide `fresh_parts` from the hashed sources, and fail if their input files change."""
+        for code_hash in self.code_hashes.values():
+            imports.freeze_sources(code_hash.sources)
+        with self.fresh_parts() as parts:
+            yield parts
+        for group, code_hash in self.code_hashes.items():
+            # A user's element may write the file itself, so the sweep only warns in that case.
+            if group in self.copied and is_built_in(parts[group]):
+                for path in code_hash.changed_files():
+                    raise JsspError(f"{path} has changed since the sweep began")
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the user's objects separately, so that an error in unpickling fails one run."""
+        names = {group: f"the {group} {type(self.parts[group]).__name__}" for group in self.copied}
+        parts = {group: pickle_for_worker(name, self.parts[group]) for group, name in names.items()}
+        modified = {key: pickle_for_worker(str(key), value) for key, value in self.modified.items()}
+        return vars(self) | {"parts": {}, "modified": {}, "_pickled": (parts, modified)}
+
+    def _unpickle(self) -> None:
+        if "_pickled" in vars(self):
+            parts, modified = vars(self)["_pickled"]
+            with imports.seeded_import():
+                set_variables({key: pickle.loads(content) for key, content in modified.items()})
+                self.parts.update({group: pickle.loads(parts[group]) for group in parts})
+            del vars(self)["_pickled"]
+
+    def _fresh_part(self, group: str) -> Any:
+        if group not in self.copied:
+            return build(group, self.nodes[group])
+        part = self.parts[group]
+        return part if is_built_in(part) else copy_of(part)
+
+    marks = property(lambda self: self.code_hashes)  # ALIAS
+
+    def with_mark_texts(self, texts: Mapping[str, str]) -> "Configuration":  # ALIAS
+        return self
 
 
 def digest(value: Any) -> str:
-    return hashlib.sha256(json.dumps(plain(value), sort_keys=True).encode()).hexdigest()[:16]
+    """Return the hash of a JSON value that serves as an id."""
+    text = json.dumps(normalize_numbers(value), sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def _inspect(
+    recipe: Recipe, group: str, node: Node, part: Any, edits: Sources, ignored: Collection[Variable]
+) -> tuple[Sources, list[bytes], dict[Variable, Any]]:
+    """Return a part's sources, the digests of its state in memory, and its modified variables."""
+    is_object = group in recipe.objects
+    serialized = serialize_state(part) if is_object else None
+    state = [serialized.digest] if serialized else []
+    sources = users_sources(node, part, sorted(serialized.modules) if serialized else ()) | edits
+    imports.warn_of_shadowed_modules(sources)
+    targets = targets_of(node)[1 if is_object else 0 :]
+    for target in (one for one in targets if one.startswith("__main__.")):
+        log.warning(
+            f"edits to {target} do not change the run ids, because a `_target_` names it in a "
+            "script; move it into a module, or pass it as an object"
+        )
+    if not (recipe.is_live and (sources or state)):
+        return sources, state, {}
+    check_loaded_code(sources, part)
+    factories = [type(part)] if is_object else []
+    for target in targets:
+        # A nested target that cannot be imported fails the runs that use it.
+        with suppress(Exception), numba_cache_for(targets), imports.seeded_import():
+            factories.append(resolve_name(target))
+    home = getattr(factories[0], "__module__", None) or type(part).__module__
+    dependencies = Dependencies([part, *factories], home)
+    recompile_outdated(dependencies.numba_functions)
+    modified = modified_variables(dependencies, ignored)
+    for variable in modified:
+        state.append(str(variable).encode() + dependencies.serialized[variable].digest)
+        sources |= users_sources(node, part, dependencies.serialized[variable].modules)
+    return sources, state, {variable: dependencies.values[variable] for variable in modified}
+
+
+def _as_stored(code_hash: CodeHash, runs_dir: Path | None) -> CodeHash:
+    stored = runs_dir and read_source_hash(runs_dir, code_hash.ast_hash)
+    return replace(code_hash, source_hash=stored) if stored else code_hash
+
+
+def _choices(recipe: Recipe, parts: Parts) -> dict[str, str]:
+    return {g: options.canonical(g, recipe.choices[g]) for g in parts if g != SOLVER}
+
+
+def _without_reader(node: Node) -> Node:
+    """Drop a null `reader` from `read: ${read}`, since ids from before that key do not have it."""
+    read = node.get("read")
+    if isinstance(read, dict) and read.get("reader") is None:
+        return node | {"read": {key: value for key, value in read.items() if key != "reader"}}
+    return node
+
+
+def _without_nulls(node: Node) -> Node:
+    return {key: value for key, value in node.items() if value is not None}

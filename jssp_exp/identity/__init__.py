@@ -1,1 +1,4 @@
-"""What makes a run new: the code and data behind a part, and the release that they differ from."""
+"""Hashes of the code and data that a run depends on, and the labels of configurations.
+
+A "part" is the solver or one of its elements. docs/explanation/identity.md gives the rules.
+"""

@@ -1,51 +1,59 @@
-"""A configuration's name: its algorithm, and all that differs from it as released."""
+"""The label of a configuration: its algorithm, and whatever differs from the released defaults."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping
 
 from jssp_exp.groups import DEFAULT_ALGORITHM, SOLVER, Node
 from jssp_exp.identity import snapshot
-from jssp_exp.identity.values import as_typed
+from jssp_exp.identity.values import format_value
 
 
 def label_of(
     algorithm: str,
     choices: Mapping[str, str],
     nodes: Mapping[str, Node],
-    marks: Mapping[str, str],
+    source_hashes: Mapping[str, str],
     own_groups: Collection[str],
 ) -> str:
-    """In the words of the command line. Editing conf/ so gives new labels, as overrides do."""
+    """Return a label in the syntax of the command line, such as `ga crossover=jox@5d41c2`.
+
+    In `own_groups`, a user's option has the name of a built-in one, so it has no released defaults.
+    """
     if algorithm in snapshot.options_of(SOLVER) and "algorithm" not in own_groups:
-        usual_choices = snapshot.choices_of(algorithm)
-    elif "update" in nodes:  # a user's evolutionary algorithm is known by all its elements
-        usual_choices = {}
+        default_choices = snapshot.choices_of(algorithm)
+    elif "update" in nodes:  # The label of a user's evolutionary algorithm shows all its elements.
+        default_choices = {}
     else:
-        usual_choices = snapshot.choices_of(DEFAULT_ALGORITHM)
+        default_choices = snapshot.choices_of(DEFAULT_ALGORITHM)
     words = []
     for group, node in nodes.items():
-        name = algorithm if group == SOLVER else choices[group]
-        marked = f"{name}@{marks[group][:6]}" if group in marks else name
+        option = algorithm if group == SOLVER else choices[group]
+        name = f"{option}@{source_hashes[group][:6]}" if group in source_hashes else option
         if group == SOLVER:
-            words.append(marked)
-        elif marked != usual_choices.get(group):
-            words.append(f"{group}={marked}")
-        is_own = ("algorithm" if group == SOLVER else group) in own_groups
-        words += _unusual(group, node, {} if is_own else snapshot.options_of(group).get(name, {}))
+            words.append(name)
+        elif name != default_choices.get(group):
+            words.append(f"{group}={name}")
+        is_users = ("algorithm" if group == SOLVER else group) in own_groups
+        defaults = {} if is_users else snapshot.options_of(group).get(option, {})
+        words += _overrides(group, node, defaults)
     return " ".join(words)
 
 
-def _unusual(group: str, node: Node, usual: Node) -> Iterator[str]:
-    for key, value in node.items():
-        if isinstance(value, dict) and isinstance(usual.get(key), dict):
-            yield from _unusual(f"{group}.{key}", value, usual[key])
-            continue
-        # A user's option is known by its name and mark, and shows all its parameters.
-        is_usual = usual[key] == value if key in usual else key == "_target_"
-        if not is_usual and (group, key) != (SOLVER, "command"):  # too long; the mark covers it
-            yield f"{group}.{key}={as_typed(value)}"
-
-
-def without_marks(label: str) -> str:
-    """`ss@1a2b3c` as `ss`: the label as it is typed, without the marks of edited code."""
+def without_hashes(label: str) -> str:
+    """Return a label without its hashes, such as `ss` for `ss@1a2b3c`."""
     return re.sub(r"@[0-9a-f]{6}\b", "", label)
+
+
+def _overrides(prefix: str, node: Node, defaults: Node) -> Iterator[str]:
+    """Yield `key=value` for each parameter that differs from its default, or has none."""
+    for key, value in node.items():
+        if isinstance(value, dict) and isinstance(defaults.get(key), dict):
+            yield from _overrides(f"{prefix}.{key}", value, defaults[key])
+            continue
+        is_default = defaults[key] == value if key in defaults else key == "_target_"
+        # A program's command is too long for a label, and its code hash covers it.
+        if not is_default and (prefix, key) != (SOLVER, "command"):
+            yield f"{prefix}.{key}={format_value(value)}"
+
+
+without_marks = without_hashes  # ALIAS

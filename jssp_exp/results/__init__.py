@@ -1,1 +1,1 @@
-"""The stored results: schema, part files, loading. Knows no search."""
+"""Storing and loading the results of runs. docs/reference/results.md describes a runs folder."""

@@ -1,4 +1,4 @@
-"""The best schedule that a runs folder has of each instance, finished or not."""
+"""The best schedule of each instance in a runs folder, from finished and unfinished runs."""
 
 from itertools import chain
 from pathlib import Path
@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from jssp_exp.results.parts import read_parts, results_folder, runs_folder
-from jssp_exp.results.unfinished import UNFINISHED, read_unfinished
+from jssp_exp.results.folder import UNFINISHED, results_folder, runs_folder
+from jssp_exp.results.parquet import read_folder, read_results
 
 _COLUMNS = ["fingerprint", "makespan", "created_at", "start_times"]
 
@@ -19,13 +19,16 @@ def is_runs_folder(path: Path) -> bool:
 
 
 def best_start_times(path: Path) -> dict[str, NDArray[np.int32]]:
-    """By fingerprint. Of equals the earliest, so that a run without a gain changes nothing."""
+    """Return the best schedule for each fingerprint.
+
+    Ties go to the earliest run, so that a run without an improvement does not change the result.
+    """
     folder, best = runs_folder(path), {}
-    merits: dict[str, list[Any]] = {}
-    for part in chain(read_parts(folder, _COLUMNS), read_unfinished(folder, _COLUMNS)):
-        rows = zip(*(part[name].to_pylist() for name in _COLUMNS[:3]), strict=True)
-        for place, (fingerprint, *merit) in enumerate(rows):
-            if merit[0] is not None and (fingerprint not in merits or merit < merits[fingerprint]):
-                merits[fingerprint] = merit
-                best[fingerprint] = np.array(part["start_times"][place].values, np.int32)
+    ranks: dict[str, list[Any]] = {}
+    for table in chain(read_results(folder, _COLUMNS), read_folder(folder / UNFINISHED, _COLUMNS)):
+        rows = zip(*(table[name].to_pylist() for name in _COLUMNS[:3]), strict=True)
+        for index, (fingerprint, *rank) in enumerate(rows):
+            if rank[0] is not None and (fingerprint not in ranks or rank < ranks[fingerprint]):
+                ranks[fingerprint] = rank
+                best[fingerprint] = np.array(table["start_times"][index].values, np.int32)
     return best

@@ -1,4 +1,4 @@
-"""Some runs as a folder of their own, packed for keeping."""
+"""Copying selected runs to a new, self-contained folder with stronger compression."""
 
 import logging
 import shutil
@@ -6,87 +6,76 @@ from collections.abc import Set
 from pathlib import Path
 
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from jssp_exp.errors import JsspError
-from jssp_exp.results.duplicates import DUPLICATES, disagreeing_runs
-from jssp_exp.results.files import check_writable, patiently, write_atomically
-from jssp_exp.results.instance_copies import InstanceCopies, at_hand
-from jssp_exp.results.parts import keys_of, read_parts, results_folder
+from jssp_exp.results.duplicates import disagreeing_runs
+from jssp_exp.results.files import check_writable, unique_name, with_retries, write_atomically
+from jssp_exp.results.folder import DUPLICATES, SOURCE_HASHES, results_folder, verify_command
+from jssp_exp.results.instance_copies import InstanceCopies
+from jssp_exp.results.parquet import read_runs
 from jssp_exp.results.schema import SCHEMA
-from jssp_exp.results.store import MARKS
-from jssp_exp.results.writer import new_stamp
 from jssp_exp.words import listed
 
 log = logging.getLogger(__name__)
-PART_BYTES = 64_000_000  # in memory; a reader holds one part at a time
-# Schedules of one instance are alike, and so are the runs of one configuration.
+MAX_FILE_BYTES = 64_000_000  # This is the size in memory, since a reader holds a whole file.
+# This order puts similar rows next to each other, which compresses better.
 _ORDER = [(name, "ascending") for name in ("instance", "label", "seed")]
 
 
 def copy_runs(source: Path, run_ids: Set[str], destination: Path) -> None:
-    """The destination appears whole, or not at all."""
+    """Copy these runs to a new runs folder, which appears either complete or not at all."""
     if destination.exists() or destination.is_symlink():
         raise JsspError(f"{destination} exists already; name a new folder")
     if destination.resolve().is_relative_to(results_folder(source).resolve()):
         raise JsspError(f"a copy in {results_folder(source)} would double its rows")
-    draft = destination.with_name(f".{destination.name}.{new_stamp()}.tmp")
+    rows = read_runs(source, run_ids)
+    if missing := len(run_ids) - len(rows):
+        raise JsspError(
+            f"{missing} of the runs are in a damaged file or have just been removed, so nothing "
+            f"is copied; `{verify_command(source)}` names damaged files"
+        )
+    temporary = destination.with_name(f".{destination.name}.{unique_name()}.tmp")
     check_writable(destination.parent)
     try:
-        rows = _earliest_rows(source, run_ids)
-        _copy_instances(rows, source, draft)
-        for mark in (source / MARKS).glob("[!.]*"):
-            write_atomically(draft / MARKS / mark.name, patiently(mark.read_bytes))
-        _write_packed(rows, results_folder(draft))
-        # So that `verify` finds in the copy what it finds here.
-        disputed = disagreeing_runs(source, SCHEMA.names)
-        if later := [own[1:] for own in disputed if own["run_id"][0].as_py() in run_ids]:
-            _write_packed(pa.concat_tables(later).select(SCHEMA.names), draft / DUPLICATES)
-        patiently(lambda: draft.rename(destination))
+        _copy_instances(rows, source, temporary)
+        for path in (source / SOURCE_HASHES).glob("[!.]*"):
+            write_atomically(temporary / SOURCE_HASHES / path.name, with_retries(path.read_bytes))
+        _write_compressed(rows, results_folder(temporary))
+        # Conflicting duplicates are copied too, so that `verify` also reports them in the copy.
+        conflicts = disagreeing_runs(source, SCHEMA.names)
+        if later := [one[1:] for one in conflicts if one["run_id"][0].as_py() in run_ids]:
+            _write_compressed(pa.concat_tables(later), temporary / DUPLICATES)
+        with_retries(lambda: temporary.rename(destination))
     finally:
-        shutil.rmtree(draft, ignore_errors=True)
-
-
-def _earliest_rows(source: Path, run_ids: Set[str]) -> pa.Table:
-    wanted = pa.array(list(run_ids), pa.string())
-    parts = [part.filter(pc.is_in(part["run_id"], wanted)) for part in read_parts(source)]
-    rows = pa.concat_tables([SCHEMA.empty_table(), *parts])
-    places: dict[str, int] = {}
-    for place, (run_id, _) in sorted(enumerate(keys_of(rows)), key=lambda pair: pair[1]):
-        places.setdefault(run_id, place)
-    if lacking := len(run_ids - places.keys()):
-        raise JsspError(
-            f"{lacking} of the runs are in a damaged file or have just been removed, so nothing "
-            "is copied; `jssp-report verify` names damaged files"
-        )
-    return rows.take(list(places.values()))
+        shutil.rmtree(temporary, ignore_errors=True)
 
 
 def _copy_instances(rows: pa.Table, source: Path, destination: Path) -> None:
     names = dict(zip(rows["fingerprint"].to_pylist(), rows["instance"].to_pylist(), strict=True))
-    there, here, known = InstanceCopies(source), InstanceCopies(destination), at_hand(source)
-    for key in names.keys() & known:
-        for instance in there.under_all_names(key) or [there.find(key, names[key])]:
-            here.save(instance)
-    if lacking := {names[key] for key in names.keys() - known}:
-        log.warning(f"{source} has no copy of {listed(lacking)}, so the new folder has none either")
+    originals, copies = InstanceCopies(source), InstanceCopies(destination)
+    available = originals.fingerprints()
+    for key in names.keys() & available:
+        for instance in originals.with_fingerprint(key) or [originals.find(key, names[key])]:
+            copies.save(instance)
+    if missing := {names[key] for key in names.keys() - available}:
+        log.warning(f"{source} has no copy of {listed(missing)}, so the new folder has none either")
 
 
-def _write_packed(rows: pa.Table, folder: Path) -> None:
+def _write_compressed(rows: pa.Table, folder: Path) -> None:
     rows = rows.sort_by(_ORDER)
-    at_once = max(1, len(rows) * PART_BYTES // rows.nbytes)
-    for first in range(0, len(rows), at_once):
-        content = _packed(rows.slice(first, at_once))
-        write_atomically(folder / f"part-{new_stamp()}.parquet", content)
+    rows_per_file = max(1, len(rows) * MAX_FILE_BYTES // rows.nbytes)
+    for first in range(0, len(rows), rows_per_file):
+        content = _compress(rows.slice(first, rows_per_file))
+        write_atomically(folder / f"part-{unique_name()}.parquet", content)
 
 
-def _packed(rows: pa.Table) -> bytes:
-    """A third smaller than a sweep's parts, and far too slow for a part that is still growing."""
-    # The numbers' high bytes barely vary, so each byte gets a stream of its own.
+def _compress(rows: pa.Table) -> bytes:
+    """Encode rows a third smaller than `parquet.to_bytes` does, but too slowly for a sweep."""
+    # The high bytes of the numbers barely vary, so each byte gets a stream of its own.
     lists = [f"{field.name}.list.element" for field in SCHEMA if pa.types.is_list(field.type)]
     split = dict.fromkeys([*lists, "seconds", "created_at"], "BYTE_STREAM_SPLIT")
-    # As plain text, a column of long configs would be slow to pack and to read.
+    # Without a dictionary, the long strings in `config` would be slow to compress and to read.
     texts = [field.name for field in SCHEMA if field.type == pa.string() and field.name != "run_id"]
     sink = pa.BufferOutputStream()
     pq.write_table(
@@ -96,7 +85,7 @@ def _packed(rows: pa.Table) -> bytes:
         compression_level=19,
         use_dictionary=texts,
         column_encoding=split,
-        data_page_size=PART_BYTES,
+        data_page_size=MAX_FILE_BYTES,
         write_page_checksum=True,
     )
     return sink.getvalue().to_pybytes()

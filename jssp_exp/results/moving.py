@@ -1,4 +1,4 @@
-"""Taking rows out of the results, into another folder. No row is ever in neither place."""
+"""Moving rows from `results/` to another folder. A row is written there before it is deleted."""
 
 import hashlib
 from collections.abc import Callable, Collection
@@ -11,63 +11,63 @@ import pyarrow.compute as pc
 
 from jssp_exp.errors import JsspError
 from jssp_exp.results.files import rewrite, write_atomically
-from jssp_exp.results.parts import (
+from jssp_exp.results.folder import results_folder
+from jssp_exp.results.parquet import (
     DAMAGE,
     KEY_COLUMNS,
-    in_schema,
-    opened,
-    part_paths,
-    read_each,
-    results_folder,
+    cast_to_schema,
+    from_bytes,
+    parquet_files,
+    read_files,
+    to_bytes,
 )
-from jssp_exp.results.writer import part_bytes
 
-Choice = Callable[[pa.Table], pa.Array]  # from the key columns, which rows go
+RowFilter = Callable[[pa.Table], pa.Array]  # It maps the key columns to a boolean mask.
 
 
 def move_runs(
     runs_dir: Path, run_ids: Collection[str], target: Path, stored_before: datetime | None = None
 ) -> set[str]:
-    """Returns the runs that went."""
+    """Move the rows of these runs to the folder `target`, and return the ids of the moved runs."""
     wanted, moved = pa.array(list(run_ids), pa.string()), set()
 
-    def goes(keys: pa.Table) -> pa.Array:
-        # The comparison is null if the limit or the row's time is.
+    def is_selected(keys: pa.Table) -> pa.Array:
+        # The comparison is null if `stored_before` or the row's time is.
         is_old = pc.less(keys["created_at"], pa.scalar(stored_before, keys["created_at"].type))
         return pc.and_(pc.is_in(keys["run_id"], wanted), is_old.fill_null(True))
 
-    for path, keys in read_each(part_paths(results_folder(runs_dir)), KEY_COLUMNS):
-        if pc.any(goes(keys)).as_py():
-            gone, left = move_rows(path, goes, target)
-            moved.update(gone)
-            if gone and not left:
-                with suppress(OSError):  # an empty part does no harm
+    for path, keys in read_files(parquet_files(results_folder(runs_dir)), KEY_COLUMNS):
+        if pc.any(is_selected(keys)).as_py():
+            moved_ids, remaining = move_rows(path, is_selected, target)
+            moved.update(moved_ids)
+            if moved_ids and not remaining:
+                with suppress(OSError):  # An empty file does no harm.
                     path.unlink()
     return moved
 
 
-def move_rows(path: Path, goes: Choice, target: Path) -> tuple[list[str], int]:
-    """Returns the runs of the rows that went, and the number of rows that are left."""
+def move_rows(path: Path, is_selected: RowFilter, target: Path) -> tuple[list[str], int]:
+    """Move rows out of one file, and return their run ids and the number of remaining rows."""
     outcome: tuple[list[str], int] = [], 0
 
-    def without_them(content: bytes | None) -> bytes | None:
+    def remaining_rows(content: bytes | None) -> bytes | None:
         nonlocal outcome
         outcome = [], 0
         if content is None:
             return None
         try:
-            rows = opened(content).read(use_threads=False)  # with any columns that a user added
+            rows = from_bytes(content)
         except DAMAGE:
             raise JsspError(f"{path} is damaged; the next sweep sets it aside") from None
-        chosen = goes(in_schema(rows, KEY_COLUMNS))
-        going, staying = rows.filter(chosen), rows.filter(pc.invert(chosen))
-        if not len(going):
+        mask = is_selected(cast_to_schema(rows, KEY_COLUMNS))
+        selected, remaining = rows.filter(mask), rows.filter(pc.invert(mask))
+        if not len(selected):
             return None
-        # Named after its content, so that a second try leaves no second file.
-        aside = part_bytes(going)
-        write_atomically(target / f"part-{hashlib.sha256(aside).hexdigest()[:16]}.parquet", aside)
-        outcome = going["run_id"].to_pylist(), len(staying)
-        return part_bytes(staying)
+        # The new file is named after its content, so that a retry does not write a second one.
+        moved = to_bytes(selected)
+        write_atomically(target / f"part-{hashlib.sha256(moved).hexdigest()[:16]}.parquet", moved)
+        outcome = selected["run_id"].to_pylist(), len(remaining)
+        return to_bytes(remaining)
 
-    rewrite(path, without_them)
+    rewrite(path, remaining_rows)
     return outcome

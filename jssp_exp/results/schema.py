@@ -1,8 +1,8 @@
-"""The one schema of every part file. docs/reference/results.md explains the columns."""
+"""The schema of the Parquet files. docs/reference/results.md explains the columns."""
 
 import pyarrow as pa
 
-# pandas drops columns that the first file it meets lacks, so any change here is a new format.
+# pandas takes the columns from the first file of a folder, so any change here is a new format.
 FORMAT_VERSION = 1
 
 SCHEMA = pa.schema(

@@ -1,94 +1,87 @@
-"""Appending rows to a results folder."""
+"""Appending rows to the results of a runs folder."""
 
 import time
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
-from uuid import uuid4
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from jssp_exp.results.files import InUseError, rewrite, write_atomically
-from jssp_exp.results.parts import DAMAGE, keys_of, opened, results_folder
-from jssp_exp.results.schema import SCALAR_COLUMNS, SCHEMA
+from jssp_exp.results.files import InUseError, rewrite, unique_name, write_atomically
+from jssp_exp.results.folder import results_folder
+from jssp_exp.results.parquet import DAMAGE, from_bytes, keys_of, to_bytes
+from jssp_exp.results.schema import SCHEMA
 
-MOST_ROWS = 1000
-MOST_BYTES = 2_000_000
-# Every write redoes the open part. Waiting this many times its cost keeps it a small share.
-REST_FACTOR = 50
-LONGEST_REST = 1.0
+MAX_ROWS = 1000
+MAX_BYTES = 2_000_000
+# Each flush rewrites the whole file. Waiting this many times its duration keeps the overhead small.
+DELAY_FACTOR = 50
+MAX_DELAY = 1.0  # seconds
 
 
-class PartWriter:
-    """Appends to a part of its own, from which others may take rows meanwhile."""
+class ResultWriter:
+    """Appends rows to a Parquet file of its own, from which other processes may remove rows."""
 
     def __init__(self, runs_dir: Path) -> None:
         self._folder = results_folder(runs_dir)
         self._path = self._new_path()
-        self._waiting: list[dict[str, Any]] = []
-        self._rested_at = 0.0
-
-    def _new_path(self) -> Path:
-        return self._folder / f"part-{new_stamp()}.parquet"
+        self._buffer: list[dict[str, Any]] = []
+        self._next_flush = 0.0
 
     def add(self, row: dict[str, Any]) -> None:
-        self._waiting.append(row)
+        self._buffer.append(row)
 
     def is_due(self) -> bool:
-        _load_arrow()
-        return time.monotonic() >= self._rested_at or len(self._waiting) >= MOST_ROWS
+        """Return whether enough time has passed, or enough rows are buffered, for another flush."""
+        _warm_up_arrow()
+        return time.monotonic() >= self._next_flush or len(self._buffer) >= MAX_ROWS
 
     def flush(self) -> None:
-        if not self._waiting:
+        """Write the buffered rows, to a new file if the current one cannot take them."""
+        if not self._buffer:
             return
-        began = time.monotonic()
-        rows = pa.Table.from_pylist(self._waiting, SCHEMA)
+        started = time.monotonic()
+        rows = pa.Table.from_pylist(self._buffer, SCHEMA)
         try:
-            rewrite(self._path, partial(_appended, rows))
-        except (_Closed, InUseError):
+            rewrite(self._path, partial(_append, rows))
+        except (_CannotAppend, InUseError):
             self._path = self._new_path()
-            write_atomically(self._path, part_bytes(rows))
-        self._waiting = []
+            write_atomically(self._path, to_bytes(rows))
+        self._buffer = []
         now = time.monotonic()
-        self._rested_at = now + min(LONGEST_REST, REST_FACTOR * (now - began))
+        self._next_flush = now + min(MAX_DELAY, DELAY_FACTOR * (now - started))
+
+    def _new_path(self) -> Path:
+        return self._folder / f"part-{unique_name()}.parquet"
 
 
-class _Closed(Exception):
-    """The part takes no more rows."""
+class _CannotAppend(Exception):
+    """The file is full, damaged or about to be deleted."""
 
 
-def _appended(rows: pa.Table, content: bytes | None) -> bytes | None:
+def _append(rows: pa.Table, content: bytes | None) -> bytes | None:
     if content is None:
-        return part_bytes(rows)
+        return to_bytes(rows)
     try:
-        stored = opened(content).read(use_threads=False)
+        stored = from_bytes(content)
     except DAMAGE:
-        raise _Closed from None
-    # A flush that a signal has cut short is done again.
+        raise _CannotAppend from None
+    # A flush that a signal has interrupted is repeated, so some rows may already be stored.
     known = set(keys_of(stored))
     rows = rows.filter([key not in known for key in keys_of(rows)])
     if not len(rows):
         return None
-    # Whoever has emptied a part may be about to delete it.
-    if not 0 < len(stored) < MOST_ROWS or stored.nbytes >= MOST_BYTES:
-        raise _Closed
-    return part_bytes(pa.concat_tables([stored, rows]))
-
-
-def new_stamp() -> str:
-    return f"{time.strftime('%Y%m%d-%H%M%S')}-{uuid4().hex[:12]}"
+    # A process that has emptied the file may be about to delete it.
+    if not 0 < len(stored) < MAX_ROWS or stored.nbytes >= MAX_BYTES:
+        raise _CannotAppend
+    return to_bytes(pa.concat_tables([stored, rows]))
 
 
 @cache
-def _load_arrow() -> None:
-    """Arrow imports pandas at its first conversion. That can pass while the first run goes on."""
+def _warm_up_arrow() -> None:
+    """Trigger Arrow's slow import of pandas while the workers are busy with their first runs."""
     pa.array([0])
 
 
-def part_bytes(table: pa.Table) -> bytes:
-    sink = pa.BufferOutputStream()
-    pq.write_table(
-        table, sink, compression="zstd", use_dictionary=SCALAR_COLUMNS, write_page_checksum=True
-    )
-    return sink.getvalue().to_pybytes()
+PartWriter = ResultWriter  # ALIAS
+part_bytes = to_bytes  # ALIAS

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from support import essence, exp, stored, write
 
-from jssp_exp.identity.code import code_digest
+from jssp_exp.identity.syntax import ast_hash
 
 TINY = "instances=ft06 budget.evaluations=20"
 INIT = """
@@ -42,7 +42,7 @@ def edit(path, old, new):
     ],
 )
 def test_code_is_all_but_comments_docstrings_and_layout(edited, is_same):
-    assert (code_digest(edited.encode()) == code_digest(b"def f(a): return a + 1")) == is_same
+    assert (ast_hash(edited.encode()) == ast_hash(b"def f(a): return a + 1")) == is_same
 
 
 def test_a_comment_redoes_nothing(tmp_path):

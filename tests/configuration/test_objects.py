@@ -132,7 +132,7 @@ class Declared(Locked):
 
 
 def test_what_has_no_content_is_refused_until_it_is_declared():
-    with pytest.raises(JsspError, match=r"when Locked changes.*lock.*__getstate__"):
+    with pytest.raises(JsspError, match=r"run id for Locked.*lock.*__getstate__"):
         sweep({"init": Locked()}, **SMALL)
     assert len(sweep({"init": Declared()}, **SMALL)) == 1
 
@@ -195,7 +195,7 @@ def test_a_change_to_a_loaded_module_makes_new_runs(own, capsys):
         exec(change, {"own": own})
         (row,) = sweep({"init": own.Start()}, **SMALL).itertuples()
         assert row.label not in labels and row.makespan == makespan_of(own), change
-        assert f"{place} is not as its file sets it" in capsys.readouterr().err
+        assert f"{place} was modified after import" in capsys.readouterr().err
         labels.append(row.label)
         own.MEMO.clear()
 
@@ -218,5 +218,5 @@ def test_a_rerun_minds_a_change_but_not_what_runs_have_noted(own):
 
 def test_a_change_without_content_is_refused_by_name(own):
     own.Start.added = threading.Lock()
-    with pytest.raises(JsspError, match=r"when own\.Start\.added changes"):
+    with pytest.raises(JsspError, match=r"own\.Start\.added was modified and cannot be pickled"):
         sweep({"init": own.Start()}, **SMALL)

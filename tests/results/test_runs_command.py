@@ -110,7 +110,7 @@ def test_a_copy_has_the_same_values_in_less_room(tmp_path, command):
 def test_a_large_copy_has_several_parts_and_each_run_once(runs, command, monkeypatch, tmp_path):
     before = rows_of(runs)
     store(runs, [made_up("a", "ft06", 60)])
-    monkeypatch.setattr(copying, "PART_BYTES", 1000)
+    monkeypatch.setattr(copying, "MAX_FILE_BYTES", 1000)
     command("copy out")
     assert rows_of(tmp_path / "out") == before and len(list(tmp_path.glob("out/results/*"))) > 1
 

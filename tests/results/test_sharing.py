@@ -12,7 +12,7 @@ from support import PATIENCE, made_up, start, store
 
 from jssp_exp import JsspError, load_results
 from jssp_exp.results.store import Store
-from jssp_exp.results.writer import PartWriter
+from jssp_exp.results.writer import ResultWriter
 
 FUTURE = datetime(2100, 1, 1, tzinfo=UTC)
 
@@ -149,7 +149,7 @@ def test_a_kill_amid_moving_duplicates_loses_no_row(tmp_path, before_each_step):
 def test_a_flush_that_a_signal_cuts_short_is_done_again(tmp_path, before_each_step):
     for moment in range(6):
         folder, steps = tmp_path / str(moment), itertools.count()
-        writer = PartWriter(folder)
+        writer = ResultWriter(folder)
         writer.add(row(0))
 
         def signal():

@@ -25,7 +25,10 @@ def test_stray_and_damaged_files_are_passed_over(tmp_path, caplog):
         (tmp_path / "results" / name).write_bytes(b"")
     pd.DataFrame({"a": [1]}).to_parquet(tmp_path / "results/other.parquet")
     assert len(load_results(tmp_path)) == len(load_results(tmp_path / "results")) == 1
-    assert "empty.parquet is damaged" in caplog.text and "other.parquet is no file" in caplog.text
+    assert (
+        "empty.parquet is damaged" in caplog.text
+        and "other.parquet does not contain" in caplog.text
+    )
     assert len(list((tmp_path / "results").iterdir())) == 6
 
 
@@ -37,8 +40,8 @@ def test_a_newer_format_is_refused_by_name(tmp_path):
 
 
 def test_parts_are_capped_and_share_one_schema(tmp_path, monkeypatch):
-    monkeypatch.setattr(writer, "MOST_ROWS", 3)
-    parts = writer.PartWriter(tmp_path)
+    monkeypatch.setattr(writer, "MAX_ROWS", 3)
+    parts = writer.ResultWriter(tmp_path)
     for seed in range(7):
         parts.add(made_up("x", "ft06", 60, seed))
         parts.flush()

@@ -1,4 +1,4 @@
-"""The command jssp-runs. Its subcommands are modules, as those of jssp-report are."""
+"""The command jssp-runs, which has one module for each subcommand."""
 
 from collections.abc import Sequence
 
@@ -10,6 +10,6 @@ from jssp_exp.console import command
 
 def main(argv: Sequence[str] | None = None) -> None:
     with command(interrupted="Interrupted. No run is lost."):
-        summary = "Look after a runs folder. All of this is safe beside a running sweep."
+        summary = "List, copy or remove stored runs. This is safe while a sweep is running."
         arguments = parser_of("jssp-runs", summary, (listing, copy, remove)).parse_args(argv)
         arguments.run(arguments)

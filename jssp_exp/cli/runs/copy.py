@@ -1,4 +1,4 @@
-"""Write some runs to a new folder that stands alone, packed for publishing."""
+"""Copy the selected runs to a new, self-contained folder, compressed for publishing."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -19,11 +19,11 @@ def run(arguments: Namespace) -> None:
     chosen, destination = chosen_runs(arguments), arguments.destination
     runs = chosen.runs
     copy_runs(chosen.folder, set(runs.run_id), destination)
-    least = runs.groupby("fingerprint").makespan.transform("min")
-    if shifted := set(runs.instance[runs.best_known.isna() & (runs.reference < least)]):
+    best_copied = runs.groupby("fingerprint").makespan.transform("min")
+    if affected := set(runs.instance[runs.best_known.isna() & (runs.reference < best_copied)]):
         notice(
-            f"note: reports measure {listed(shifted)} against the best stored run, which is not "
-            "among these; their percentages will be lower in the copy"
+            f"note: reports measure {listed(affected)} against the best stored run, which is not "
+            "among the copied runs; their percentages will be lower in the copy"
         )
     size = sum(path.stat().st_size for path in destination.rglob("*") if path.is_file())
     print(printable(f"Copied {counted(len(runs), 'run')} to {destination} ({size / 1e6:.2f} MB)."))

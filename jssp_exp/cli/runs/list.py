@@ -1,4 +1,4 @@
-"""Show what is stored."""
+"""List the stored configurations with their budgets and seeds."""
 
 from argparse import ArgumentParser, Namespace
 
