@@ -9,7 +9,7 @@ import pytest
 from support import run, write
 
 from jssp_exp import JsspError, load_results, sweep
-from jssp_exp.kernels.compiling import off_the_clock
+from jssp_exp.kernels.compiling import paused_clock
 from jssp_exp.runner import watchdog
 
 
@@ -34,7 +34,7 @@ def _spin(number):
 class SlowToCompile:
     def create(self, index, search):
         if index == 0:
-            with off_the_clock():
+            with paused_clock():
                 time.sleep(8)
         return search.instance.job
 

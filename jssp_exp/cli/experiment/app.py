@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import os
 import sys
 from collections.abc import Callable
@@ -54,6 +55,8 @@ def run_under_hydra(task: Callable[[DictConfig], Any], config_name: str) -> None
     # Imports and Hydra make many objects that live on; collecting among them is wasted time.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    if any(argument.startswith(("--info", "-i")) for argument in sys.argv[1:]):
+        logging.raiseExceptions = False  # Hydra logs that page, and `| head` closes the stream
 
     def reporting_task(config: DictConfig) -> Any:
         if HydraConfig.get().mode != RunMode.RUN:
