@@ -11,13 +11,15 @@ from typing import TYPE_CHECKING, Any
 from jssp_exp.configuration.composing import Composer, python_composer
 from jssp_exp.console import notes_on_stderr, notice
 from jssp_exp.errors import JsspError
-from jssp_exp.identity.sources import forget_sources, look_for_modules_in
+from jssp_exp.identity.imports import look_for_modules_in
+from jssp_exp.identity.live import current_code
+from jssp_exp.identity.sources import forget_sources
 from jssp_exp.io import ReadOptions, load_instance, load_instances
 from jssp_exp.resources import user_path
 from jssp_exp.runner.contracts import check_contract
 from jssp_exp.runner.execute import execute, raise_errors
 from jssp_exp.runner.grid import expand_grid
-from jssp_exp.runner.here import outcome_here, with_present_code
+from jssp_exp.runner.here import outcome_here
 from jssp_exp.runner.job import Job
 from jssp_exp.runner.plan import budget_of, check_keys, note_unused_keys, plan
 from jssp_exp.runner.pool_backend import PoolBackend
@@ -296,7 +298,7 @@ def check_element(group: str, element: Any) -> None:
         Traceback (most recent call last):
         jssp_exp.errors.JsspError: TooShort fails on an instance with 8 jobs ...
     """
-    with with_present_code({group: element}):
+    with current_code({group: element}):
         check_contract(group, element)
 
 

@@ -32,14 +32,14 @@ def _of_conf() -> dict[str, Any]:
     choices = {}
     every_option = [(group, name) for group in nodes for name in options.names(group)]
     for group, name in every_option:
-        config = composer.whole([f"{group}={name}"])
+        config = composer.load([f"{group}={name}"])
         nodes[group][name] = OmegaConf.to_container(config.get(group, config.solver), resolve=True)
         if group == "algorithm":
             choices[name] = {one: config.hydra.runtime.choices[one] for one in GROUPS}
     readings: dict[str, dict[str, Any]] = {reading: {} for reading in options.names("reading")}
     for reading in readings.keys() - {DEFAULT_READING}:
         for group, name in (option for option in every_option if option[0] != "algorithm"):
-            config = composer.whole([f"{group}={name}", f"reading={reading}"])
+            config = composer.load([f"{group}={name}", f"reading={reading}"])
             if (node := OmegaConf.to_container(config[group], resolve=True)) != nodes[group][name]:
                 readings[reading][f"{group}={name}"] = node
     hydras_help = [sys.executable, "-m", "jssp_exp", "seed=0", "--help"]

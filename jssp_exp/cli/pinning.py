@@ -21,7 +21,7 @@ from jssp_exp.groups import DEFAULT_ALGORITHM, GROUPS, SOLVER, Node
 from jssp_exp.identity import snapshot
 from jssp_exp.problem.catalog import bundled
 from jssp_exp.problem.instance import Instance
-from jssp_exp.runner.run import finished, new_search, seeded_run
+from jssp_exp.runner.run import new_search, run_checked, seeded_run
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.search.budget import Budget
 
@@ -153,7 +153,7 @@ def _results(recipe: Recipe) -> Iterator[list[Any]]:
             instance, budget = bundled("ft06"), _ONLY_TIMED
         with seeded_run(instance, _SEED):
             search = new_search(parts := recipe.parts(), instance, budget, _SEED)
-            one = finished(parts, search, instance)
+            one = run_checked(parts, search, instance)
         if one.stop_reason == "optimal":  # which schedule an engine finds depends on its version
             yield [one.makespan, one.lower_bound]
         else:  # the stream shows what changed after the last gain

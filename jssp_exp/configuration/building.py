@@ -13,16 +13,14 @@ from jssp_exp.groups import GROUPS, SOLVER, Node
 from jssp_exp.identity.code_hash import targets_of
 from jssp_exp.identity.imports import seeded_import
 from jssp_exp.identity.numba_functions import numba_cache_for
-from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.search.budget import Budget
-from jssp_exp.search.protocols import PROTOCOLS
+from jssp_exp.search.protocols import PROTOCOLS, declared
 
 # Stored ids contain the `_target_`, so a class that has moved keeps its first path in them.
 FIRST_PATHS = {
     "jssp_exp.solvers.program.Program": "jssp_exp.Program",
     "jssp_exp.solvers.cpsat.CpSat": "jssp_exp.search.cpsat.CpSat",
 }
-_USED_BY_DEFAULT = ("init", "distance", "neighborhood")
 # Two threads that import a package and one of its modules at the same time can deadlock.
 _importing = threading.RLock()
 
@@ -83,33 +81,29 @@ def checked(group: str, part: Any) -> Any:
         if not method.startswith("_") and not callable(getattr(part, method, None)):
             raise JsspError(f"the {group} {type(part).__name__} has no method {method}")
     if group == "crossover":
-        checks.between("crossover.rate", getattr(part, "rate", 1), 0, 1)
+        checks.between("crossover.rate", declared(part, "rate"), 0, 1)
     return part
 
 
 def assemble(part_of: Callable[[str], Any], names: Mapping[str, str]) -> Parts:
     """Get the solver and only the elements that it uses, and check that they are compatible."""
     solver = part_of(SOLVER)
-    uses = getattr(solver, "uses", _USED_BY_DEFAULT)
+    uses = declared(solver, "uses")
     if not isinstance(uses, tuple | list | set) or not set(uses) <= set(GROUPS):
         raise JsspError(f"a solver's `uses` lists groups from {', '.join(GROUPS)}, not {uses!r}")
     elements = {group: part_of(group) for group in GROUPS if group in uses}
-    if "distance" not in elements and any(map(_uses_distance, elements.values())):
+    if "distance" not in elements and any(declared(e, "uses_distance") for e in elements.values()):
         elements["distance"] = part_of("distance")
     if {"selection", "update"} <= elements.keys():
         _check_fit(elements, names)
-    if is_built_in(solver) and hasattr(solver, "check_elements"):
-        solver.check_elements(elements)
+    if check_elements := declared(solver, "check_elements"):
+        check_elements(elements)
     return {SOLVER: solver} | {group: elements[group] for group in GROUPS if group in elements}
 
 
-def _uses_distance(element: object) -> bool:
-    return getattr(element, "uses_distance", not is_built_in(element))
-
-
 def _check_fit(elements: Parts, names: Mapping[str, str]) -> None:
-    needs_two = getattr(elements["selection"], "dual", False)
-    if needs_two != getattr(elements["update"], "dual", False):
+    needs_two = declared(elements["selection"], "dual")
+    if needs_two != declared(elements["update"], "dual"):
         advice = (
             "two reference sets: choose update=refset, or a selection from rws, rws_sc, sex, inc, "
             "eli, uniform"
@@ -125,8 +119,8 @@ def _check_fit(elements: Parts, names: Mapping[str, str]) -> None:
 
 def fitted_budget(solver: Any, budget: Budget) -> Budget:
     """Return the limits that this solver honours, which are the ones that get stored."""
-    if hasattr(solver, "fit_budget"):
-        return solver.fit_budget(budget)
+    if fit_budget := declared(solver, "fit_budget"):
+        return fit_budget(budget)
     if not budget.is_limited:
         raise JsspError("a budget needs budget.evaluations or budget.seconds")
     return budget

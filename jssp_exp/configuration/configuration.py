@@ -38,6 +38,7 @@ from jssp_exp.identity.sources import Sources, changed_modules
 from jssp_exp.identity.values import normalize_numbers
 from jssp_exp.kernels.compiling import users_cache
 from jssp_exp.results.source_hashes import read_source_hash, store_source_hash
+from jssp_exp.search.protocols import declared
 
 if TYPE_CHECKING:
     from jssp_exp.results.store import Store
@@ -77,7 +78,6 @@ class Configuration:
         recipe: Recipe,
         runs_dir: Path | None = None,
         environment: Mapping[str, str] = {},
-        taken_as_written: Collection[Variable] = (),  # ALIAS
         ignore_changes_by_runs: bool = False,
     ) -> "Configuration":
         """Build and check the parts that the recipe's solver uses, and hash their code and data.
@@ -97,7 +97,7 @@ class Configuration:
             else _without_reader(recipe.nodes[group])
             for group, part in parts.items()
         }
-        ignored = live.changed_by_runs if ignore_changes_by_runs else taken_as_written
+        ignored = live.changed_by_runs if ignore_changes_by_runs else ()
         code_hashes, modified = {}, {}
         for group, part in parts.items():
             edits = edited_sources(nodes, parts) if group == SOLVER else {}
@@ -108,9 +108,7 @@ class Configuration:
                 inputs.append(json.dumps(dict(environment), sort_keys=True).encode())
             if sources or inputs:
                 code_hashes[group] = _as_stored(CodeHash.of(sources, inputs), runs_dir)
-        with_data = {
-            g for g, part in parts.items() if is_built_in(part) and hasattr(part, "inputs")
-        }
+        with_data = {g for g, part in parts.items() if _declares_inputs(part)}
         copied = frozenset(with_data | (recipe.objects.keys() & parts.keys()))
         return cls(
             recipe.algorithm,
@@ -128,12 +126,14 @@ class Configuration:
         """Return the configuration that the command line makes from these built-in options."""
         if snapshot.is_conf_as_released() and not changed_modules():
             return cls.released(algorithm, **overrides)
-        return cls.of(Recipe.composed(algorithm, overrides))
+        from jssp_exp.configuration.composing import python_composer
+
+        return cls.of(python_composer().compose({"algorithm": algorithm, **overrides}).recipe)
 
     @classmethod
     def released(cls, algorithm: str = DEFAULT_ALGORITHM, **overrides: Any) -> "Configuration":
         """Return what `bundled` returns in an unedited checkout, without the cost of Hydra."""
-        recipe = Recipe.released(algorithm, overrides)
+        recipe = Recipe.of(*options.released_config({"algorithm": algorithm, **overrides}))
         parts = assemble(lambda group: build(group, recipe.nodes[group]), recipe.choices)
         nodes = {group: recipe.nodes[group] for group in parts}
         return cls(algorithm, _choices(recipe, parts), nodes, parts=parts)
@@ -182,7 +182,7 @@ class Configuration:
     @property
     def threads(self) -> int:
         """The number of cores that one run needs."""
-        threads = getattr(self.parts[SOLVER], "threads", None)
+        threads = declared(self.parts[SOLVER], "threads")
         checks.optional_whole("solver.threads", threads, 1)
         return threads or 1
 
@@ -195,12 +195,8 @@ class Configuration:
 
     def key_that_reads(self, runs_dir: Path) -> str | None:
         """Return the parameter, if any, that makes a part start from this folder's schedules."""
-        known = (getattr(part, "known", None) for part in self.parts.values() if is_built_in(part))
+        known = (declared(part, "known") for part in self.parts.values() if is_built_in(part))
         return next((one.key for one in known if one and one.are_runs_of(runs_dir)), None)
-
-    def changed_files(self) -> list[Path]:
-        """Return the data files that have changed since they were hashed."""
-        return [path for one in self.code_hashes.values() for path in one.changed_files()]
 
     @contextmanager
     def fresh_parts(self) -> Iterator[Parts]:
@@ -247,9 +243,6 @@ class Configuration:
 
     marks = property(lambda self: self.code_hashes)  # ALIAS
 
-    def with_mark_texts(self, texts: Mapping[str, str]) -> "Configuration":  # ALIAS
-        return self
-
 
 def digest(value: Any) -> str:
     """Return the hash of a JSON value that serves as an id."""
@@ -288,6 +281,10 @@ def _inspect(
         state.append(str(variable).encode() + dependencies.serialized[variable].digest)
         sources |= users_sources(node, part, dependencies.serialized[variable].modules)
     return sources, state, {variable: dependencies.values[variable] for variable in modified}
+
+
+def _declares_inputs(part: Any) -> bool:
+    return is_built_in(part) and declared(part, "inputs") is not None
 
 
 def _as_stored(code_hash: CodeHash, runs_dir: Path | None) -> CodeHash:

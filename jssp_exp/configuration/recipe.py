@@ -5,12 +5,18 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from jssp_exp.configuration import options
-from jssp_exp.configuration.building import Parts, assemble, build, checked, is_ours, present_path
+from jssp_exp.configuration.building import (
+    Parts,
+    assemble,
+    build_current,
+    checked,
+    is_ours,
+    present_path,
+)
 from jssp_exp.errors import unknown
 from jssp_exp.groups import DEFAULT_ALGORITHM, GROUPS, PARTS, SOLVER
 from jssp_exp.identity import snapshot, sources
-from jssp_exp.identity.snapshot import is_built_in, short_digest
-from jssp_exp.kernels.compiling import users_cache
+from jssp_exp.identity.snapshot import is_built_in
 
 
 @dataclass(frozen=True)
@@ -72,15 +78,7 @@ class Recipe:
         node = self.nodes.get(group)
         if not isinstance(node, dict):
             raise unknown(group, node, snapshot.options_of(group))
-        # Numba would keep a function's machine code when one that it calls is edited.
-        target = str(node.get("_target_")).replace(":", ".")
-        with users_cache(_digest_of_users_code(target)):
-            return build(group, node)
-
-
-def _digest_of_users_code(target: str) -> str:
-    code = sources.sources_behind([target], with_package=bool(sources.changed_modules()))
-    return short_digest(b"\0".join(code.values())) if code else ""
+        return build_current(group, node)
 
 
 def _target_of(node: Any) -> str:

@@ -65,8 +65,6 @@ class CodeHash:
         """Return the data files that have changed since they were hashed."""
         return [path for path, version in self.files if _version(path) != version]
 
-    text = property(lambda self: self.source_hash)  # ALIAS
-    meaning = property(lambda self: self.ast_hash)  # ALIAS
     code = property(lambda self: self.sources)  # ALIAS
 
 

@@ -10,7 +10,6 @@ from typing import Any
 from numba.core.dispatcher import Dispatcher
 
 from jssp_exp.errors import JsspError
-from jssp_exp.identity.imports import freeze_sources  # ALIAS
 from jssp_exp.identity.serialization import instructions_of
 from jssp_exp.identity.sources import Sources
 from jssp_exp.identity.syntax import ast_hash, parse
@@ -81,7 +80,3 @@ def _loaded_code(module: ModuleType) -> Iterator[CodeType]:
         function = value.py_func if isinstance(value, Dispatcher) else value
         if isinstance(function, FunctionType) and function.__code__.co_filename == module.__file__:
             yield function.__code__
-
-
-class PlannedSources:  # ALIAS
-    add = staticmethod(freeze_sources)

@@ -15,7 +15,7 @@ from jssp_exp.identity.dependencies import Dependencies
 from jssp_exp.identity.snapshot import short_digest
 from jssp_exp.identity.sources import changed_modules, find_sources
 from jssp_exp.identity.syntax import ast_hash
-from jssp_exp.kernels.caching import is_placed
+from jssp_exp.kernels.caching import uses_our_cache
 from jssp_exp.kernels.compiling import users_cache
 
 _compiled_versions: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
@@ -46,7 +46,7 @@ def _version_of(modules: Iterable[str]) -> str:
 
 def _recompile(function: Any, version: str) -> None:
     # Machine code is only known to be current if the function was just imported with our cache.
-    may_be_outdated = function in _compiled_versions or not is_placed(function)
+    may_be_outdated = function in _compiled_versions or not uses_our_cache(function)
     if function.stats.cache_path is not None:
         with users_cache(version):
             function.enable_caching()

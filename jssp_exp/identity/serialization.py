@@ -4,6 +4,7 @@ It covers what pickle would store of a value, and the bytecode of the functions 
 cannot be imported from a file. Stored run ids depend on this format, so it must not change.
 """
 
+import copyreg
 import dis
 import hashlib
 import re
@@ -120,8 +121,10 @@ class Serialization:
         try:
             reduced = value.__reduce_ex__(2)
         except Exception as error:
-            self.errors.append(str(error))
-            return []
+            if type(value) not in copyreg.dispatch_table:  # This is how pickle stores a regex.
+                self.errors.append(str(error))
+                return []
+            reduced = copyreg.dispatch_table[type(value)](value)
         items = [reduced] if isinstance(reduced, str) else reduced
         items = [list(item) if isinstance(item, Iterator) else item for item in items]
         return [*items, getattr(value, "__wrapped__", getattr(value, "func", None))]

@@ -132,10 +132,3 @@ def _is_users(spec: ModuleSpec) -> bool:
     path = Path(spec.origin).resolve()
     is_installed = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
     return not is_installed and not any(map(path.is_relative_to, [PACKAGE, *_LIBRARIES]))
-
-
-sources_behind = find_sources  # ALIAS
-
-
-def look_for_modules_in(folders: Iterable[str]) -> None:  # ALIAS
-    __import__("importlib").import_module("jssp_exp.identity.imports").look_for_modules_in(folders)

@@ -103,7 +103,6 @@ class InstanceCopies:
     def _path(self, fingerprint: str, name: str) -> Path:
         return self._folder / f"{fingerprint}-{_name_hash(name)}.json"
 
-    named_apart = with_unique_name  # ALIAS
     namesakes = originally_named  # ALIAS
 
 

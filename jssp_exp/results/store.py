@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
@@ -23,7 +23,6 @@ from jssp_exp.results.parquet import (
     read_results,
 )
 from jssp_exp.results.schema import SCHEMA
-from jssp_exp.results.source_hashes import store_source_hash  # ALIAS
 from jssp_exp.results.unfinished import UnfinishedRuns
 from jssp_exp.results.upgrades import CONFIGURATION_COLUMNS, changed_defaults_note
 from jssp_exp.results.writer import ResultWriter
@@ -161,19 +160,9 @@ class Store:
         tables = read_results(self.folder, CONFIGURATION_COLUMNS, ignore_damage)
         return {row["config_id"]: row for table in tables for row in table.to_pylist()}
 
-    def claims_label(self, label: str, config_id: str) -> bool:  # ALIAS
-        return config_id in self._config_ids.setdefault(label, {config_id})
-
 
 def _version(path: Path) -> tuple[int, ...]:
     with suppress(OSError):  # Reading the file will report the error.
         status = path.stat()
         return status.st_ino, status.st_size, status.st_mtime_ns
     return ()
-
-
-keep_mark_text = store_source_hash  # ALIAS
-
-
-def mark_texts(runs_dir: Path, meanings: Iterable[str]) -> dict[str, str]:  # ALIAS
-    return {}

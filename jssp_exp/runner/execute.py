@@ -3,14 +3,12 @@
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple, Self, TypeVar
 
-from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
-from jssp_exp.results.store import Store, keep_mark_text
+from jssp_exp.results.store import Store
 from jssp_exp.runner.job import Job
 from jssp_exp.runner.progress import Progress
 from jssp_exp.runner.run import Run
@@ -114,11 +112,11 @@ def _runs_of(jobs: Sequence[Job], backend: Backend) -> list[list[Run]]:
     stored = {}
     for folder, instance in dict.fromkeys((j.runs_dir, one) for j in jobs for one in j.instances):
         copies = backend.store(folder).copies
-        stored[folder, instance] = copies.named_apart(instance)
+        stored[folder, instance] = copies.with_unique_name(instance)
         copies.save(stored[folder, instance])
     runs = []
     for job in jobs:
-        configuration = _entered(job.configuration, backend.store(job.runs_dir))
+        configuration = job.configuration.registered_in(backend.store(job.runs_dir))
         environment = job.settings.hydra.environment
         runs.append(
             [
@@ -130,20 +128,9 @@ def _runs_of(jobs: Sequence[Job], backend: Backend) -> list[list[Run]]:
     return runs
 
 
-def _entered(configuration: Configuration, store: Store) -> Configuration:
-    """Record a configuration's code hashes, and give it a label that no other one has."""
-    for mark in configuration.marks.values():
-        keep_mark_text(store.folder, mark.meaning, mark.text)
-    if store.claims_label(configuration.label, configuration.id):
-        return configuration
-    apart = replace(configuration, suffix=f"@{configuration.id[:6]}")
-    log.warning(f"another configuration is labelled {configuration.label}; this is {apart.label}")
-    return apart
-
-
 def _warn_of_changed_files(jobs: Sequence[Job]) -> None:
-    marks = {mark for job in jobs for mark in job.configuration.marks.values()}
-    for path in sorted({path for mark in marks for path in mark.changed_files()}):
+    hashes = {one for job in jobs for one in job.configuration.code_hashes.values()}
+    for path in sorted({path for one in hashes for path in one.changed_files()}):
         log.warning(
             f"{path} changed during the sweep, so runs may have read different versions; if "
             "an element writes it, list that parameter in the element's `writes`"

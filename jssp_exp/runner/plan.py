@@ -5,7 +5,6 @@ import os
 from collections.abc import Callable, Collection, Generator, Iterable, Sequence
 from contextlib import closing
 from dataclasses import fields, replace
-from pathlib import Path
 from typing import Any, TypeVar
 
 from hydra.core.utils import env_override
@@ -19,12 +18,11 @@ from jssp_exp.configuration.settings import Settings
 from jssp_exp.console import notice
 from jssp_exp.errors import JsspError, UnfitError, suggestion, unknown
 from jssp_exp.groups import GROUPS, PARTS, SOLVER
+from jssp_exp.identity.imports import look_for_modules_in
 from jssp_exp.identity.snapshot import is_built_in
-from jssp_exp.identity.sources import look_for_modules_in
 from jssp_exp.io import ReadOptions, load_instances
 from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
-from jssp_exp.results.store import mark_texts
 from jssp_exp.runner.job import Job
 from jssp_exp.runner.pool import Failure, Pool
 from jssp_exp.runner.processes import should_fork, usable_cores, visible_cores
@@ -89,9 +87,7 @@ def plan_job(settings: Settings, is_for_cluster: bool = False, tuned: Collection
     check_keys(settings)
     runs_dir, recipe = user_path(str(values["runs_dir"])), settings.recipe
     with env_override(hydra.environment):
-        configuration = as_stored_in(
-            runs_dir, Configuration.of(recipe, runs_dir, hydra.environment)
-        )
+        configuration = Configuration.of(recipe, runs_dir, hydra.environment)
         instances = _instances(settings, configuration.parts)
     job = Job(
         configuration,
@@ -139,12 +135,6 @@ def note_unused_keys(settings: Settings, parts: Parts, tuned: Collection[str] = 
         if is_unused and key not in tuned:
             (argument,), algorithm = to_arguments({key: value}), settings.recipe.algorithm
             log.warning(f"{argument} has no effect on {algorithm}, which uses no {group}")
-
-
-def as_stored_in(runs_dir: Path, configuration: Configuration) -> Configuration:
-    """Return the configuration with the code hashes that this runs folder already has for it."""
-    meanings = [mark.meaning for mark in configuration.marks.values()]
-    return configuration.with_mark_texts(mark_texts(runs_dir, meanings))
 
 
 def _compose_all(

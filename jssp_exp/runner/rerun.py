@@ -13,8 +13,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.groups import PARTS
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.instance_copies import InstanceCopies
-from jssp_exp.runner.here import changed_by_runs
-from jssp_exp.runner.plan import as_stored_in, planned_objects
+from jssp_exp.runner.plan import planned_objects
 from jssp_exp.runner.run import Run
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.search.budget import Budget
@@ -37,8 +36,8 @@ def run_of(given: Any, runs_dir: Path, instance: Instance | None) -> Run:
     stored = json.loads(row["config"])
     nodes = {g: {k: v for k, v in node.items() if k != "_source_"} for g, node in stored.items()}
     recipe = Recipe.of(nodes, {}, objects=planned_objects.get(row["config_id"]), is_live=True)
-    for ignored in frozenset(changed_by_runs), frozenset():
-        configuration = as_stored_in(runs_dir, Configuration.of(recipe, runs_dir, {}, ignored))
+    for ignore in True, False:
+        configuration = Configuration.of(recipe, runs_dir, ignore_changes_by_runs=ignore)
         if configuration.id == row["config_id"]:
             break
     else:

@@ -13,7 +13,7 @@ import numpy as np
 from jssp_exp.configuration.building import Parts
 from jssp_exp.configuration.configuration import Configuration, digest
 from jssp_exp.errors import JsspError
-from jssp_exp.groups import GROUPS, SOLVER
+from jssp_exp.groups import SOLVER
 from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.global_streams import seeded
 from jssp_exp.problem.instance import Instance
@@ -52,17 +52,13 @@ class Run:
 
     def row(self, outcome: Outcome) -> dict[str, Any]:
         """Return the row to store for this outcome."""
-        configuration, instance = self.configuration, self.instance
+        instance = self.instance
         best_known, makespan = instance.best_known, outcome.makespan
         return {
             "run_id": self.id,
-            "config_id": configuration.id,
+            **self.configuration.columns,
             "format_version": FORMAT_VERSION,
             "search_revision": SEARCH_REVISION,
-            "label": configuration.label,
-            "algorithm": configuration.algorithm,
-            **{group: configuration.choices.get(group) for group in GROUPS},
-            "config": configuration.json,
             "instance": instance.name,
             "family": instance.family,
             "jobs": instance.jobs,

@@ -36,7 +36,7 @@ class Watchdog:
         for index, seconds in self._seconds.items():
             run = self._runs[index]
             limit = run.budget.seconds
-            if limit and run.configuration.marks and seconds > GRACE_SECONDS + 2 * limit:
+            if limit and run.configuration.code_hashes and seconds > GRACE_SECONDS + 2 * limit:
                 self._pool.abort(index)
                 cause = f"it was still running after {seconds:.0f} s of its {limit:g} s budget"
                 failures.append((index, Failure(f"{cause}; is an element stuck in a loop?", "")))

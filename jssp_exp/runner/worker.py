@@ -5,13 +5,9 @@ from typing import Any, NamedTuple
 
 from hydra.core.utils import env_override
 
-from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.errors import JsspError
-from jssp_exp.identity.loaded import PlannedSources
-from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.kernels.compiling import is_compiling
 from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule
-from jssp_exp.results.unfinished import UNFINISHED
+from jssp_exp.results.folder import UNFINISHED
 from jssp_exp.runner.run import Run, new_search, run_checked, seeded_run
 from jssp_exp.search.context import Search
 from jssp_exp.search.outcome import Outcome
@@ -34,23 +30,23 @@ class Worker:
         # The search, the start times and the seconds of the last schedule that was reported.
         self._reported: tuple[Search | None, Any, float] = None, None, 0.0
         self._is_busy = False
-        self._sources = PlannedSources()
 
     def run(self, run: Run) -> dict[str, Any]:
         """Do a run, and return its row."""
         configuration = run.configuration
-        for mark in configuration.marks.values():
-            self._sources.add(mark.code)
-        seeding = seeded_run(run.instance, run.seed) if configuration.marks else nullcontext()
+        seeding = seeded_run(run.instance, run.seed) if configuration.code_hashes else nullcontext()
         self._is_busy = True
         try:
-            with env_override(dict(run.environment)), seeding, configuration.fresh_parts() as parts:
+            with (
+                env_override(dict(run.environment)),
+                seeding,
+                configuration.parts_in_worker() as parts,
+            ):
                 search = new_search(parts, run.instance, run.budget, run.seed)
                 self._current = run, search
                 outcome = run_checked(parts, search, run.instance)
         finally:
             self._is_busy, self._current = False, None
-        _check_inputs(configuration)
         return run.row(outcome)
 
     def progress_event(self) -> ProgressEvent | None:
@@ -82,12 +78,3 @@ class Worker:
         outcome = Outcome(run.instance.lower_bound, makespan, stop_reason=UNFINISHED)
         spent = {"evaluations": search.evaluations or None, "seconds": seconds}
         return ProgressEvent(False, run.row(outcome) | spent | {"start_times": start_times})
-
-
-def _check_inputs(configuration: Configuration) -> None:
-    """Fail the run if a file that a built-in element reads has changed."""
-    # A user's element may be writing its file itself, so `execute` only warns of those.
-    for group in configuration.copied & configuration.marks.keys():
-        changed = configuration.marks[group].changed_files()
-        if changed and is_built_in(configuration.parts[group]):
-            raise JsspError(f"{changed[0]} has changed since the sweep began")

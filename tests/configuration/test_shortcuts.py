@@ -7,7 +7,7 @@ import pytest
 from jssp_exp import JsspError
 from jssp_exp.cli.make_snapshot import snapshot_now
 from jssp_exp.configuration import options
-from jssp_exp.configuration.composing import Composer
+from jssp_exp.configuration.composing import Composer, python_composer
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.configuration.hydra_private import loader_of
 from jssp_exp.configuration.overrides import from_arguments
@@ -34,13 +34,13 @@ def test_the_snapshot_is_of_these_sources():
     ],
 )
 def test_the_reports_recipe_is_hydras(algorithm, overrides):
-    assert Recipe.released(algorithm, overrides) == Recipe.composed(algorithm, overrides)
+    request = {"algorithm": algorithm, **overrides}
+    assert Recipe.of(*options.released_config(request)) == python_composer().compose(request).recipe
 
 
 @pytest.mark.parametrize("cell", options.cells_of("table2")[-4:], ids=str)
 def test_the_reports_configuration_is_that_of_a_sweep(cell):
-    others = {key: value for key, value in cell.items() if key != "algorithm"}
-    composed = Configuration.of(Recipe.composed(cell["algorithm"], others))
+    composed = Configuration.of(python_composer().compose(cell).recipe)
     assert Configuration.released(**cell) == composed
 
 
