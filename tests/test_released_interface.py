@@ -1,6 +1,7 @@
-"""Programs and results of earlier releases, as their manuals described them.
+"""Programs and results of earlier releases keep working as their manuals described them.
 
-The ids and makespans here are what commit cd469b2 gave. Never edit a case to make it pass.
+The section "released" of pins.json has the rows that commit cd469b2 gave, and the configuration
+ids of b4e24aa. Never edit a case to make it pass.
 """
 
 import json
@@ -9,10 +10,13 @@ import shutil
 from pkgutil import resolve_name
 
 import pytest
+import yaml
 from support import ROOT, exp, run, stored, write
 
 from jssp_exp import load_results
+from jssp_exp.cli.pinning import read_pins
 from jssp_exp.configuration.building import build, present_path
+from jssp_exp.configuration.configuration import Configuration
 
 FILES = {
     "mine/job_order.py": """\
@@ -45,7 +49,7 @@ _target_: jssp_exp.elements.update.StaticMutation
 population_size: 10
 mutation_rate: 0.2
 """,
-    # Names that later releases use too.
+    # Later releases have built-in options of these names.
     "mine/init/spt.yaml": "_target_: jssp_exp.elements.init.Shuffled\n",
     "mine/algorithm/auto.yaml": """\
 # @package _global_
@@ -100,7 +104,7 @@ except jssp_exp.JsspError:
         jssp_exp.Population.__name__,
     ]))
 """
-RELEASED = ROOT / "tests/released_results.json"
+RELEASED = read_pins()["released"]
 
 
 def results_in(folder):
@@ -113,7 +117,16 @@ def results_in(folder):
 
 
 def test_commands_elements_and_calls_give_the_same_ids_and_results(tmp_path):
-    assert results_in(tmp_path) == json.loads(RELEASED.read_text())
+    assert results_in(tmp_path) == {key: RELEASED[key] for key in ("rows", "script")}
+
+
+def test_built_in_configurations_keep_their_labels_and_ids():
+    """A new default fails this test, because it makes users repeat their stored runs."""
+    for label, config_id in RELEASED["config_ids"].items():
+        algorithm, *words = label.split()
+        overrides = {key: yaml.safe_load(value) for key, value in (w.split("=") for w in words)}
+        configuration = Configuration.released(algorithm, **overrides)
+        assert (configuration.label, configuration.id) == (label, config_id)
 
 
 @pytest.mark.parametrize(
@@ -131,7 +144,7 @@ def test_the_reference_study_leaves_nothing_to_do(sweep, tmp_path):
     assert re.search(r"Runs: (\d+) planned, \1 already stored\.", exp(sweep, tmp_path).stderr)
 
 
-# Of the options of cd469b2 and 0c5f89b, which users have copied into files of their own.
+# Users have copied these targets of cd469b2 and 0c5f89b into their own YAML files.
 RELEASED_TARGETS = {
     "hydra_plugins.jssp_exp_plugins": "launcher.PooledLauncher sweeper.PlannedSweeper",
     "jssp_exp": "Program search.cpsat.CpSat",
@@ -158,7 +171,7 @@ def test_every_released_target_resolves(module):
 
 
 @pytest.mark.parametrize("folder", ["reference", "records"])
-def test_every_part_of_a_stored_row_can_be_built(folder):
+def test_every_solver_and_element_of_a_stored_row_can_be_built(folder):
     for config in set(load_results(ROOT / "runs" / folder, columns=["config"]).config):
         for group, node in json.loads(config).items():
             assert type(build(group, node)).__name__ == node["_target_"].rpartition(".")[2]

@@ -1,7 +1,7 @@
-"""`make snapshot`: declare the present code and options to be the released ones.
+"""`make snapshot`, which declares the current code and options to be the released ones.
 
-Stored rows then stand for this code. So it refuses if a pinned run has changed, unless
-SEARCH_REVISION is raised.
+Stored rows then count as results of this code. The command therefore refuses if a pinned result
+has changed, unless SEARCH_REVISION was raised.
 """
 
 import json
@@ -11,7 +11,7 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from jssp_exp.cli.pinning import renewed_pins, write_pins
+from jssp_exp.cli.pinning import updated_pins, write_pins
 from jssp_exp.configuration import options
 from jssp_exp.configuration.composing import Composer
 from jssp_exp.configuration.hydra_private import loader_of
@@ -22,11 +22,13 @@ from jssp_exp.identity.syntax import ast_hash, definitions
 from jssp_exp.resources import CONF, PACKAGE
 
 
-def snapshot_now() -> dict[str, Any]:
-    return _of_conf() | _of_code()
+def current_snapshot() -> dict[str, Any]:
+    """Return what snapshot.json should contain for the current sources."""
+    return _describe_conf() | _describe_code()
 
 
-def _of_conf() -> dict[str, Any]:
+def _describe_conf() -> dict[str, Any]:
+    """Return what Hydra composes for each option, and its help page."""
     composer = Composer(loader_of(CONF))
     nodes: dict[str, Any] = {group: {} for group in ("algorithm", *GROUPS)}
     choices = {}
@@ -47,23 +49,25 @@ def _of_conf() -> dict[str, Any]:
         "conf": snapshot.conf_digest(),
         "choices": choices,
         "options": nodes,
-        "readings": readings,  # the options that each one changes
+        "readings": readings,  # Each one lists the options that it changes.
         "help": subprocess.check_output(hydras_help, text=True).splitlines(),
     }
 
 
-def _of_code() -> dict[str, Any]:
+def _describe_code() -> dict[str, Any]:
+    """Return the names of the package's layers, and the hashes of each search module."""
     layers = (path.stem for path in PACKAGE.glob("[!_]*") if path.suffix in ("", ".py"))
     return {
         "layers": sorted(layers),
         "modules": {
-            name: _module(snapshot.read_source(path))
+            name: _describe_module(snapshot.read_source(path))
             for name, path in snapshot.search_modules().items()
         },
     }
 
 
-def _module(source: bytes) -> dict[str, str]:
+def _describe_module(source: bytes) -> dict[str, str]:
+    """Return the source hash, the AST hash, and the AST hash of only the released names."""
     names = " ".join(sorted(name for name in definitions(source) if "." not in name))
     return {
         "text": snapshot.short_digest(source),
@@ -73,16 +77,17 @@ def _module(source: bytes) -> dict[str, str]:
     }
 
 
-def _code_in(state: dict[str, Any]) -> dict[str, str]:
+def _ast_hashes(state: dict[str, Any]) -> dict[str, str]:
     return {name: module["whole_code"] for name, module in state["modules"].items()}
 
 
 def main() -> None:
-    with command("Interrupted. The snapshot is as it was."):
-        is_composed = snapshot.is_conf_as_released()  # which takes most of the time
-        now = snapshot.released() | _of_code() if is_composed else snapshot_now()
-        write_pins(renewed_pins(now, are_all_due=_code_in(now) != _code_in(snapshot.released())))
-        snapshot.PATH.write_text(json.dumps(now, indent=1) + "\n", encoding="utf-8")
+    with command("Interrupted. The snapshot is unchanged."):
+        old = snapshot.released()
+        # Composing takes most of the time, so it is skipped if conf/ is unchanged.
+        new = old | _describe_code() if snapshot.is_conf_as_released() else current_snapshot()
+        write_pins(updated_pins(new, repeat_all=_ast_hashes(new) != _ast_hashes(old)))
+        snapshot.PATH.write_text(json.dumps(new, indent=1) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""An edit in a clone never passes for the released algorithm, before or after `make snapshot`."""
+"""Runs of an edited clone never count as runs of the released code, unless the results agree."""
 
 import json
 import shutil
@@ -6,10 +6,6 @@ import shutil
 import pytest
 from support import ENV, ROOT, exp, run, stored, write
 
-from jssp_exp.cli import pinning
-from jssp_exp.configuration import options
-from jssp_exp.elements.neighborhood.none import Unchanged
-from jssp_exp.groups import GROUPS
 from jssp_exp.kernels import compiling
 from jssp_exp.search import SEARCH_REVISION
 
@@ -36,7 +32,7 @@ class Clone:
         write(self.folder, {name: text.replace(old, new, 1)})
 
     def python(self, arguments, check=True):
-        """No edit here changes a kernel that runs, so the clone starts with our compiled ones."""
+        """Run Python in the clone with a copy of our numba cache, since no kernel is edited."""
         cache = self.folder / "cache"
         with pytest.MonkeyPatch.context() as patch:
             ours = compiling._cache_folder()
@@ -48,7 +44,7 @@ class Clone:
         return run(f"python {arguments}", self.folder, check, env)
 
     def makes_a_run(self, arguments):
-        """By `python -m`, which prefers a clone in the folder to the installed package."""
+        """Sweep with `python -m`, which imports the clone instead of the installed package."""
         return "1 to do" in self.python(f"-m jssp_exp {arguments} {TINY}").stderr
 
     def make_snapshot(self):
@@ -60,7 +56,7 @@ class Clone:
 
 @pytest.fixture
 def clone(tmp_path):
-    """With the released run of `init=rand` in its folder."""
+    """A clone whose runs folder has a run of `init=rand` by the released code."""
     assert "1 to do" in exp(f"init=rand {TINY}", tmp_path).stderr
     return Clone(tmp_path)
 
@@ -72,8 +68,8 @@ def test_an_edit_to_the_loop_makes_new_runs(clone):
     assert not clone.makes_a_run("init=rand")
     clone.edit(loop, "search.uniform() >=", "search.uniform() >")
     assert clone.makes_a_run("init=rand") and not clone.makes_a_run("init=rand")
-    plain, marked = sorted(stored(clone.folder).label, key=len)
-    assert plain == "ss init=rand" and marked.startswith("ss@")
+    plain, hashed = sorted(stored(clone.folder).label, key=len)
+    assert plain == "ss init=rand" and hashed.startswith("ss@")
 
 
 def add_element(clone, module, path):
@@ -84,7 +80,7 @@ def add_element(clone, module, path):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(("module", "path"), [("added", "added"), ("init", "init/__init__")])
-def test_an_element_added_to_a_clone_is_marked_and_leaves_the_others(module, path, clone):
+def test_an_element_added_to_a_clone_gets_a_hash_and_changes_no_other_id(module, path, clone):
     add_element(clone, module, path)
     assert (
         "2 planned, 1 already stored" in clone.python(f"-m jssp_exp -m init=own,rand {TINY}").stderr
@@ -107,20 +103,6 @@ def test_an_edited_default_shows_in_the_label_and_table_2_says_why(tmp_path, sma
     assert "rate: 0.8" in clone.python("-m jssp_exp --help").stdout
 
 
-def test_every_option_has_a_pinned_run_and_all_hold():
-    """If a search has to change, raise SEARCH_REVISION and run `make snapshot`."""
-    revision, pins = pinning.stored_pins()
-    names = {f"{group}={name}" for group in ("algorithm", *GROUPS) for name in options.names(group)}
-    assert revision == SEARCH_REVISION and names | {"jssp_exp.Program"} <= pins.keys()
-    assert list(pinning.changed_pins(pins)) == []
-
-
-def test_a_pin_shows_one_more_draw_of_its_element(monkeypatch):
-    pins = {name: pinning.stored_pins()[1][name] for name in ("neighborhood=none", "init=rand")}
-    monkeypatch.setattr(Unchanged, "improve", lambda _, one, search: search.uniform() * 0 or one)
-    assert list(pinning.changed_pins(pins)) == ["neighborhood=none"]
-
-
 SEEDINGS = [
     ("jssp_exp/search/context.py", "digest[:8]", "digest[8:16]"),
     ("jssp_exp/runner/run.py", "(**elements), budget, seed)", "(**elements), budget, seed + 1)"),
@@ -138,24 +120,26 @@ def test_make_snapshot_refuses_another_way_to_derive_a_seed(edit, tmp_path):
 
 
 @pytest.mark.slow
-def test_make_snapshot_takes_that_edit_with_a_new_revision(clone):
+def test_make_snapshot_accepts_that_edit_with_a_new_revision(clone):
     before = clone.read("pins")
     clone.edit(*SEEDINGS[0])
     clone.edit("jssp_exp/search/__init__.py", f"= {SEARCH_REVISION}", f"= {SEARCH_REVISION + 1}")
     assert clone.make_snapshot().returncode == 0
     after = clone.read("pins")
     assert after["search_revision"] == SEARCH_REVISION + 1
-    assert after["algorithm=ss"]["results"] != before["algorithm=ss"]["results"]
+    assert after["runs"]["algorithm=ss"] != before["runs"]["algorithm=ss"]
+    assert after["released"] == before["released"]
     assert clone.makes_a_run("init=rand")
 
 
 @pytest.mark.slow
-def test_make_snapshot_takes_a_refactoring_a_new_default_and_a_new_element(clone):
+def test_make_snapshot_accepts_a_refactoring_a_new_default_and_a_new_element(clone):
     before = clone.read("pins")
     clone.edit("jssp_exp/solvers/evolution.py", "if parents is None:", "if None is parents:")
     clone.edit("conf/crossover/cx.yaml", "rate: 0.9", "rate: 0.8")
     add_element(clone, "added", "added")
     assert clone.make_snapshot().returncode == 0
     after = clone.read("pins")
-    assert after.pop("init=own")["nodes"]["init"]["_target_"].endswith("Rolled") and after == before
+    assert after["runs"].pop("init=own")["nodes"]["init"]["_target_"].endswith("Rolled")
+    assert after == before
     assert not clone.makes_a_run("init=rand")

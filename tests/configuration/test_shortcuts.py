@@ -5,7 +5,7 @@ import json
 import pytest
 
 from jssp_exp import JsspError
-from jssp_exp.cli.make_snapshot import snapshot_now
+from jssp_exp.cli.make_snapshot import current_snapshot
 from jssp_exp.configuration import options
 from jssp_exp.configuration.composing import Composer, python_composer
 from jssp_exp.configuration.configuration import Configuration
@@ -21,7 +21,7 @@ OPTIONS = [(group, name) for group in GROUPS for name in options.names(group)]
 
 def test_the_snapshot_is_of_these_sources():
     """After an edit that changes no result, or raises SEARCH_REVISION: `make snapshot`."""
-    assert json.loads(json.dumps(snapshot_now())) == snapshot.released()
+    assert json.loads(json.dumps(current_snapshot())) == snapshot.released()
 
 
 @pytest.mark.parametrize(

@@ -1,9 +1,7 @@
 """Whole searches, through `solve` and the contract check."""
 
-import json
 import random
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -14,48 +12,10 @@ from jssp_exp.configuration import options
 from jssp_exp.configuration.building import build
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.groups import GROUPS
-from jssp_exp.search import SEARCH_REVISION, context
+from jssp_exp.search import context
 
 OPTIONS = [(group, name) for group in GROUPS for name in options.names(group)]
 OPTIONS = [option for option in OPTIONS if option != ("init", "warm")]  # which needs a source
-PINNED = Path(__file__).with_name("pinned_results.json")
-
-
-def settings_for(group, name):
-    is_single = (group, name) not in [
-        ("selection", "all"),
-        ("selection", "restr"),
-        ("update", "refset"),
-    ]
-    return "ga" if group in ("selection", "update") and is_single else "ss", {group: name}
-
-
-def pinned_now():
-    results = {"search_revision": SEARCH_REVISION}
-    small = {"neighborhood.patience": 20}
-    cases = [settings_for(*option) for option in OPTIONS]
-    cases = [(a, o if o.get("neighborhood") in ("anneal", "none") else o | small) for a, o in cases]
-    literal = [("ga", {"reading": "literal", "selection": name}) for name in ("rws", "sex")]
-    for algorithm, overrides in [*cases, *literal, ("memetic", {}), ("anneal", {})]:
-        outcome = solve(
-            "la21",
-            algorithm,
-            seed=1,
-            evaluations=60_000 if "reading" in overrides else 40_000,
-            overrides=overrides,
-        )
-        configuration = Configuration.bundled(algorithm, **overrides)
-        results[configuration.label] = [
-            configuration.id,
-            outcome.makespan,
-            sum(outcome.start_times),
-        ]
-    return results
-
-
-def test_seeded_results_and_ids_are_pinned():
-    """If a search has to change, raise SEARCH_REVISION and run this file as a script."""
-    assert pinned_now() == json.loads(PINNED.read_text())
 
 
 @pytest.mark.parametrize(("group", "name"), OPTIONS)
@@ -193,8 +153,3 @@ def test_identity_follows_the_parameters_and_not_the_names():
         bundled("ga", crossover="cx", **{"crossover.rate": 0.5}).label
         == "ga crossover=cx crossover.rate=0.5"
     )
-
-
-if __name__ == "__main__":
-    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in pinned_now().items())
-    PINNED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
