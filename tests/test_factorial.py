@@ -1,4 +1,4 @@
-"""The committed study of all combinations, and what its page says of it."""
+"""The committed runs of the full factorial design, and the numbers that the manual gives."""
 
 import pytest
 from support import ROOT
@@ -17,20 +17,20 @@ def runs():
     return load_results(STUDY)
 
 
-def test_it_is_whole_and_small(runs):
+def test_the_design_is_complete_and_its_files_are_small(runs):
     assert runs.groupby("config_id").instance.nunique().tolist() == [19] * 900
     assert len(runs) == 17_100 and set(runs.budget_evaluations) == {500_000}
     assert sum(path.stat().st_size for path in STUDY.rglob("*")) < 10_000_000
 
 
-def test_its_rows_have_todays_ids_and_results(runs):
+def test_the_rows_have_the_current_ids_and_results(runs):
     for run in runs[runs.instance == "ft10"].sort_values("config_id")[::150].itertuples():
         options = {g: name for g in GROUPS if isinstance(name := getattr(run, g), str)}
         assert Configuration.bundled(run.algorithm, **options).id == run.config_id
         assert rerun(run, runs_dir=STUDY).start_times == list(run.start_times)
 
 
-def test_the_page_has_its_shares():
+def test_the_page_has_the_shares_of_the_variance():
     frames = (effects(STUDY, pairs=True, where=where) for where in ([], "neighborhood!=aps"))
     of_all, without = (frame.groupby("factor").share.first() * 100 for frame in frames)
     for family in ("algorithm", *GROUPS):

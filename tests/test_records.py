@@ -1,4 +1,4 @@
-"""The committed records. Their instances are a download, so `verify` cannot run here."""
+"""The committed record schedules. `verify` cannot run here, as the instances are not bundled."""
 
 import pytest
 from support import ROOT
@@ -15,7 +15,7 @@ def records():
     return load_results(RECORDS)
 
 
-def test_each_is_a_whole_schedule_that_beats_all_others_or_is_optimal(records):
+def test_each_record_is_complete_and_beats_the_best_known_or_is_optimal(records):
     published = {row["fingerprint"]: row for row in published_bounds().values()}
     for run in records.itertuples():
         known = published[run.fingerprint]
@@ -26,7 +26,7 @@ def test_each_is_a_whole_schedule_that_beats_all_others_or_is_optimal(records):
     assert records.instance.str.startswith("tai_100_100_").sum() == 10
 
 
-def test_they_can_be_redone_and_hold_no_instance(records):
+def test_the_records_are_reproducible_and_contain_no_instance(records):
     assert set(records.config_id) == {
         Configuration.bundled("anneal", **{"solver.spread": spread}).id
         for spread in (None, 1.2, 1.5)
@@ -37,7 +37,7 @@ def test_they_can_be_redone_and_hold_no_instance(records):
     assert sum(path.stat().st_size for path in files) <= 6_000_000
 
 
-def test_the_page_lists_them(records):
+def test_the_page_lists_the_records(records):
     page = (ROOT / "docs/explanation/large-shops.md").read_text()
     for run in records.itertuples():
         known = published_bounds()[run.fingerprint]

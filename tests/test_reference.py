@@ -1,4 +1,4 @@
-"""The committed study, which is also the proof that stored results keep opening."""
+"""The committed reference runs, which also prove that stored results keep opening."""
 
 import pandas as pd
 import pytest
@@ -30,6 +30,17 @@ def test_both_tables_are_complete():
     assert "jssp-exp" not in " ".join(cells.attrs["notes"] + families.attrs["notes"])
 
 
+def test_table_2_has_the_papers_layout_and_a_few_findings(capsys):
+    main(["table2", "--runs", str(REFERENCE)])
+    _, grid, notes = capsys.readouterr().out.split("\n\n")
+    rows = [line.split() for line in grid.splitlines()[3:]]
+    assert len(rows) == 29 and rows[0] == ["Diversification", "generation:"]
+    assert rows[1] == ["RAND", "1.37", "3.65", "0.75", "1.10"]
+    assert rows[-1] == ["VM", "1.35", "1.67", "-", "-"]
+    assert "lose significantly here: RWS (GA), PPX (GA, SS)" in notes
+    assert len(notes.splitlines()) == 5
+
+
 def test_the_page_gives_each_readings_distance_from_the_paper():
     distances = []
     for reading in "fitted", "literal":
@@ -39,8 +50,10 @@ def test_the_page_gives_each_readings_distance_from_the_paper():
     assert f"| {' | '.join(distances)} |" in (ROOT / "docs/explanation/reproduction.md").read_text()
 
 
-@pytest.mark.parametrize("command", ["table2", "table2 --reading literal", "table4 --add memetic"])
-def test_the_manual_shows_these_very_tables(command, capsys):
+@pytest.mark.parametrize(
+    "command", ["table2 --details", "table2 --details --reading literal", "table4 --add memetic"]
+)
+def test_the_manual_shows_the_current_tables(command, capsys):
     main([*command.split(), "--runs", str(REFERENCE), "--format", "markdown"])
     rows = [line for line in capsys.readouterr().out.splitlines() if line.startswith("|")]
     page = (ROOT / "docs/reference/paper-tables.md").read_text()

@@ -1,4 +1,4 @@
-"""What the commands that read a runs folder share: subcommands, --runs and the filters."""
+"""The argument parsing that jssp-report and jssp-runs share: subcommands, --runs and filters."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ class _Parser(argparse.ArgumentParser):
 
 
 def parser_of(name: str, summary: str, modules: Iterable[ModuleType]) -> argparse.ArgumentParser:
-    """With a subcommand for each module, under the module's name."""
+    """Return a parser with a subcommand for each module, named after the module."""
     top = _Parser(prog=name, description=summary)
     add_runs(top, default="runs")
     commands = top.add_subparsers(dest="command", required=True, title="commands")
@@ -37,7 +37,9 @@ def parser_of(name: str, summary: str, modules: Iterable[ModuleType]) -> argpars
 
 
 def add_runs(parser: argparse.ArgumentParser, default: str = argparse.SUPPRESS) -> None:
-    parser.add_argument("--runs", default=default, metavar="DIR", help="the runs folder (runs)")
+    parser.add_argument(
+        "--runs", default=default, metavar="DIR", help="the runs folder (default: runs)"
+    )
 
 
 def add_filters(parser: argparse.ArgumentParser) -> None:
@@ -47,8 +49,8 @@ def add_filters(parser: argparse.ArgumentParser) -> None:
         "--budget", help="paper, quick, a count of evaluations, seconds as in 10s, or none"
     )
     group.add_argument("--revision", type=int, help="the search revision")
-    group.add_argument("--seeds", help="as in 0,2 or 0-4")
-    group.add_argument("--instances", help="sets, families, names or globs, with commas between")
+    group.add_argument("--seeds", help="seeds or ranges, as in 0,2 or 0-4")
+    group.add_argument("--instances", help="comma-separated sets, families, names or globs")
     group.add_argument(
         "--where",
         action="append",
@@ -60,7 +62,7 @@ def add_filters(parser: argparse.ArgumentParser) -> None:
 
 def add_at(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--at", metavar="EVALUATIONS", help="a smaller budget, read off the stored traces"
+        "--at", metavar="EVALUATIONS", help="evaluate the runs at this smaller budget"
     )
 
 
@@ -68,21 +70,24 @@ def add_over(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--over",
         choices=["instances", "seeds"],
-        help="intervals for shops like these (instances), or for these very shops (seeds)",
+        help="the sample of the confidence intervals (default: instances)",
     )
 
 
 def add_factors(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--factors", default=(), help="those to show, as in crossover,neighborhood.patience (all)"
+        "--factors", default=(), help="the factors to show, as in crossover,init (default: all)"
     )
 
 
 def add_reading(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--reading", default="fitted", help="of the paper: fitted or literal")
+    parser.add_argument(
+        "--reading", default="fitted", help="the reading of the paper: fitted or literal"
+    )
 
 
 def chosen_runs(arguments: argparse.Namespace, with_unfinished: bool = False) -> ChosenRuns:
+    """Load the runs that pass the filters of these arguments."""
     from jssp_exp.report.runs.filters import choose_runs
 
     filters = {key: getattr(arguments, key) for key in FILTERS}

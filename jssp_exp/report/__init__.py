@@ -1,8 +1,7 @@
-"""Tables from stored runs, as DataFrames. What they rest on is in `frame.attrs["notes"]`.
+"""The reports of `jssp-report` as DataFrames.
 
-All take the filters of `jssp-report` as keywords: `budget`, `revision`, `seeds`, `instances`
-and `where`. `at` is a smaller budget of evaluations, which is read off the stored traces.
-`over` says whether intervals are over "instances" or "seeds".
+Each function returns the frame that the command writes as CSV. `frame.attrs["notes"]` lists the
+notes of its tables, which say what runs were used and warn of anything that biases the result.
 """
 
 from __future__ import annotations
@@ -12,11 +11,11 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from jssp_exp.errors import JsspError
+from jssp_exp.report.table import Table, merged
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from jssp_exp.report.formats.table import Table
     from jssp_exp.report.runs.filters import ChosenRuns
 
 __all__ = ["compare", "effects", "schedule", "table2", "table4"]
@@ -31,10 +30,30 @@ def table2(
     at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
-    """One row for each cell of the paper's Table 2, and two further ones."""
+    """Compute the paper's Table 2, which replaces one element of HGA or HSS at a time.
+
+    Args:
+        runs_dir: The folder of the stored runs.
+        reading: The reading of the paper whose runs are used: "fitted" or "literal".
+        over: The sample of the confidence intervals: "instances" or "seeds".
+        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        **filters: `budget`, `revision`, `seeds`, `instances` and `where`, as for `compare`.
+
+    Returns:
+        A row for each cell of the table, and two for claims that the paper makes without numbers.
+        `deviation` is our % above the best mean makespan, and `paper` is the paper's.
+
+    Example:
+        >>> from jssp_exp import report
+        >>> cells = report.table2("runs/reference", seeds=0)
+        >>> cells.query("element == 'aps'")[["algorithm", "deviation", "paper"]].round(2)
+           algorithm  deviation  paper
+        27        ga      11.12  15.45
+        28        ss      12.16  14.76
+    """
     from jssp_exp.report.tables import table2
 
-    return _frame(*table2.tables(_chosen_runs(runs_dir, filters, at), reading, over))
+    return _frame(*table2.tables(_choose_runs(runs_dir, filters, at), reading, over))
 
 
 def table4(
@@ -47,15 +66,33 @@ def table4(
     at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
-    """One row for each family and algorithm. `add` names further configurations by label."""
+    """Compute the paper's Table 4, which compares HGA and HSS with published results.
+
+    Args:
+        runs_dir: The folder of the stored runs.
+        add: The labels of further configurations to include.
+        best_of_seeds: Whether each instance counts with its best seed instead of the mean.
+        per_instance: Whether to return instances instead of families of instances.
+        reading: The reading of the paper whose runs are used: "fitted" or "literal".
+        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        **filters: `budget`, `revision`, `seeds`, `instances` and `where`, as for `compare`.
+
+    Returns:
+        A row for each family, or instance, and each algorithm. `dev_bks`, `dev_avg` and `dev_best`
+        are the % above the best known makespan, the mean published one and the best published one.
+
+    Example:
+        >>> from jssp_exp import report
+        >>> families = report.table4("runs/reference", seeds=0)
+        >>> families.query("family == 'ta'")[["algorithm", "dev_bks", "paper_dev_bks"]].round(2)
+           algorithm  dev_bks  paper_dev_bks
+        12        ga     8.61          12.58
+        13        ss     7.38           7.31
+    """
     from jssp_exp.report.tables import table4
 
-    labels = [add] if isinstance(add, str) else add
-    return _frame(
-        table4.table(
-            _chosen_runs(runs_dir, filters, at), labels, best_of_seeds, per_instance, reading
-        )
-    )
+    chosen, labels = _choose_runs(runs_dir, filters, at), [add] if isinstance(add, str) else add
+    return _frame(table4.table(chosen, labels, best_of_seeds, per_instance, reading))
 
 
 def compare(
@@ -70,17 +107,39 @@ def compare(
     at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
-    """One row for each configuration, best first; with `pairs`, one for each pair's test; with
-    `per_instance`, one for each instance and configuration.
+    """Rank the stored configurations on the instances and seeds that they share.
 
-    `baseline` is the label of a configuration against which alone the others are tested.
-    `published` takes engines, files and DataFrames, whose results are set beside the runs.
-    `published_columns` says what their columns hold, as in {"makespan": "Ours"}.
+    Args:
+        runs_dir: The folder of the stored runs.
+        pairs: Whether to return the test of each pair of configurations instead of the ranking.
+        baseline: The label of the configuration to test the others against. By default they are
+            tested against the best, and the p-values are corrected over all pairs.
+        per_instance: Whether to return the makespans of each instance instead of the ranking.
+        over: The sample of the confidence intervals: "instances" or "seeds".
+        published: Results to add to the comparison: "optalcp", "cp_optimizer", "cp_sat", a file
+            or a DataFrame, or a list of these.
+        published_columns: The headings of a published table, as in `{"makespan": "Ours"}`.
+        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        **filters: Select the runs, as the flags of `jssp-report` do: `budget="paper"`,
+            `revision=1`, `seeds="0-4"`, `instances="hard"` or `where={"crossover": ["ppx", "cx"]}`.
+
+    Returns:
+        A row for each configuration, best first. `mean_deviation` is the mean % above the best
+        known makespan, and `difference`, `low`, `high` and `p_holm` compare it with the baseline.
+
+    Example:
+        >>> from jssp_exp import report
+        >>> where = {"label": ["ga", "ss"]}
+        >>> ranking = report.compare("runs/reference", baseline="ss", where=where, instances="hard")
+        >>> ranking[["label", "mean_deviation", "difference", "low", "high"]].round(2)
+          label  mean_deviation  difference   low  high
+        0    ga            4.32        0.47  0.07  0.86
+        1    ss            3.85        0.00  0.00  0.00
     """
     from jssp_exp.report.tables import compare
 
     table = compare.table(
-        _chosen_runs(runs_dir, filters, at),
+        _choose_runs(runs_dir, filters, at),
         pairs=pairs,
         baseline=baseline,
         per_instance=per_instance,
@@ -100,32 +159,67 @@ def effects(
     at: int | None = None,
     **filters: Any,
 ) -> pd.DataFrame:
-    """One row for each level of each factor; with `pairs`, also for each pair of levels.
+    """Estimate the effect of each element and parameter that varies among the stored runs.
 
-    `factors` names those to show. The others stay in the model.
+    Args:
+        runs_dir: The folder of the stored runs.
+        pairs: Whether to estimate the interactions of two factors too.
+        factors: The factors to return, such as "crossover". The others stay in the model.
+        over: The sample of the confidence intervals: "instances" or "seeds".
+        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        **filters: `budget`, `revision`, `seeds`, `instances` and `where`, as for `compare`.
+
+    Returns:
+        A row for each level of each factor, and with `pairs` for each pair of levels. `effect`,
+        `low` and `high` are in percentage points above the best known makespan.
+
+    Example:
+        >>> from jssp_exp import report
+        >>> levels = report.effects("runs/factorial", factors="algorithm")
+        >>> levels[["level", "effect", "low", "high"]].round(2)
+          level  effect   low  high
+        0    ga     0.4  0.34  0.45
+        1    ss    -0.4 -0.45 -0.34
     """
-    from jssp_exp.report.tables import effects
+    from jssp_exp.report.tables.effects import FactorialAnalysis
 
-    return _frame(*effects.tables(_chosen_runs(runs_dir, filters, at), pairs, factors, over))
+    chosen = _choose_runs(runs_dir, filters, at)
+    return _frame(*FactorialAnalysis(chosen, pairs, factors, over).tables())
 
 
 def schedule(instance: str, runs_dir: Folder = "runs", **filters: Any) -> pd.DataFrame:
-    """The best stored schedule, one row for each operation, in the names of its file."""
+    """Return the best stored schedule of an instance, including those of unfinished runs.
+
+    Args:
+        instance: The stored or bundled name of the instance, or the path of its file.
+        runs_dir: The folder of the stored runs.
+        **filters: `budget`, `revision`, `seeds`, `instances` and `where`, as for `compare`.
+
+    Returns:
+        A row for each operation, with its `job`, `operation`, `machine`, `start` and `end` in the
+        names and time unit of the instance's file.
+
+    Example:
+        >>> from jssp_exp import report
+        >>> operations = report.schedule("ft06", "runs/reference")
+        >>> len(operations), int(operations.end.max())
+        (36, 55)
+    """
     from jssp_exp.report.tables.schedule import best_schedule, schedule_table
 
     if "at" in filters:
         raise JsspError("schedule takes no `at`: a run stores only its last schedule")
-    chosen = _chosen_runs(runs_dir, filters | {"with_unfinished": True})
+    chosen = _choose_runs(runs_dir, filters | {"with_unfinished": True})
     return _frame(schedule_table(best_schedule(chosen, instance)))
 
 
-def _chosen_runs(runs_dir: Folder, filters: dict[str, Any], at: int | None = None) -> ChosenRuns:
+def _choose_runs(runs_dir: Folder, filters: dict[str, Any], at: int | None = None) -> ChosenRuns:
     from jssp_exp.report.runs.filters import choose_runs
 
     return choose_runs(runs_dir, at=at, **filters)
 
 
 def _frame(*tables: Table) -> pd.DataFrame:
-    from jssp_exp.report.formats.table import with_figures
-
-    return with_figures(tables).with_notes_in_frame()
+    table = merged(tables)
+    table.frame.attrs["notes"] = table.notes
+    return table.frame

@@ -1,99 +1,100 @@
-"""How large a difference is, and how much more data would settle it.
-
-Paired differences come as an array whose last two axes are instances and seeds.
-"""
+"""Confidence intervals of paired differences, and the sample size that a narrower one needs."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import stats
 
 from jssp_exp.errors import unknown
-from jssp_exp.report import statistics
+from jssp_exp.report.statistics import Floats, half_interval
 from jssp_exp.words import counted
 
-Floats = NDArray[np.float64]
 INSTANCES, SEEDS = "instances", "seeds"
-_QUESTIONS = {INSTANCES: "for shops like these", SEEDS: "on these very shops"}
-_COUNTS = np.unique(np.geomspace(2, 100_000, 600).round())  # 2% apart
+REQUIRED_COLUMNS = ["instances_needed", "seeds_needed"]
+_SAMPLE_SIZES = np.unique(np.geomspace(2, 100_000, 600).round())  # 2% apart
+_T_QUANTILES = stats.t.ppf(0.975, _SAMPLE_SIZES - 1)
 
 
-class Interval(NamedTuple):
-    difference: Floats
-    low: Floats
-    high: Floats
+def sampling_unit(over: str | None, runs: pd.DataFrame) -> str:
+    """Check the value of --over. The default is instances, unless the runs have only one."""
+    if over not in (None, INSTANCES, SEEDS):
+        raise unknown("value of --over", over, (INSTANCES, SEEDS))
+    return over or (INSTANCES if runs.fingerprint.nunique() > 1 else SEEDS)
 
 
-class Needed(NamedTuple):
-    """Either count would do. NaN where the data cannot say, and infinite where no count will."""
-
-    instances: float = math.nan
-    seeds: float = math.nan
-
-    def __str__(self) -> str:
-        ways = zip((self.seeds, self.instances), ("seed", "instance"), strict=True)
-        counts = [counted(int(count), noun) for count, noun in ways if math.isfinite(count)]
-        return f"about {' or '.join(counts)}" if counts else f"over {_COUNTS[-1]:,.0f} runs"
+def describe_interval(over: str, sample_size: int) -> str:
+    if sample_size < 2:
+        return f"no confidence interval, which needs two {over}"
+    return f"95% confidence interval over {counted(sample_size, over[:-1])}"
 
 
-def sampled_over(asked: str | None, instances: int) -> str:
-    """What an interval takes for a sample: the instances, unless there is only one."""
-    if asked is not None and asked not in _QUESTIONS:
-        raise unknown("value of --over", asked, _QUESTIONS)
-    return asked or (INSTANCES if instances > 1 else SEEDS)
+class PairedResults:
+    """The `column` of runs in which all values of `by` have the same instances and seeds."""
+
+    def __init__(self, runs: pd.DataFrame, by: str, column: str, over: str | None) -> None:
+        self.over = sampling_unit(over, runs)
+        wide = runs.set_index([by, "fingerprint", "seed"])[column].astype(float).unstack()
+        seedless = runs[runs.seedless] if "seedless" in runs else runs[:0]
+        if len(seedless):
+            # A result without a seed, such as a published one, is repeated for every seed.
+            wide = wide[sorted(set(runs.seed[~runs.seedless])) or wide.columns[:1]]
+            single = seedless.set_index([by, "fingerprint"])[column].astype(float)
+            wide.loc[single.index] = np.outer(single, np.ones(wide.shape[1]))
+        self.names = wide.index.unique(by)
+        self._values = wide.to_numpy().reshape(len(self.names), -1, wide.shape[1])
+        self._samples = sample_means(self._values, self.over)
+        # Its repetitions would pass for a result that never varies.
+        self._has_no_interval = self.names.isin(seedless[by]) & (self.over == SEEDS)
+
+    @property
+    def description(self) -> str:
+        return describe_interval(self.over, self._samples.shape[1])
+
+    def intervals(self, ones: Sequence[Hashable], others: Sequence[Hashable]) -> pd.DataFrame:
+        """Return the mean difference of each pair of names, with its confidence interval."""
+        first, second = self.names.get_indexer(ones), self.names.get_indexer(others)
+        samples = self._samples[first] - self._samples[second]
+        mean, half = samples.mean(axis=1), half_interval(samples)
+        half[self._has_no_interval[first] | self._has_no_interval[second]] = math.nan
+        return pd.DataFrame({"difference": mean, "low": mean - half, "high": mean + half})
+
+    def differences(self, one: Hashable, other: Hashable) -> Floats:
+        """Return the differences of two names, with a row for each instance."""
+        return self._values[self.names.get_loc(one)] - self._values[self.names.get_loc(other)]
 
 
-def in_words(over: str, count: int) -> str:
-    return f"95% interval over the {counted(count, over[:-1])}, so {_QUESTIONS[over]}"
-
-
-def by_instance_and_seed(runs: pd.DataFrame, by: str, column: str) -> dict[str, Floats]:
-    """For each value of `by`. One result that stands for all seeds is repeated."""
-    wide = runs.set_index([by, "fingerprint", "seed"])[column].astype(float).unstack()
-    if "seedless" in runs and runs.seedless.any():
-        alone = runs[runs.seedless].set_index([by, "fingerprint"])[column].astype(float)
-        wide = wide[sorted(set(runs.seed[~runs.seedless])) or wide.columns[:1]]
-        wide.loc[alone.index] = np.outer(alone, np.ones(wide.shape[1]))
-    names = wide.index.unique(by)
-    return dict(zip(names, wide.to_numpy().reshape(len(names), -1, wide.shape[1]), strict=True))
-
-
-def sample(values: Floats, over: str) -> Floats:
-    """One mean for each instance, or for each seed."""
+def sample_means(values: Floats, over: str) -> Floats:
+    """Reduce an array whose last axes are instances and seeds to a mean for each of `over`."""
     return values.mean(axis=-1 if over == INSTANCES else -2)
 
 
-def interval(samples: Floats) -> Interval:
-    """Student's, along the last axis."""
-    mean, half = samples.mean(axis=-1), statistics.half_interval(samples)
-    return Interval(mean, mean - half, mean + half)
+def required_sample_sizes(differences: Floats, over: str, half_width: float) -> tuple[float, float]:
+    """Estimate how many instances, or else how many seeds, narrow an interval to `half_width`.
 
-
-def needed(differences: Floats, over: str, half_width: float) -> Needed:
-    """What would narrow the interval to this, if the spread stays as it is."""
+    A count is NaN if the data cannot estimate it, and infinite if no count is enough.
+    """
     instances, seeds = differences.shape
-    if len(own := sample(differences, over)) < 2 or not half_width >= 0:
-        return Needed()
-    variance = own.var(ddof=1)
-    more = _first(stats.t.ppf(0.975, _COUNTS - 1) * np.sqrt(variance / _COUNTS) < half_width)
+    if len(sample := sample_means(differences, over)) < 2 or not half_width >= 0:
+        return math.nan, math.nan
+    variance = sample.var(ddof=1)
+    size = _first_size_below(_T_QUANTILES * np.sqrt(variance / _SAMPLE_SIZES), half_width)
     if over == SEEDS:
-        return Needed(seeds=more)
+        return math.nan, size
     if seeds < 2:
-        return Needed(instances=more)
-    # More seeds take away only the noise, and not what truly differs between instances.
-    noise = min(differences.var(axis=1, ddof=1).mean(), variance * seeds)
-    left = variance - noise / seeds + noise / _COUNTS
-    narrow = stats.t.ppf(0.975, instances - 1) * np.sqrt(left.clip(0) / instances) < half_width
-    return Needed(more, _first(narrow))
+        return size, math.nan
+    # More seeds reduce the variance within instances, but not that between them.
+    within = min(differences.var(axis=1, ddof=1).mean(), variance * seeds)
+    variances = variance - within / seeds + within / _SAMPLE_SIZES
+    half_widths = stats.t.ppf(0.975, instances - 1) * np.sqrt(variances.clip(0) / instances)
+    return size, _first_size_below(half_widths, half_width)
 
 
-def _first(suffices: NDArray[np.bool_]) -> float:
-    """Rounded up to two digits, as it is a rough figure."""
-    if not suffices.any():
+def _first_size_below(half_widths: Floats, wanted: float) -> float:
+    """Return the first sample size that is enough, rounded up to two significant digits."""
+    if not (is_enough := half_widths < wanted).any():
         return math.inf
-    count = int(_COUNTS[suffices.argmax()])
-    unit = 10 ** max(0, len(str(count)) - 2)
-    return float(math.ceil(count / unit) * unit)
+    size = int(_SAMPLE_SIZES[is_enough.argmax()])
+    unit = 10 ** max(0, len(str(size)) - 2)
+    return float(math.ceil(size / unit) * unit)

@@ -1,4 +1,4 @@
-"""The figures that the paper prints, for the column beside ours."""
+"""The results that the paper reports, which the tables show beside ours."""
 
 import csv
 
@@ -9,5 +9,6 @@ NAMES = {"ga": "HGA", "ss": "HSS"}
 
 
 def printed(table: str) -> list[dict[str, str]]:
+    """Return the rows of one of the paper's tables."""
     with (INSTANCES / "paper" / f"{table}.csv").open(newline="") as file:
         return list(csv.DictReader(file))

@@ -1,4 +1,4 @@
-"""The tests and intervals of the reports. Where the data cannot say, each returns NaN."""
+"""The statistical tests of the reports. Each returns NaN if it has too little data."""
 
 import math
 from functools import lru_cache
@@ -8,77 +8,80 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-LEVEL = 0.05  # a corrected p below this counts as a difference
-_MOST_PAIRS_EXACT = 50
-_NOISE_DIGITS = 9  # so that equal means of makespans tie, whatever their order of summation
+Floats = NDArray[np.float64]
+
+ALPHA = 0.05  # the significance level, which applies to corrected p-values
+_MAX_EXACT_SAMPLE = 50
+_TIE_DIGITS = 9  # so that equal means of makespans tie, whatever their order of summation
 
 
 def half_interval(values: ArrayLike) -> Any:
-    """Half the width of Student's 95% interval for the mean, along the last axis."""
+    """Return the half-width of the mean's 95% confidence interval (t), along the last axis."""
     sample = np.asarray(values, float)
     if (count := sample.shape[-1]) < 2:
         return sample.sum(axis=-1) * math.nan
     return stats.t.ppf(0.975, count - 1) * sample.std(axis=-1, ddof=1) / math.sqrt(count)
 
 
-def signed_rank_p(one: ArrayLike, other: ArrayLike) -> float:
-    """Wilcoxon's two-sided test on paired values; pairs that tie are dropped."""
-    return float(signed_rank_tests([np.subtract(one, other, dtype=float)])[0])
+def wilcoxon_p(differences: ArrayLike) -> Floats:
+    """Return the two-sided p of Wilcoxon's signed-rank test for each row of paired differences.
 
-
-def signed_rank_tests(differences: ArrayLike) -> NDArray[np.float64]:
-    """The same for each row of differences. A large sweep has a great many pairs to test."""
+    Differences of zero are dropped.
+    """
     signed = signed_ranks(differences)
     if signed.shape[1] < 2:
         return np.full(len(signed), math.nan)
-    sizes, lead = abs(signed), abs(signed.sum(axis=1))
-    p = 2 * stats.norm.sf(lead / np.sqrt((sizes**2).sum(axis=1)).clip(min=1))
-    # SciPy's exact test allows no tied ranks, and the permutations it turns to take seconds.
+    sizes, statistic = abs(signed), abs(signed.sum(axis=1))
+    p = 2 * stats.norm.sf(statistic / np.sqrt((sizes**2).sum(axis=1)).clip(min=1))
+    # SciPy's exact test allows no tied ranks, and its permutation test takes seconds.
     doubled_ranks = np.sort(2 * sizes).astype(int)
-    doubled_smaller_sum = (sizes.sum(axis=1) - lead).astype(int)
-    for row in np.flatnonzero(np.count_nonzero(signed, axis=1) <= _MOST_PAIRS_EXACT):
-        p[row] = 2 * _chances_up_to(tuple(doubled_ranks[row].tolist()))[doubled_smaller_sum[row]]
+    doubled_smaller_sum = (sizes.sum(axis=1) - statistic).astype(int)
+    for row in np.flatnonzero(np.count_nonzero(signed, axis=1) <= _MAX_EXACT_SAMPLE):
+        p[row] = 2 * _rank_sum_cdf(tuple(doubled_ranks[row].tolist()))[doubled_smaller_sum[row]]
     return np.minimum(p, 1)
 
 
-def signed_ranks(differences: ArrayLike) -> NDArray[np.float64]:
-    """Within each row, the rank of each difference's size, with its sign; 0 for a tie."""
-    rounded = np.round(np.asarray(differences, float), _NOISE_DIGITS)
-    ties = np.count_nonzero(rounded == 0, axis=1, keepdims=True)
-    return np.sign(rounded) * (stats.rankdata(abs(rounded), axis=1) - ties)
+def smallest_wilcoxon_p(sample_size: int) -> float:
+    """Return a lower bound on the p that `wilcoxon_p` can give for so many differences."""
+    return 2 * 0.5**sample_size
+
+
+def signed_ranks(differences: ArrayLike) -> Floats:
+    """Rank the absolute differences of each row, and give each rank its difference's sign."""
+    rounded = np.round(np.asarray(differences, float), _TIE_DIGITS)
+    zeros = np.count_nonzero(rounded == 0, axis=1, keepdims=True)
+    return np.sign(rounded) * (stats.rankdata(abs(rounded), axis=1) - zeros)
 
 
 @lru_cache(maxsize=4096)
-def _chances_up_to(ranks: tuple[int, ...]) -> NDArray[np.float64]:
-    """For each sum, the chance that the positive ranks stay within it, if signs are coins."""
-    ways = np.zeros(sum(ranks) + 1)
-    ways[0] = 1
+def _rank_sum_cdf(ranks: tuple[int, ...]) -> Floats:
+    """Return the null distribution function of the sum of the positive ranks."""
+    counts = np.zeros(sum(ranks) + 1)
+    counts[0] = 1
     for rank in filter(None, ranks):
-        ways[rank:] = ways[rank:] + ways[:-rank]
-    return ways.cumsum() / ways.sum()
+        counts[rank:] = counts[rank:] + counts[:-rank]
+    return counts.cumsum() / counts.sum()
 
 
-def can_show_a_difference(pairs: int, tests: int) -> bool:
-    """Whether so many paired values can give a p below the level, once it is corrected."""
-    return tests * 2 * 0.5**pairs < LEVEL
+def holm(p_values: ArrayLike, tests: int | None = None) -> Floats:
+    """Apply Holm's step-down correction to the p-values that are not NaN.
 
-
-def holm(p_values: ArrayLike) -> NDArray[np.float64]:
-    """Holm's step-down correction over the values that are not NaN."""
+    If these are only some of a family of `tests`, the others count as 1, which is conservative.
+    """
     corrected = np.array(p_values, float)
     order = np.argsort(corrected)[: np.count_nonzero(~np.isnan(corrected))]
-    scaled = corrected[order] * np.arange(len(order), 0, -1)
+    scaled = corrected[order] * ((tests or len(order)) - np.arange(len(order)))
     corrected[order] = np.minimum(np.maximum.accumulate(scaled), 1)
     return corrected
 
 
-def ranks(blocks: ArrayLike) -> NDArray[np.float64]:
-    """Ranks from 1 within each row; ties share their mean."""
-    return stats.rankdata(np.round(np.asarray(blocks, float), _NOISE_DIGITS), axis=1)
+def ranks(blocks: ArrayLike) -> Floats:
+    """Rank the values of each row from 1. Tied values get the mean of their ranks."""
+    return stats.rankdata(np.round(np.asarray(blocks, float), _TIE_DIGITS), axis=1)
 
 
 def friedman_p(blocks: ArrayLike) -> float:
-    """Friedman's test on one row for each block and one column for each treatment."""
+    """Return the p of Friedman's test, given blocks as rows and treatments as columns."""
     ranked = ranks(blocks)
     if len(ranked) < 2 or ranked.shape[1] < 3:
         return math.nan
@@ -86,13 +89,13 @@ def friedman_p(blocks: ArrayLike) -> float:
 
 
 def critical_difference(treatments: int, blocks: int) -> float:
-    """Nemenyi's: mean ranks that lie further apart differ at our level (Demšar 2006)."""
-    spread = stats.studentized_range.ppf(1 - LEVEL, treatments, math.inf)
-    return float(spread * math.sqrt(treatments * (treatments + 1) / (12 * blocks)))
+    """Return the least significant difference of mean ranks in Nemenyi's test (Demšar 2006)."""
+    quantile = stats.studentized_range.ppf(1 - ALPHA, treatments, math.inf)
+    return float(quantile * math.sqrt(treatments * (treatments + 1) / (12 * blocks)))
 
 
 def rank_correlation(one: ArrayLike, other: ArrayLike) -> float:
-    """Spearman's."""
+    """Return Spearman's rank correlation coefficient."""
     first, second = ranks(np.array([one, other]))
     if len(first) < 2 or not np.ptp(first) or not np.ptp(second):
         return math.nan

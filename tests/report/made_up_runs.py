@@ -1,4 +1,4 @@
-"""Rows that no search made, for the tests of reports."""
+"""Synthetic rows of results for the tests of reports."""
 
 from support import made_up
 
@@ -26,6 +26,6 @@ def notes(frame):
 
 
 def one_job_at_a_time(instance):
-    """The makespan and start times of a schedule that is feasible, and poor."""
+    """Return the makespan and start times of a feasible but poor schedule."""
     ends = instance.duration.cumsum()
     return {"makespan": int(ends[-1]), "start_times": (ends - instance.duration).tolist()}

@@ -1,4 +1,4 @@
-"""The sizes of differences, their intervals, and the findings of Table 2."""
+"""Differences, their confidence intervals, and the findings of Table 2."""
 
 import math
 
@@ -10,32 +10,36 @@ from support import ROOT, store
 
 from jssp_exp.report import compare, differences, table2
 from jssp_exp.report.plots.labels import ShortLabels
-from jssp_exp.report.statistics import critical_difference
-from jssp_exp.report.tables.table2_findings import finding_of
+from jssp_exp.report.statistics import critical_difference, half_interval
+from jssp_exp.report.tables.table2_statistics import finding_of
 
 
 def paired(rng, studies, instances, seeds):
-    """True differences of 0.5 on average, which vary between instances, and each run's noise."""
+    """Return true differences of mean 0.5 that vary by instance, and noisy runs of them."""
     own = rng.normal(0.5, 0.4, (studies, instances, 1))
     return own, own + rng.normal(0, 1, (studies, instances, seeds))
 
 
-def test_each_interval_covers_the_truth_that_it_is_about():
+def test_each_interval_covers_its_true_value():
     own, runs = paired(np.random.default_rng(0), 4000, 19, 3)
     for over, truth in ("instances", 0.5), ("seeds", own.mean(axis=(1, 2))):
-        _, low, high = differences.interval(differences.sample(runs, over))
-        assert ((low <= truth) & (truth <= high)).mean() == pytest.approx(0.95, abs=0.01)
+        sample = differences.sample_means(runs, over)
+        is_covered = abs(sample.mean(axis=1) - truth) <= half_interval(sample)
+        assert is_covered.mean() == pytest.approx(0.95, abs=0.01)
 
 
-def test_the_needed_runs_give_the_width_that_was_asked_for():
+def test_the_required_sample_sizes_give_the_requested_width():
     rng = np.random.default_rng(1)
-    needs = [differences.needed(one, "instances", 0.3) for one in paired(rng, 200, 19, 3)[1]]
+    needs = [
+        differences.required_sample_sizes(one, "instances", 0.3)
+        for one in paired(rng, 200, 19, 3)[1]
+    ]
     instances, seeds = np.median(needs, axis=0).round().astype(int)
     for shape in (instances, 3), (19, seeds):
-        mean, low, _ = differences.interval(paired(rng, 1000, *shape)[1].mean(axis=2))
-        assert (mean - low).mean() == pytest.approx(0.3, abs=0.03)
+        half_widths = half_interval(paired(rng, 1000, *shape)[1].mean(axis=2))
+        assert half_widths.mean() == pytest.approx(0.3, abs=0.03)
     _, runs = paired(rng, 1, 19, 50)
-    assert differences.needed(runs[0], "instances", 0.05).seeds == math.inf
+    assert differences.required_sample_sizes(runs[0], "instances", 0.05)[1] == math.inf
 
 
 @pytest.mark.parametrize(
@@ -55,17 +59,17 @@ def test_findings(low, high, claimed, finding):
     assert finding_of(low, high, claimed) == finding
 
 
-def test_table_2_measures_a_rival_as_the_paper_does(tmp_path):
+def test_table_2_measures_a_difference_as_the_paper_does(tmp_path):
     made = rows(HSS, ft10=1000, la21=2000, yn4=3000) + rows(CX, ft10=1020, la21=2040, yn4=3000)
     frame = table2(store(tmp_path, made)).set_index(["element", "algorithm"])
     cx, wanted = frame.loc["cx", "ss"], stats.ttest_1samp([1, 2, 0], 0).confidence_interval()
     assert [cx.claimed, cx.difference, cx.low, cx.high] == pytest.approx([0.51, 1, *wanted])
     assert (cx.finding, cx.over, cx.instances_needed) == ("open", "instances", 7)
-    assert frame.finding.count() == 1 and "over the 3 instances" in notes(frame)
+    assert frame.finding.count() == 1 and "over 3 instances" in notes(frame)
     assert table2(tmp_path, over="seeds").finding.isna().all()
 
 
-def test_the_stored_study_agrees_with_figures_worked_out_apart():
+def test_the_stored_study_agrees_with_an_independent_computation():
     frame = table2(ROOT / "runs/reference", seeds="0-2").set_index(["element", "algorithm"])
     own = frame.loc[[("rand", "ga"), ("all", "ss"), ("sm", "ga"), ("gtx", "ga")]]
     assert own.difference.round(2).tolist() == [-0.17, 0.69, -0.2, -0.64]
@@ -74,22 +78,22 @@ def test_the_stored_study_agrees_with_figures_worked_out_apart():
     assert frame.finding[frame.paper.notna()].count() == 26
 
 
-def test_compare_gives_each_entry_less_the_baseline(tmp_path):
+def test_compare_gives_each_entrys_difference_from_the_baseline(tmp_path):
     made = [row for seed in (0, 1) for row in rows("a", seed, one=100, two=100)]
     made += rows("b", 0, one=101, two=105) + rows("b", 1, one=103, two=107)
     frame = compare(store(tmp_path, made))
-    assert frame.difference.tolist() == [0, 4] and "over the 2 instances" in notes(frame)
+    assert frame.difference.tolist() == [0, 4] and "over 2 instances" in notes(frame)
     assert frame.high[1] - 4 == pytest.approx(12.706 * 2, rel=1e-4)
-    assert "b, about 5 instances" in notes(frame)
+    assert frame.instances_needed[1] == 5
     seeds = compare(tmp_path, baseline="b", over="seeds")
     assert [seeds.difference[0], seeds.low[0]] == pytest.approx([-4, -4 - 12.706], rel=1e-4)
-    assert "over the 2 seeds" in notes(seeds) and set(compare(tmp_path, instances="one").over) == {
+    assert "over 2 seeds" in notes(seeds) and set(compare(tmp_path, instances="one").over) == {
         "seeds"
     }
     assert compare(tmp_path, pairs=True).difference.tolist() == [-4]
 
 
-def test_what_has_no_spread_or_no_schedule_gets_no_interval(tmp_path):
+def test_a_single_result_or_a_missing_schedule_gets_no_interval(tmp_path):
     made = rows("a", 0, one=100) + rows("a", 1, one=102) + rows("file", 0, IMPORTED, one=110)
     made += rows("none", 0, one=None) + rows("none", 1, one=105)
     frame = compare(store(tmp_path, made)).set_index("label")
@@ -100,7 +104,7 @@ def test_the_critical_difference_is_that_of_demsars_example():
     assert critical_difference(4, 14) == pytest.approx(1.25, abs=0.005)
 
 
-def test_long_labels_lose_what_their_algorithm_shares():
+def test_long_labels_drop_the_words_that_they_share():
     long = "neighborhood.max_evaluations=500"
     labels = [f"ga {long} a=1", f"ga b=2 {long} a=1", f"ss {long}", "auto a=1", "auto a=1 b=2"]
     short = ShortLabels(labels)

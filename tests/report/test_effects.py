@@ -1,4 +1,4 @@
-"""Effects on made-up results, whose truth is known."""
+"""Effects are estimated correctly from synthetic results whose true effects are known."""
 
 from itertools import product
 
@@ -17,10 +17,10 @@ from jssp_exp.report.factorial.factors import Factor
 from jssp_exp.report.factorial.model import fit_effects
 
 TRUE = {"a": np.array([-0.6, 0, 0.6]), "b": np.array([0.4, -0.4, 0, 0]), "c": np.zeros(2)}
-TOGETHER = np.outer([1, -1, 0], [0, 0, 0.8, -0.8])
+INTERACTION = np.outer([1, -1, 0], [0, 0, 0.8, -0.8])
 GRID = pd.DataFrame(product(range(3), range(4), range(2)), columns=list(TRUE))
 FACTORS = [Factor(n, GRID[n].astype(str), {tuple("0123"[: len(TRUE[n])]): ""}) for n in TRUE]
-TRUTH = np.concatenate([*TRUE.values(), TOGETHER.ravel(), np.zeros(3 * 2 + 4 * 2)])
+TRUTH = np.concatenate([*TRUE.values(), INTERACTION.ravel(), np.zeros(3 * 2 + 4 * 2)])
 
 
 def study(rng, design, size=1.0, instances=12, seeds=2):
@@ -31,7 +31,7 @@ def study(rng, design, size=1.0, instances=12, seeds=2):
     )
     a, b, _ = GRID.to_numpy()[runs.configuration].T
     on = runs.fingerprint.to_numpy()
-    planted = size * (TRUE["a"][a] + TRUE["b"][b] + TOGETHER[a, b])
+    planted = size * (TRUE["a"][a] + TRUE["b"][b] + INTERACTION[a, b])
     own_effects = rng.normal(0, 0.3, (instances, 3))[on, a]
     noise = rng.normal(size=len(runs)) * rng.uniform(0.3, 1, instances)[on]
     runs["deviation"] = planted + own_effects + noise + np.linspace(0, 20, instances)[on]
@@ -53,12 +53,12 @@ def test_intervals_cover_the_truth_and_planted_effects_are_found(design):
 
 
 @pytest.mark.parametrize("design", ["balanced", "unbalanced"])
-def test_noise_alone_yields_few_findings(design):
+def test_noise_alone_yields_few_false_positives(design):
     rng = np.random.default_rng(2)
     studies = (study(rng, design, size=0) for _ in range(60))
     fits = [fit_effects(runs, FACTORS, FACTORS, "instances").frame for runs in studies]
-    alarms = [(fit.p_holm < 0.05).groupby(fit.is_pair).any() for fit in fits]
-    assert np.mean(alarms) <= 0.07
+    positives = [(fit.p_holm < 0.05).groupby(fit.is_pair).any() for fit in fits]
+    assert np.mean(positives) <= 0.07
 
 
 @pytest.mark.parametrize(("over", "column"), [("instances", "fingerprint"), ("seeds", "seed")])
@@ -74,8 +74,8 @@ def test_a_balanced_design_gives_students_interval_and_the_sums_of_squares(over,
     assert frame.share[0] == pytest.approx(means.mean().var(ddof=0) / among_all)
 
 
-def shops(configuration, offset, names=("one", "two", "six")):
-    """On shops whose best known is 1000, so that ten ticks are a point."""
+def results(configuration, offset, names=("one", "two", "six")):
+    """Return rows on instances whose best known makespan is 1000, so that 10 is 1%."""
     return [
         made_up(configuration, name, round(1100 + 100 * len(name) + 10 * offset), best_known=1000)
         for name in names
@@ -91,24 +91,24 @@ def numbers(frame):
 
 
 def test_plain_means_would_mislead_where_levels_ran_on_other_instances(tmp_path):
-    made = shops(HSS, 0, ["a", "the hardest"]) + shops(ss(crossover="cx"), 2, ["a"])
+    made = results(HSS, 0, ["a", "the hardest"]) + results(ss(crossover="cx"), 2, ["a"])
     frame = effects(store(tmp_path, made))
     assert numbers(frame) == {("crossover", "cx"): 1, ("crossover", "ppx"): -1}
-    assert frame.low.isna().all() and "rests on a single instance" in notes(frame)
+    assert frame.low.isna().all() and "from a single instance" in notes(frame)
 
 
 def test_selections_are_nested_in_the_algorithm(tmp_path):
     sex = Configuration.bundled("ga", selection="sex")
-    made = shops(HGA, 4) + shops(sex, 6) + shops(HSS, 0) + shops(ss(selection="all"), 4)
+    made = results(HGA, 4) + results(sex, 6) + results(HSS, 0) + results(ss(selection="all"), 4)
     frame = effects(store(tmp_path, made), pairs=True)
     assert list(numbers(frame).values()) == [1.5, -1.5, -1, 1, 2, -2]
     assert frame.among.fillna("").tolist() == ["", "", "ga", "ga", "ss", "ss"]
     assert frame.groupby("factor").share.first().sum() == pytest.approx(1)
 
 
-def test_what_changes_together_is_named_and_leaves_the_others_their_numbers(tmp_path):
-    made = shops(HSS, 0) + shops(ss(crossover="cx"), 2) + shops(ss(init="rand"), 1)
-    made += shops(ss(crossover="gox", neighborhood="vns"), 9)
+def test_confounded_factors_are_named_and_the_others_are_estimated(tmp_path):
+    made = results(HSS, 0) + results(ss(crossover="cx"), 2) + results(ss(init="rand"), 1)
+    made += results(ss(crossover="gox", neighborhood="vns"), 9)
     frame = effects(store(tmp_path, made))
     assert numbers(frame) == {
         **{("init", "comb"): -0.5, ("init", "rand"): 0.5},
@@ -122,18 +122,18 @@ def test_what_changes_together_is_named_and_leaves_the_others_their_numbers(tmp_
 
 def test_a_parameter_that_changes_with_its_option_is_named(tmp_path):
     frame = effects(
-        store(tmp_path, shops(HSS, 0) + shops(ss(crossover="cx", crossover__rate=1), 2))
+        store(tmp_path, results(HSS, 0) + results(ss(crossover="cx", crossover__rate=1), 2))
     )
     assert not numbers(frame) and "separate crossover and crossover.rate" in notes(frame)
 
 
 def test_a_default_that_comes_with_an_option_is_part_of_it(tmp_path):
-    frame = effects(store(tmp_path, shops(HSS, 0) + shops(ss(crossover="blend"), 2)))
+    frame = effects(store(tmp_path, results(HSS, 0) + results(ss(crossover="blend"), 2)))
     assert numbers(frame) == {("crossover", "blend"): 1, ("crossover", "ppx"): -1}
 
 
-def test_configurations_that_share_no_instance_get_no_number(tmp_path):
-    frame = effects(store(tmp_path, shops(HSS, 0, "ab") + shops(ss(crossover="cx"), 2, "cd")))
+def test_configurations_that_share_no_instance_get_no_estimate(tmp_path):
+    frame = effects(store(tmp_path, results(HSS, 0, "ab") + results(ss(crossover="cx"), 2, "cd")))
     assert not numbers(frame) and "the instances or seeds that it ran on" in notes(frame)
 
 
@@ -141,13 +141,13 @@ def test_a_pair_is_named_in_the_order_of_the_elements(tmp_path, capsys):
     made = []
     for crossover, neighborhood, init in product(["ppx", "cx"], ["ri", "vns"], ["comb", "rand"]):
         offset = 4 * ((crossover, neighborhood) == ("ppx", "ri")) + (init == "rand")
-        made += shops(ss(crossover=crossover, neighborhood=neighborhood, init=init), offset)
+        made += results(ss(crossover=crossover, neighborhood=neighborhood, init=init), offset)
     frame = effects(store(tmp_path, made), pairs=True, factors="neighborhood,crossover")
     assert numbers(frame)["crossover:neighborhood", "ppx:ri"] == 1
     assert frame.groupby("factor").share.first().tolist() == pytest.approx([1 / 3.25] * 3)
     main(["effects", "--runs", str(tmp_path), "--pairs"])
     shown = capsys.readouterr().out
-    assert "4 of 12 stand out" in shown and max(map(len, shown.splitlines())) <= 100
+    assert "4 of 12 are significant" in shown and max(map(len, shown.splitlines())) <= 100
     without = effects(tmp_path, where="neighborhood!=ri")
     assert numbers(without)["crossover", "ppx"] == 0 and "neighborhood" not in set(without.factor)
 
@@ -157,7 +157,7 @@ def test_numbers_are_levels_and_many_of_them_are_ranges(tmp_path):
     made = []
     for rate, patience in product(rates, patiences):
         one = ss(crossover__rate=float(rate), neighborhood__patience=patience)
-        made += shops(one, 20 * rate + (patience == 50) * 3)
+        made += results(one, 20 * rate + (patience == 50) * 3)
     assert numbers(effects(store(tmp_path, made))) == {
         **{("crossover.rate", "0.05 to 0.15"): -4.5, ("crossover.rate", "0.2 to 0.3"): -1.5},
         **{("crossover.rate", "0.35 to 0.45"): 1.5, ("crossover.rate", "0.5 to 0.6"): 4.5},
@@ -169,13 +169,13 @@ def test_numbers_are_levels_and_many_of_them_are_ranges(tmp_path):
 
 
 def test_two_versions_of_ones_own_element_are_two_levels(tmp_path):
-    made = shops(HSS, 0)
+    made = results(HSS, 0)
     for source, offset in ("aaaaaa11", 1), ("bbbbbb22", 5):
         config = HSS.json.replace('"rate"', f'"_source_": "{source}", "rate"')
         own = {"config_id": source, "run_id": source, "label": source, "crossover": "jox"}
         made += [
             row | own | {"config": config, "run_id": source + row["run_id"]}
-            for row in shops(HSS, offset)
+            for row in results(HSS, offset)
         ]
     found = numbers(effects(store(tmp_path, made)))
     assert list(found.values()) == [-1, 3, -2] and ("crossover", "jox@bbbbbb") in found
@@ -185,7 +185,7 @@ def test_budgets_mix_only_on_request(tmp_path):
     short = {"budget_evaluations": 10}
     made = rows(HSS, ft10=930) + rows(ss(init="rand"), ft10=1023) + rows(HSS, 0, short, ft10=1860)
     frame = effects(store(tmp_path, made))
-    assert list(numbers(frame).values()) == [-5, 5] and "--budget 10 " in notes(frame)
+    assert list(numbers(frame).values()) == [-5, 5] and "--budget 10." in notes(frame)
     assert list(numbers(effects(tmp_path, factors=["budget"])).values()) == [50, -50]
 
 
@@ -193,12 +193,15 @@ def test_budgets_mix_only_on_request(tmp_path):
     ("keys", "words"),
     [
         ({"where": {"init": "rand"}}, "two levels, and nothing varies"),
-        ({"factors": "crossover"}, "'crossover' is no factor with two levels.*what varies is init"),
+        (
+            {"factors": "crossover"},
+            "'crossover' is not a factor with two levels.*what varies is init",
+        ),
         ({"pairs": True}, "needs two factors, and there is only init"),
-        ({"over": "shops"}, "instances, seeds"),
+        ({"over": "jobs"}, "instances, seeds"),
         ({"where": "algorithm!=ss"}, "none is left"),
     ],
 )
 def test_bad_input_is_named(keys, words, tmp_path):
     with pytest.raises(JsspError, match=words):
-        effects(store(tmp_path, shops(HSS, 0) + shops(ss(init="rand"), 1)), **keys)
+        effects(store(tmp_path, results(HSS, 0) + results(ss(init="rand"), 1)), **keys)

@@ -1,4 +1,4 @@
-"""Only a schedule that meets a lower bound may look optimal."""
+"""A schedule is shown as optimal only if it meets a lower bound."""
 
 import math
 
@@ -17,7 +17,7 @@ TIGHT = "2 3\n0 2 1 5 2 1\n2 2 1 5 0 1\n"
 @pytest.mark.parametrize(
     ("gap", "cell"), [(0, "optimal"), (0.004, "<0.01"), (1.239, "1.24"), (math.nan, "-")]
 )
-def test_a_tiny_gap_is_no_zero(gap, cell):
+def test_a_tiny_gap_is_not_shown_as_zero(gap, cell):
     assert gap_as_cell(gap) == cell
 
 
@@ -46,11 +46,11 @@ def test_the_summary_and_the_reports_say_optimal(tmp_path):
         assert "The schedule is optimal." in run(f"jssp-report {words}", tmp_path).stdout
 
 
-def test_rows_with_the_weaker_bound_of_an_earlier_release_get_the_better(tmp_path):
+def test_rows_of_an_earlier_release_get_the_current_lower_bound(tmp_path):
     write(tmp_path, {"tight.txt": TIGHT})
-    shop = load_instance(tmp_path / "tight.txt")
-    InstanceCopies(tmp_path).save(shop)
-    old = {"fingerprint": shop.fingerprint, "lower_bound": 10, "ticks_per_unit": 1}
+    instance = load_instance(tmp_path / "tight.txt")
+    InstanceCopies(tmp_path).save(instance)
+    old = {"fingerprint": instance.fingerprint, "lower_bound": 10, "ticks_per_unit": 1}
     store(tmp_path, [made_up("a", "tight", 14, **old), made_up("b", "tight", 26, **old)])
     ranking = compare(tmp_path)
     assert ranking.mean_deviation[0] == 0

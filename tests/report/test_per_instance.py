@@ -1,4 +1,4 @@
-"""Instances by configurations, with the best in bold in every format."""
+"""The table of makespans by instance shows the best in bold in every format."""
 
 import io
 import re
@@ -31,7 +31,7 @@ def written(capsys):
     return call
 
 
-def test_the_figures(runs):
+def test_the_values(runs):
     frame = compare(runs, per_instance=True)
     assert frame.label.tolist() == ["steady", "wild"] * 2
     assert frame.best.tolist() == [55, 66, 950, 940]
@@ -66,7 +66,7 @@ def test_a_workbook_has_bold_numbers_and_a_csv_has_flags(runs, written, tmp_path
     assert table.query("instance == 'ft10' and is_best").published.tolist() == [True]
 
 
-def test_a_run_without_a_schedule_spoils_a_mean_but_not_a_best(tmp_path, written):
+def test_a_run_without_a_schedule_leaves_the_mean_undefined_but_not_the_best(tmp_path, written):
     made = rows("a", 0, ft06=55, ft10=None) + rows("a", 1, ft06=None, ft10=None)
     frame = compare(store(tmp_path, made), per_instance=True)
     assert frame.is_best.tolist() == [True, False] and frame["mean"].isna().all()
@@ -81,14 +81,14 @@ def test_means_over_instances_never_mix_unequal_sets(tmp_path, written):
     assert means == [["3", "16.67"], ["2", "*0.00", "10.00"]]
 
 
-def test_many_configurations_go_on_in_further_tables(tmp_path, written):
+def test_many_configurations_continue_in_further_tables(tmp_path, written):
     labels = [f"config{number} solver.folder=/{'long/' * number}" for number in range(20)]
     made = [
         row
-        for place, label in enumerate(labels)
+        for index, label in enumerate(labels)
         for seed in (0, 1)
-        for row in rows(label, seed, ft10=1000 + place)
+        for row in rows(label, seed, ft10=1000 + index)
     ]
     text, latex = (written(store(tmp_path, made), "--format", kind) for kind in ("text", "latex"))
     assert max(map(len, text.splitlines())) <= 100 and latex.count(r"\begin{table}") > 1
-    assert all(f"{1000 + place}.0" in one for place in range(20) for one in (text, latex))
+    assert all(f"{1000 + index}.0" in one for index in range(20) for one in (text, latex))

@@ -1,4 +1,4 @@
-"""What jssp-report writes, and that a name from a file stays text in all of it."""
+"""The output formats of jssp-report, in all of which a name from a file stays plain text."""
 
 import base64
 import io
@@ -9,13 +9,15 @@ from xml.etree import ElementTree
 import openpyxl
 import pandas as pd
 import pytest
+from markdown_it import MarkdownIt
 from support import exp
 
 from jssp_exp import JsspError
 from jssp_exp.cli.report import main
 from jssp_exp.report import schedule
-from jssp_exp.report.formats.table import Table
+from jssp_exp.report.formats.documents import as_markdown
 from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.report.table import Table
 
 JOBS = ["=1+1", "<b>[red]$x^$ & 100%_|", "旋盤\x1b[31m"]
 
@@ -30,8 +32,8 @@ def report(capsys):
 
 
 @pytest.fixture(scope="module")
-def shop(tmp_path_factory):
-    """Runs on two files of one name, with hostile names and decimals. The files are then gone."""
+def named_runs(tmp_path_factory):
+    """Run two files of one name, with special characters and decimals, and delete the files."""
     folder = tmp_path_factory.mktemp("shop")
     for place, time in (("Werk (Köln) [1]", "1,25"), ("other", "7")):
         (folder / place).mkdir()
@@ -50,7 +52,7 @@ def shop(tmp_path_factory):
 @pytest.mark.parametrize(
     "command",
     [
-        "table2",
+        "table2 --details",
         "table4",
         "compare",
         "compare --pairs",
@@ -72,10 +74,40 @@ def test_every_table_in_every_format(command, small_table2, report):
 def test_a_wide_table_loses_no_digit_and_a_long_command_stays_whole():
     numbers = [f"{1234567 + column}.89" for column in range(20)]
     words = ["jssp-exp", "a=" + "x" * 70, "runs_dir=My long folder/with many spaces in its name"]
-    text = as_text(Table("", ["Name"] * 21, [["ta01", *numbers]], [shlex.join(words)]))
+    text = as_text(Table.from_rows("", ["Name"] * 21, [["ta01", *numbers]], [shlex.join(words)]))
     assert all(number in text for number in numbers) and text.count("ta01") == 3
     assert max(map(len, text.splitlines())) <= 100
     assert shlex.split(text[text.index("jssp-exp") :].replace("\\\n", "")) == words
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(
+            "# x",
+            "- x",
+            "+ x",
+            "* x",
+            "1. x",
+            "2) x",
+            "> x",
+            "---",
+            "    x",
+            "```",
+            "~~~",
+            "===",
+            "x|y",
+        ),
+        *("[x]: y", "![x](y)", "<b>", "&amp;", "_x_", "~~x~~", "x\\", "10 s", "-1.5"),
+    ],
+)
+def test_a_name_stays_text_in_markdown(name):
+    page = as_markdown(Table.from_rows(name, [name], [[name]], [name]))
+    tokens = MarkdownIt("commonmark").enable(["table", "strikethrough"]).parse(page)
+    inline = [token.children for token in tokens if token.type == "inline"]
+    assert ["".join(child.content for child in own) for own in inline] == [name.strip()] * 4
+    assert {child.type for own in inline[1:] for child in own} == {"text"}
+    assert [token.tag for token in tokens[-4:]] == ["table", "p", "", "p"]
 
 
 def test_the_promised_csv_columns(small_table2, report):
@@ -102,31 +134,31 @@ def test_an_empty_folder_says_what_to_run(command, tmp_path, capsys):
 
 
 @pytest.fixture
-def first_shop(shop):
+def first_instance(named_runs):
     return (
         "<i>shop@"
-        + pd.read_parquet(shop / "results").sort_values("created_at").fingerprint.iloc[0][:6]
+        + pd.read_parquet(named_runs / "results").sort_values("created_at").fingerprint.iloc[0][:6]
     )
 
 
-def test_a_schedule_has_the_files_names_and_units(shop, first_shop):
-    frame = schedule(first_shop, shop)
+def test_a_schedule_has_the_files_names_and_units(named_runs, first_instance):
+    frame = schedule(first_instance, named_runs)
     assert list(frame) == ["job", "operation", "machine", "start", "end"]
     assert set(frame.job) == set(JOBS) and frame.machine.tolist() == ["@saw", "Fräse"] * 3
     assert frame.operation.tolist() == ["10", "20"] * 3
     assert (frame.end - frame.start == 1.25).all() and frame.end.max() == 5
 
 
-def test_two_files_of_one_name_stay_apart(shop, first_shop):
-    first, second = pd.read_parquet(shop / "results").sort_values("created_at").instance
-    assert first == "<i>shop" and schedule(second, shop).end.max() == 28
-    with pytest.raises(JsspError, match=f"(?=.*{first_shop})(?=.*{second})"):
-        schedule("<i>shop.csv", shop)
+def test_two_files_of_one_name_stay_apart(named_runs, first_instance):
+    first, second = pd.read_parquet(named_runs / "results").sort_values("created_at").instance
+    assert first == "<i>shop" and schedule(second, named_runs).end.max() == 28
+    with pytest.raises(JsspError, match=f"(?=.*{first_instance})(?=.*{second})"):
+        schedule("<i>shop.csv", named_runs)
 
 
-def test_names_stay_text(shop, first_shop, report, tmp_path):
+def test_names_stay_text(named_runs, first_instance, report, tmp_path):
     def written(kind):
-        return report(shop, "schedule", first_shop, "--format", kind)
+        return report(named_runs, "schedule", first_instance, "--format", kind)
 
     assert JOBS[1] in written("text") and "\x1b" not in written("text")
     assert r"\<b\>\[red\]\$x^\$ \& 100%\_\|" in written("markdown")
@@ -134,12 +166,12 @@ def test_names_stay_text(shop, first_shop, report, tmp_path):
         "latex"
     )
     assert "'=1+1,10,'@saw" in written("csv")
-    report(shop, "schedule", first_shop, "--output", tmp_path / "plan.xlsx")
+    report(named_runs, "schedule", first_instance, "--output", tmp_path / "plan.xlsx")
     cells = [cell for row in openpyxl.load_workbook(tmp_path / "plan.xlsx").active for cell in row]
     assert {cell.data_type for cell in cells} == {"s", "n"} and "=1+1" in [c.value for c in cells]
-    report(shop, "gantt", first_shop, "--output", tmp_path / "plan.svg")
+    report(named_runs, "gantt", first_instance, "--output", tmp_path / "plan.svg")
     assert JOBS[1] in ElementTree.parse(tmp_path / "plan.svg").getroot().itertext()
-    report(shop, "html", "--output", tmp_path / "page.html")
+    report(named_runs, "html", "--output", tmp_path / "page.html")
     page = (tmp_path / "page.html").read_text()
     assert "&lt;i&gt;shop" in page and "<i>" not in page
 

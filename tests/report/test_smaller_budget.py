@@ -1,4 +1,4 @@
-"""--at, against real runs of the smaller budget."""
+"""The results of --at agree with real runs of the smaller budget."""
 
 import json
 
@@ -13,7 +13,7 @@ from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.elements.neighborhood.walk import SLICE_WORK
 from jssp_exp.groups import GROUPS
 from jssp_exp.report import compare, schedule, table2, table4
-from jssp_exp.report.runs import budgets
+from jssp_exp.report.runs import traces
 from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import choose_runs
 
@@ -29,14 +29,14 @@ def _listed_options():
     """Each bundled option of a listed class, in an algorithm that uses it."""
     for group in GROUPS:
         for name in options.names(group):
-            if options.parameters(group, name)["_target_"] in budgets.IGNORING_THE_BUDGET:
+            if options.parameters(group, name)["_target_"] in traces.IGNORING_THE_BUDGET:
                 is_dual = group == "distance" or name in ("all", "restr", "refset")
                 yield "ss" if is_dual else "ga", group, name
 
 
 def test_every_listed_class_is_tested_and_slices_are_as_assumed():
     tested = {options.parameters(group, name)["_target_"] for _, group, name in _listed_options()}
-    assert tested == budgets.IGNORING_THE_BUDGET and SLICE_WORK <= budgets.LONGEST_SLICE
+    assert tested == traces.IGNORING_THE_BUDGET and SLICE_WORK <= traces.MAX_WORK_BETWEEN_REPORTS
 
 
 @pytest.mark.slow

@@ -1,4 +1,4 @@
-"""Against values from printed tables, by counting, and by the textbook formulas."""
+"""The statistical tests agree with printed tables, enumeration and the textbook formulas."""
 
 import math
 from itertools import product
@@ -9,20 +9,20 @@ import scipy.stats
 from jssp_exp.report import statistics
 
 
-def test_interval():
+def test_confidence_interval():
     # Student's t for 2 degrees of freedom is 4.303, and this sample's deviation is 2.
     assert statistics.half_interval([1, 3, 5]) == pytest.approx(4.303 * 2 / math.sqrt(3), rel=1e-4)
     assert math.isnan(statistics.half_interval([1]))
 
 
 @pytest.mark.parametrize("differences", [[1, 2, 3, 4, 5, 6], [3, -1, 7, 9, -4, 12, 5, 8, 0]])
-def test_wilcoxon_equals_counting_all_signs(differences):
+def test_wilcoxon_equals_the_enumeration_of_all_signs(differences):
     nonzero = sorted(filter(None, differences), key=abs)
     ranks = range(1, len(nonzero) + 1)
     observed = sum(rank for rank, value in zip(ranks, nonzero, strict=True) if value < 0)
     sums = [sum(signed) for signed in product(*((0, rank) for rank in ranks))]
     expected = 2 * sum(total <= observed for total in sums) / len(sums)
-    assert statistics.signed_rank_p(differences, [0] * len(differences)) == pytest.approx(expected)
+    assert statistics.wilcoxon_p([differences])[0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(
@@ -30,12 +30,12 @@ def test_wilcoxon_equals_counting_all_signs(differences):
 )
 def test_wilcoxon_equals_scipys(differences):
     expected = scipy.stats.wilcoxon(differences).pvalue
-    assert statistics.signed_rank_p(differences, 0) == pytest.approx(expected)
+    assert statistics.wilcoxon_p([differences])[0] == pytest.approx(expected)
 
 
-def test_wilcoxon_without_evidence():
-    assert statistics.signed_rank_p([1, 2, 0.1 + 0.2], [1, 2, 0.3]) == 1
-    assert math.isnan(statistics.signed_rank_p([1], [2]))
+def test_wilcoxon_with_only_ties_or_one_pair():
+    assert statistics.wilcoxon_p([[0, 0, 0.1 + 0.2 - 0.3]])[0] == 1
+    assert math.isnan(statistics.wilcoxon_p([[-1]])[0])
 
 
 def test_holm():
@@ -43,6 +43,16 @@ def test_holm():
     assert corrected.tolist() == pytest.approx(
         [0.04, 0.09, math.nan, 0.09, 0.025, 0.9], nan_ok=True
     )
+
+
+def test_holm_counts_the_missing_tests_of_a_family_as_1():
+    assert statistics.holm([0.01, 0.002], tests=10).tolist() == pytest.approx([0.09, 0.02])
+
+
+@pytest.mark.parametrize("size", [2, 19, 50, 51, 200])
+def test_no_p_is_below_the_smallest_possible(size):
+    p = statistics.wilcoxon_p([range(1, size + 1), [1] * size])
+    assert p.min() >= statistics.smallest_wilcoxon_p(size)
 
 
 def test_friedman():

@@ -1,4 +1,4 @@
-"""Table arithmetic on made-up results."""
+"""The arithmetic of Table 2, Table 4 and the ranking, on synthetic results."""
 
 import math
 
@@ -10,7 +10,7 @@ from jssp_exp import JsspError
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import compare, table2, table4
-from jssp_exp.report.tables.table2 import cells
+from jssp_exp.report.tables.table2_statistics import cells
 
 
 def test_the_cells_are_the_papers():
@@ -27,7 +27,7 @@ def test_a_cell_is_a_deviation_of_means(tmp_path):
     assert by_label.deviation.dropna().to_dict() == {"ss": 0, CX.label: 5, NO_TRIPLES.label: -1}
     assert by_label.above_best_known["ss"] == pytest.approx(50 * (70 / 930 + 115 / 2885))
     assert "These instances are not in this table: abz7" in notes(frame)
-    assert f"jssp-exp +experiment=table2 budget=paper runs_dir={tmp_path}" in notes(frame)
+    assert "jssp-exp +experiment=table2 budget=paper " in notes(frame)
 
 
 def test_budgets_revisions_and_unequal_sets_are_never_mixed(tmp_path):
@@ -38,7 +38,7 @@ def test_budgets_revisions_and_unequal_sets_are_never_mixed(tmp_path):
     store(tmp_path, made)
     frame = table2(tmp_path)
     assert set(frame.mean_makespan.dropna()) == {1000, 1100}
-    assert "10,000,000 evaluations, search revision 1; 2 instances; seed 0" in notes(frame)
+    assert "10,000,000 evaluations, search revision 1; ft10, la19; seed 0" in notes(frame)
     assert "Other runs are stored" in notes(frame) and "repeats=2" in notes(frame)
     quick = table2(tmp_path, budget="quick")
     assert set(quick.mean_makespan.dropna()) == {7000} and "first look" in notes(quick)
@@ -91,8 +91,10 @@ def test_compare_ranks_on_what_is_shared(tmp_path):
     assert frame.label.tolist() == ["ss", slow.label, CX.label]
     assert frame.mean_deviation.tolist() == pytest.approx([0, 10, 25])
     assert (frame.mean_rank.tolist(), frame.wins.tolist()) == ([1.25, 1.75, 3], [2, 1, 0])
-    assert "What varies: crossover, crossover.rate." in notes(frame)
-    assert "No best known exists for shop" in notes(frame) and "are left out: ga" in notes(frame)
+    assert list(frame.loc[:, "friedman_p":"published"])[1:-1] == ["crossover", "crossover.rate"]
+    assert "No best known makespan exists for shop" in notes(frame) and "are left out: ga" in notes(
+        frame
+    )
     assert compare(tmp_path, pairs=True).ties.tolist() == [1, 0, 0]
     assert compare(tmp_path, where={"crossover.rate": 0.5}).label.tolist() == [slow.label]
     assert compare(tmp_path, where="crossover.rate=.5,7", seeds="0-1").label.item() == slow.label
@@ -110,12 +112,12 @@ def test_compare_ranks_on_what_is_shared(tmp_path):
         (rows("a", shop=0) + rows("b", shop=0), [1.5, 1.5]),
     ],
 )
-def test_compare_on_the_least_data(made, ranks, tmp_path):
+def test_compare_on_minimal_data(made, ranks, tmp_path):
     assert compare(store(tmp_path, made)).mean_rank.tolist() == ranks
     assert len(compare(tmp_path, pairs=True)) == math.comb(len(ranks), 2)
 
 
-def test_compare_is_not_led_astray_by_side_runs(tmp_path):
+def test_compare_prefers_more_configurations_to_more_instances(tmp_path):
     made = [
         row for label in "ab" for seed in range(3) for row in rows(label, seed, ft10=950, la19=850)
     ]

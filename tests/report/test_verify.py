@@ -1,4 +1,4 @@
-"""What jssp-report verify finds, and how reports do without copies of the instances."""
+"""jssp-report verify finds faulty rows, and reports work without copies of the instances."""
 
 import io
 from datetime import UTC, datetime
@@ -19,7 +19,7 @@ from jssp_exp.results.store import Store
 @pytest.fixture
 def verify(capsys):
     def call(runs, *arguments):
-        """The exit code and the output."""
+        """Return the exit code and the output."""
         try:
             main(["verify", "--runs", str(runs), "--format", "markdown", *map(str, arguments)])
         except SystemExit as stop:
@@ -53,14 +53,14 @@ def test_a_damaged_file_is_a_fault_even_if_it_is_the_only_one(verify, tmp_path):
 
 
 def twice(folder, delay, **changes):
-    """One run, stored a second time with all its start times later by `delay`."""
+    """Store one run twice, the second time with all start times later by `delay`."""
     first = made_up("a", "ft06", **one_job_at_a_time(bundled("ft06")), **changes)
     starts = [time + delay for time in first["start_times"]]
     second = made_up("a", "ft06", first["makespan"] + delay, start_times=starts, **changes)
     return store(store(folder, [first]), [second])
 
 
-def test_one_run_with_two_makespans_is_a_fault_wherever_its_rows_lie(verify, tmp_path):
+def test_one_run_with_two_makespans_is_a_fault_wherever_its_rows_are_stored(verify, tmp_path):
     runs = twice(tmp_path / "runs", 1)
     code, shown = verify(runs)
     assert code == 1 and "1 fault" in shown and "2 times, with the makespans 197 and 198" in shown
@@ -89,7 +89,7 @@ def test_redoing_a_run_settles_its_disagreement(verify, tmp_path):
     assert verify(tmp_path)[0] == 0
 
 
-def write_shop(path, first_duration):
+def write_instance(path, first_duration):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(f"2 3\n0 {first_duration} 1 20 2 10\n2 30 1 10 0 20\n")
     return path
@@ -97,8 +97,8 @@ def write_shop(path, first_duration):
 
 @pytest.fixture
 def records(tmp_path):
-    """Runs without copies, whose makespan of 100 is 20% below the best known; and a download."""
-    shop = load_instance(write_shop(tmp_path / "download/deep/shop.txt", 10))
+    """Store a run 20% below the best known, whose instance is only in the folder `download`."""
+    shop = load_instance(write_instance(tmp_path / "download/deep/shop.txt", 10))
     row = made_up("mine", "shop", **one_job_at_a_time(shop), fingerprint=shop.fingerprint)
     return store(tmp_path / "records", [row | {"best_known": 125, "deviation": -20.0}])
 
@@ -116,7 +116,7 @@ def test_what_could_not_be_checked_never_passes(records, verify, tmp_path):
     code, shown = verify(records)
     assert code == 1 and "Checked 0 of 1 run" in shown and "Good news" not in shown
     assert "no copy of these instances: shop" in shown and "Add --instances" in shown
-    write_shop(tmp_path / "other/shop.txt", 11)
+    write_instance(tmp_path / "other/shop.txt", 11)
     (tmp_path / "other/notes.txt").write_text("no instance")
     code, shown = verify(records, "--instances", tmp_path / "other")
     assert code == 1 and "Nor were they found" in shown and "notes.txt" in shown
@@ -130,8 +130,8 @@ def test_no_file_is_read_needlessly(records, verify, tmp_path, monkeypatch):
         locating, "read_file", lambda path, how: read.append(path.name) or read_file(path, how)
     )
     download = tmp_path / "download"
-    write_shop(download / "a.txt", 1)
-    write_shop(download / "ta01.txt", 2)
+    write_instance(download / "a.txt", 1)
+    write_instance(download / "ta01.txt", 2)
     assert verify(records, "--instances", download)[0] == 0 and read == ["shop.txt"]
     (download / "deep/shop.txt").rename(download / "renamed.txt")
     assert verify(records, "--instances", download)[0] == 0

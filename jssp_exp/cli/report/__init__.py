@@ -1,6 +1,6 @@
-"""The command jssp-report. A report has a module here, with `add_arguments` and `run`.
+"""The command jssp-report. Each subcommand is a module with `add_arguments` and `run`.
 
-Its docstring is its line in --help. Its `run` imports what it needs, so that --help is quick.
+A module's docstring is its line in --help. `run` imports what it needs, so that --help is quick.
 """
 
 from jssp_exp.cli.parsing import parser_of
@@ -23,6 +23,6 @@ REPORTS = (table2, table4, compare, effects, html, gantt, schedule, check, verif
 
 def main(argv: list[str] | None = None) -> None:
     with command(interrupted="Interrupted."):
-        summary = "Tables, plots and schedules from stored runs."
+        summary = "Make tables, plots and schedules from stored runs."
         arguments = parser_of("jssp-report", summary, REPORTS).parse_args(argv)
         arguments.run(arguments)

@@ -1,4 +1,4 @@
-"""Which elements and parameters matter, and by how much."""
+"""Estimate the effect of each element and parameter."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -8,7 +8,7 @@ from jssp_exp.cli.report.output import add_output, emit
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_output(parser)
-    parser.add_argument("--pairs", action="store_true", help="also what two factors do together")
+    parser.add_argument("--pairs", action="store_true", help="also estimate interactions")
     add_factors(parser)
     add_over(parser)
     add_at(parser)
@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> None:
-    from jssp_exp.report.tables import effects
+    from jssp_exp.report.tables.effects import FactorialAnalysis
 
-    views = arguments.pairs, arguments.factors, arguments.over
-    emit(arguments, *effects.tables(chosen_runs(arguments), *views))
+    options = arguments.pairs, arguments.factors, arguments.over
+    emit(arguments, *FactorialAnalysis(chosen_runs(arguments), *options).tables())

@@ -1,16 +1,16 @@
-"""One page with all tables and plots (report.html)."""
+"""Write one HTML page with all tables and plots (default: report.html)."""
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from jssp_exp.cli.parsing import add_factors, add_filters, chosen_runs
-from jssp_exp.cli.report.output import IMAGE_FORMATS, add_output, put
+from jssp_exp.cli.report.output import IMAGE_FORMATS, add_output, write_output
 
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_output(parser, {})
     parser.add_argument(
-        "--target", type=float, metavar="PERCENT", help="above the best known (the median)"
+        "--target", type=float, metavar="PERCENT", help="%% above the best known (default: median)"
     )
     parser.add_argument("--plots", type=Path, metavar="DIR", help="also save each plot there")
     parser.add_argument("--plot-format", choices=list(IMAGE_FORMATS.values()), default="pdf")
@@ -19,7 +19,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         nargs=2,
         default=(),
         metavar="LABEL",
-        help="two configurations to set against each other",
+        help="two configurations to plot instance by instance",
     )
     add_factors(parser)
     add_filters(parser)
@@ -32,9 +32,9 @@ def run(arguments: Namespace) -> None:
 
     chosen = chosen_runs(arguments)
     sections = sections_of(chosen, arguments.target, arguments.factors, arguments.versus)
-    put(arguments.output or Path("report.html"), as_html(chosen, sections).encode())
+    write_output(arguments.output or Path("report.html"), as_html(chosen, sections).encode())
     if not arguments.plots:
         return
     for plot in (plot for section in sections for plot in section.plots):
         path = arguments.plots / f"{plot.name}.{arguments.plot_format}"
-        put(path, rendered(plot.draw, arguments.plot_format))
+        write_output(path, rendered(plot.draw, arguments.plot_format))

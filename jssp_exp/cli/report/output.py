@@ -1,4 +1,4 @@
-"""Where a report goes, and in which format."""
+"""Writes a report to standard output or to a file, in the chosen format."""
 
 from __future__ import annotations
 
@@ -14,20 +14,22 @@ from jssp_exp.errors import JsspError, unknown
 from jssp_exp.results.files import write_atomically
 
 if TYPE_CHECKING:
-    from jssp_exp.report.formats.table import Table
+    from jssp_exp.report.table import Table
 
 TABLE_FORMATS = {".txt": "text", ".md": "markdown", ".tex": "latex", ".csv": "csv", ".xlsx": "xlsx"}
 IMAGE_FORMATS = {".png": "png", ".svg": "svg", ".pdf": "pdf"}
 
 
 def add_output(parser: ArgumentParser, formats: dict[str, str] = TABLE_FORMATS) -> None:
-    parser.add_argument("--output", type=Path, metavar="FILE", help="where to write it")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="the file to write")
     if choices := list(formats.values()):
-        parser.add_argument("--format", choices=choices, help=f"by --output, else {choices[0]}")
+        parser.add_argument(
+            "--format", choices=choices, help=f"default: by the ending of --output, or {choices[0]}"
+        )
 
 
-def spare_inputs(output: Path | None, inputs: Iterable[str]) -> None:
-    """A shop's file and its plan are easily given one name."""
+def protect_inputs(output: Path | None, inputs: Iterable[str]) -> None:
+    """Refuse to overwrite a file that the command reads."""
     if output is None or not output.is_file():
         return
     named = [part for word in inputs for part in (word, *word.split(","), word.rpartition(":")[0])]
@@ -43,24 +45,26 @@ def format_of(arguments: Namespace, by_suffix: dict[str, str]) -> str:
 
 
 def emit(arguments: Namespace, *tables: Table) -> None:
-    """CSV and xlsx have one table with all figures, and their notes go to stderr."""
-    from jssp_exp.report.formats import documents as formats
-    from jssp_exp.report.formats.table import with_figures
+    """Write a report's tables. CSV and xlsx get one frame, and the notes go to standard error."""
+    from jssp_exp.report.formats.documents import as_csv, as_markdown, as_workbook
+    from jssp_exp.report.formats.latex import as_latex
+    from jssp_exp.report.formats.terminal import as_text
+    from jssp_exp.report.table import merged
 
     kind = format_of(arguments, TABLE_FORMATS)
     if kind == "xlsx" and not arguments.output:
         raise JsspError("a workbook needs a file: add --output NAME.xlsx")
-    if kind in formats.TEXT_FORMATS:
-        content = "\n".join(map(formats.TEXT_FORMATS[kind], tables)).encode()
+    if write := {"text": as_text, "markdown": as_markdown, "latex": as_latex}.get(kind):
+        content = "\n".join(map(write, tables)).encode()
     else:
-        table = with_figures(tables)
-        content = formats.as_workbook(table) if kind == "xlsx" else formats.as_csv(table).encode()
+        table = merged(tables)
+        content = as_workbook(table) if kind == "xlsx" else as_csv(table).encode()
         for note in (table.title, *table.notes):
             notice(note)
-    put(arguments.output, content)
+    write_output(arguments.output, content)
 
 
-def put(output: Path | None, content: bytes) -> None:
+def write_output(output: Path | None, content: bytes) -> None:
     if output is None:
         sys.stdout.buffer.write(content)
         sys.stdout.flush()

@@ -1,4 +1,4 @@
-"""The paper's Table 2 beside ours."""
+"""Print the paper's Table 2 beside our results."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -8,6 +8,9 @@ from jssp_exp.cli.report.output import add_output, emit
 
 def add_arguments(parser: ArgumentParser) -> None:
     add_output(parser)
+    parser.add_argument(
+        "--details", action="store_true", help="add the confidence intervals and the tests"
+    )
     add_reading(parser)
     add_over(parser)
     add_at(parser)
@@ -17,4 +20,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from jssp_exp.report.tables import table2
 
-    emit(arguments, *table2.tables(chosen_runs(arguments), arguments.reading, arguments.over))
+    tables = table2.tables(chosen_runs(arguments), arguments.reading, arguments.over)
+    emit(arguments, *(tables if arguments.details else tables[:1]))

@@ -1,4 +1,4 @@
-"""The paper's Table 4 beside ours."""
+"""Print the paper's Table 4 beside our results."""
 
 from argparse import ArgumentParser, Namespace
 
@@ -9,10 +9,12 @@ from jssp_exp.cli.report.output import add_output, emit
 def add_arguments(parser: ArgumentParser) -> None:
     add_output(parser)
     parser.add_argument(
-        "--add", action="append", default=[], metavar="LABEL", help="a further configuration"
+        "--add", action="append", default=[], metavar="LABEL", help="add a configuration"
     )
-    parser.add_argument("--best-of-seeds", action="store_true", help="in place of their mean")
-    parser.add_argument("--per-instance", action="store_true", help="in place of families")
+    parser.add_argument(
+        "--best-of-seeds", action="store_true", help="use the best seed, not the mean"
+    )
+    parser.add_argument("--per-instance", action="store_true", help="show instances, not families")
     add_reading(parser)
     add_at(parser)
     add_filters(parser)
@@ -21,5 +23,5 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> None:
     from jssp_exp.report.tables import table4
 
-    views = arguments.best_of_seeds, arguments.per_instance, arguments.reading
-    emit(arguments, table4.table(chosen_runs(arguments), arguments.add, *views))
+    options = arguments.best_of_seeds, arguments.per_instance, arguments.reading
+    emit(arguments, table4.table(chosen_runs(arguments), arguments.add, *options))

@@ -1,10 +1,10 @@
-"""Check every stored schedule again."""
+"""Check that every stored schedule is feasible and has its stored makespan."""
 
 import sys
 from argparse import ArgumentParser, Namespace
 
 from jssp_exp.cli.parsing import add_runs
-from jssp_exp.cli.report.output import add_output, emit, spare_inputs
+from jssp_exp.cli.report.output import add_output, emit, protect_inputs
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -24,7 +24,7 @@ def run(arguments: Namespace) -> None:
     from jssp_exp.report.tables.verify import verify
     from jssp_exp.results.parts import runs_folder
 
-    spare_inputs(arguments.output, arguments.instances)
+    protect_inputs(arguments.output, arguments.instances)
     verification = verify(runs_folder(arguments.runs), arguments.instances)
     emit(arguments, *verification.tables())
     if not verification.passed:

@@ -1,1 +1,1 @@
-"""The effects of elements and parameters: from configurations to factors, and their fit."""
+"""Fits the effects of elements and parameters as a factorial linear model."""

@@ -1,4 +1,4 @@
-"""What varies among some configurations, as factors with levels."""
+"""Turns the options and parameters that vary among configurations into factors with levels."""
 
 import json
 from collections.abc import Iterator
@@ -17,15 +17,17 @@ from jssp_exp.words import natural_key
 ALGORITHM, BUDGET = "algorithm", "budget"
 # An algorithm's kind of population decides which of these options it can take.
 NESTED_IN_ALGORITHM = ("distance", "selection", "update")
-MOST_NUMBERS, BINS = 8, 4  # a parameter with more values is cut into so many ranges
+MAX_NUMERIC_LEVELS, BINS = 8, 4  # a parameter with more values is cut into this many ranges
 
 
 @dataclass(frozen=True)
 class Factor:
+    """A config group, a parameter or the budget, with the values that it takes."""
+
     name: str
     level: pd.Series  # of each configuration; null where it has none
-    # Sets of levels that are alternatives to each other, each with the options that it lies
-    # under. What a nest does on average counts as the effect of those options.
+    # A nest is a set of levels that are alternatives, such as the selections of the GA. It maps
+    # to the options that it is nested in, whose effect includes the nest's mean.
     nests: dict[tuple[str, ...], str]
     is_nested: bool = False
 
@@ -35,7 +37,7 @@ class Factor:
 
 
 def factors_of(configurations: pd.DataFrame) -> list[Factor]:
-    """In the order of the elements, each followed by its parameters."""
+    """Return the factors that vary: each config group, followed by its parameters."""
     found = [one for one in _all_factors(configurations) if one.level.nunique() > 1]
     return [one for one in found if one.nests]
 
@@ -44,40 +46,43 @@ def _all_factors(configurations: pd.DataFrame) -> Iterator[Factor]:
     configs = [json.loads(text) for text in configurations.config]
     index = configurations.index
     algorithms = _options(configurations.algorithm, [one.get(SOLVER) for one in configs])
-    for part in PARTS:
-        nodes = [one.get(part) for one in configs]
-        names = configurations[ALGORITHM if part == SOLVER else part]
+    for group in PARTS:
+        nodes = [one.get(group) for one in configs]
+        names = configurations[ALGORITHM if group == SOLVER else group]
         options = _options(names, nodes)
-        if part == SOLVER:
+        if group == SOLVER:
             yield _crossed(ALGORITHM, options)
-        elif part in NESTED_IN_ALGORITHM or options.isna().any():
-            yield _nested(part, options, algorithms, part in NESTED_IN_ALGORITHM)
+        elif group in NESTED_IN_ALGORITHM or options.isna().any():
+            yield _nested(group, options, algorithms, group in NESTED_IN_ALGORITHM)
         else:
-            yield _crossed(part, options)
+            yield _crossed(group, options)
         keys = dict.fromkeys(key for node in nodes for key in node or () if key[0] != "_")
         for key in keys:
             values = [as_typed(node[key]) if key in (node or ()) else None for node in nodes]
             levels = pd.Series(values, index, object)
-            may_be_lone = _lone_values_are_defaults(part, key, names, levels)
-            yield _nested(f"{part}.{key}", _binned(levels), options, may_be_lone)
+            # Otherwise the parameter was changed along with the option, and is confounded with it.
+            may_split = _constants_are_defaults(group, key, names, levels)
+            yield _nested(f"{group}.{key}", _binned(levels), options, may_split)
     yield _crossed(BUDGET, configurations.setting.map(lambda one: str(one.budget)))
 
 
 def _options(names: pd.Series, nodes: list[Any]) -> pd.Series:
-    """Each option's name; with a mark, if the name stands for several versions of its code."""
+    """Name each option, adding a code hash or class if the name has several implementations."""
     code = [(node or {}).get("_source_", "")[:6] for node in nodes]
     classes = [(node or {}).get("_target_", "").rpartition(".")[2] for node in nodes]
     options = names.astype(object).where(names.notna(), None)
     for versions in code, classes:
-        marks = pd.Series(versions, names.index, object)
-        has_several = marks.groupby(options).transform("nunique") > 1
-        options = options.where(~has_several | (marks == ""), options.astype(str) + "@" + marks)
+        suffixes = pd.Series(versions, names.index, object)
+        has_several = suffixes.groupby(options).transform("nunique") > 1
+        options = options.where(
+            ~has_several | (suffixes == ""), options.astype(str) + "@" + suffixes
+        )
     return options
 
 
-def _lone_values_are_defaults(part: str, key: str, names: pd.Series, values: pd.Series) -> bool:
-    """If not, the user changed the parameter along with the option, and may confound the two."""
-    released = snapshot.options_of(part)
+def _constants_are_defaults(group: str, key: str, names: pd.Series, values: pd.Series) -> bool:
+    """Tell whether each option that has one value of the parameter has its default value."""
+    released = snapshot.options_of(group)
     return all(
         own.nunique() != 1 or own.dropna().iloc[0] == as_typed(released[name][key])
         for name, own in values.groupby(names)
@@ -86,9 +91,9 @@ def _lone_values_are_defaults(part: str, key: str, names: pd.Series, values: pd.
 
 
 def _binned(levels: pd.Series) -> pd.Series:
-    """A tuner gives each configuration its own number, and ranges can be told apart."""
+    """Replace the many distinct numbers that a tuner tries by ranges of equal count."""
     numbers = pd.to_numeric(levels, errors="coerce").dropna()
-    if numbers.nunique() <= MOST_NUMBERS:
+    if numbers.nunique() <= MAX_NUMERIC_LEVELS:
         return levels
     ranges = numbers.groupby(pd.qcut(numbers, BINS, labels=False, duplicates="drop"))
     least, most = (ranges.transform(end).map("{:.6g}".format) for end in ("min", "max"))
@@ -100,23 +105,23 @@ def _crossed(name: str, level: pd.Series) -> Factor:
 
 
 def _nested(name: str, level: pd.Series, parent: pd.Series, may_split: bool) -> Factor:
-    """Levels share a nest if a chain of common parents joins them. A lone level is its parent's."""
-    meets = pd.crosstab(level, parent).astype(bool)
-    nest_of = np.zeros(len(meets), int)
-    if may_split and len(meets):
-        nest_of = connected_components(meets.to_numpy() @ meets.to_numpy().T)[1]
+    """Put levels into one nest if common parents connect them, and drop nests of one level."""
+    occurs_with = pd.crosstab(level, parent).astype(bool)
+    nest_of = np.zeros(len(occurs_with), int)
+    if may_split and len(occurs_with):
+        nest_of = connected_components(occurs_with.to_numpy() @ occurs_with.to_numpy().T)[1]
     nests = {}
-    for _, own in meets.groupby(nest_of):
+    for _, own in occurs_with.groupby(nest_of):
         parents = own.columns[own.any()]
         if len(own) > 1:
-            under = "" if len(parents) == parent.nunique() else ", ".join(parents)
-            nests[_in_order(own.index.to_series())] = under
+            description = "" if len(parents) == parent.nunique() else ", ".join(parents)
+            nests[_in_order(own.index.to_series())] = description
     return Factor(name, level, dict(sorted(nests.items(), key=lambda nest: nest[1])), True)
 
 
 def _in_order(levels: pd.Series) -> tuple[str, ...]:
-    def place(level: str) -> tuple[float, Any]:
+    def sort_key(level: str) -> tuple[float, Any]:
         number = pd.to_numeric(level.partition(" ")[0].replace(",", ""), errors="coerce")
         return np.inf if np.isnan(number) else number, natural_key(level)
 
-    return tuple(sorted(levels.dropna().unique(), key=place))
+    return tuple(sorted(levels.dropna().unique(), key=sort_key))

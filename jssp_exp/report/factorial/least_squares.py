@@ -1,7 +1,7 @@
-"""Least squares within blocks, with intervals that let an effect differ from cluster to cluster.
+"""Weighted least squares with fixed effects for blocks, and cluster-robust confidence intervals.
 
-The variance is Bell and McCaffrey's (2002) cluster-robust one, with their degrees of freedom. In a
-balanced design that gives Student's interval for the effects that each cluster shows on its own.
+The variance estimator and its degrees of freedom are those of Bell and McCaffrey (2002). In a
+balanced design they give the t interval of the effects that the clusters show one by one.
 """
 
 from dataclasses import dataclass
@@ -10,94 +10,104 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from jssp_exp.report.differences import Floats
+from jssp_exp.report.statistics import Floats
 
-TINY = 1e-8
-# An estimate gets no interval if more of its variance comes from what only one cluster has seen.
-MOST_UNREPEATED = 0.5
+TOLERANCE = 1e-8
+# An estimate gets no interval if more of its variance stems from what only one cluster observed.
+MAX_UNREPLICATED = 0.5
 
 
 @dataclass(frozen=True)
-class Cells:
+class Observations:
     """The mean and the number of the runs of each configuration in each block."""
 
     configuration: np.ndarray
     block: np.ndarray
-    cluster: np.ndarray  # a block lies in one
+    cluster: np.ndarray  # each block belongs to one cluster
     mean: Floats
     count: Floats
 
-    def within_blocks(self, values: Floats) -> Floats:
+    def centered(self, values: Floats) -> Floats:
+        """Subtract from each value the weighted mean of its block."""
         totals = np.bincount(self.block, values * self.count)
         return values - (totals / np.bincount(self.block, self.count))[self.block]
 
 
 class Fit:
-    """`design` has a row for each configuration. Its columns may depend on each other."""
+    """Fits a design matrix that has a row for each configuration, and may be rank-deficient."""
 
-    def __init__(self, design: Floats, cells: Cells) -> None:
-        self._design, self._cells = design, cells
-        sums = [self._sums(own) for own in _places_by(cells.cluster)]
-        self._grams, self._moments = [gram for gram, _ in sums], [moment for _, moment in sums]
-        sizes, directions = np.linalg.eigh(sum(self._grams))
-        is_seen = sizes > TINY * max(1, sizes.max())
-        self.unseen = directions[:, ~is_seen]  # changes of the coefficients that no run notices
-        self._whitening = directions[:, is_seen] / np.sqrt(sizes[is_seen])
+    def __init__(self, design: Floats, data: Observations) -> None:
+        self._design, self._data = design, data
+        equations = [self._normal_equations(own) for own in _indices_by(data.cluster)]
+        self._grams, self._moments = zip(*equations, strict=True)
+        eigenvalues, eigenvectors = np.linalg.eigh(sum(self._grams))
+        is_positive = eigenvalues > TOLERANCE * max(1, eigenvalues.max())
+        self.null_space = eigenvectors[:, ~is_positive]
+        self._whitening = eigenvectors[:, is_positive] / np.sqrt(eigenvalues[is_positive])
         self.coefficients = self._whitening @ (self._whitening.T @ sum(self._moments))
 
-    def _sums(self, places: np.ndarray) -> tuple[Floats, Floats]:
-        cells = self._cells
-        rows, count = self._design[cells.configuration[places]], cells.count[places]
-        for own in _places_by(cells.block[places]):
+    def _normal_equations(self, indices: np.ndarray) -> tuple[Floats, Floats]:
+        """Return X'WX and X'Wy of one cluster, with X centered within blocks."""
+        data = self._data
+        rows, count = self._design[data.configuration[indices]], data.count[indices]
+        for own in _indices_by(data.block[indices]):
             rows[own] -= count[own] @ rows[own] / count[own].sum()
         weighted = rows.T * count
-        return weighted @ rows, weighted @ cells.mean[places]
+        return weighted @ rows, weighted @ data.mean[indices]
 
-    def can_tell(self, contrasts: Floats) -> np.ndarray:
-        return (abs(contrasts @ self.unseen) < TINY**0.5).all(axis=1)
+    def is_estimable(self, contrasts: Floats) -> np.ndarray:
+        return (abs(contrasts @ self.null_space) < TOLERANCE**0.5).all(axis=1)
 
     def residuals(self) -> Floats:
-        """The mean of each configuration."""
-        cells = self._cells
-        fitted = (self._design @ self.coefficients)[cells.configuration]
-        left = cells.within_blocks(cells.mean - fitted) * cells.count
-        return np.bincount(cells.configuration, left) / np.bincount(
-            cells.configuration, cells.count
-        )
+        """Return the mean residual of each configuration."""
+        data = self._data
+        fitted = (self._design @ self.coefficients)[data.configuration]
+        totals = np.bincount(data.configuration, data.centered(data.mean - fitted) * data.count)
+        return totals / np.bincount(data.configuration, data.count)
 
     def estimates(self, contrasts: Floats) -> pd.DataFrame:
-        """The effect, its interval and its p, for each row of weights on the coefficients."""
+        """Return the estimate, confidence interval and p-value of each row of `contrasts`."""
         whitening, effect = self._whitening, contrasts @ self.coefficients
-        wanted = contrasts @ whitening
-        variance, own_parts, shared_parts = np.zeros(len(wanted)), [], []
-        for gram, moment in zip(self._grams, self._moments, strict=True):
+        whitened = contrasts @ whitening
+        variance = np.zeros(len(contrasts))
+        # With equal, independent errors, the clusters' contributions to one estimate have the
+        # covariance matrix diag(d) - S S'. These arrays hold d and S for each estimate.
+        diagonal = np.empty((len(contrasts), len(self._grams)))
+        shared = np.empty((*diagonal.shape, whitening.shape[1]))
+        for cluster, (gram, moment) in enumerate(zip(self._grams, self._moments, strict=True)):
             leverage = whitening.T @ gram @ whitening
-            adjusted = wanted @ _inverse_root(np.eye(len(leverage)) - leverage)
+            adjusted = whitened @ _inverse_root(np.eye(len(leverage)) - leverage)
             variance += (adjusted @ (whitening.T @ (moment - gram @ self.coefficients))) ** 2
-            shared_parts.append(adjusted @ leverage)
-            own_parts.append((shared_parts[-1] * adjusted).sum(axis=1))
-        # For each effect, the covariances of the clusters' terms if all errors were alike.
-        shared = np.stack(shared_parts, axis=1)
-        terms = -shared @ shared.transpose(0, 2, 1)
-        diagonal = np.arange(len(own_parts))
-        terms[:, diagonal, diagonal] += np.transpose(own_parts)
-        expected = np.trace(terms, axis1=1, axis2=2)
+            shared[:, cluster] = adjusted @ leverage
+            diagonal[:, cluster] = (shared[:, cluster] * adjusted).sum(axis=1)
+        trace, squares = np.reshape(list(map(_trace_and_squares, diagonal, shared)), (-1, 2)).T
         with np.errstate(all="ignore"):
-            repeated = expected / (wanted**2).sum(axis=1)
-            freedom = expected**2 / (terms**2).sum(axis=(1, 2))
-            error = np.where(repeated > 1 - MOST_UNREPEATED, np.sqrt(variance / repeated), np.nan)
-            # Rounding errors are no evidence, even where the runs show no noise at all.
-            p = 2 * stats.t.sf(abs(effect) / np.maximum(error, TINY), freedom)
+            replicated, freedom = trace / (whitened**2).sum(axis=1), trace**2 / squares
+            error = np.sqrt(
+                np.where(replicated > 1 - MAX_UNREPLICATED, variance / replicated, np.nan)
+            )
+            # Rounding errors must not become significant where the runs have no noise at all.
+            p = 2 * stats.t.sf(abs(effect) / np.maximum(error, TOLERANCE), freedom)
             half = stats.t.ppf(0.975, freedom) * error
         return pd.DataFrame({"effect": effect, "low": effect - half, "high": effect + half, "p": p})
 
 
-def _places_by(keys: np.ndarray) -> list[np.ndarray]:
+def _trace_and_squares(diagonal: Floats, shared: Floats) -> tuple[float, float]:
+    """Return the trace and the sum of squares of diag(d) - S S', without forming that matrix."""
+    norms = (shared**2).sum(axis=1)
+    # S S' and S'S have the same sum of squares, and one of them is small.
+    product = shared @ shared.T if len(shared) < shared.shape[1] else shared.T @ shared
+    return (diagonal - norms).sum(), diagonal @ (diagonal - 2 * norms) + (product**2).sum()
+
+
+def _indices_by(keys: np.ndarray) -> list[np.ndarray]:
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 
 
 def _inverse_root(matrix: Floats) -> Floats:
-    sizes, directions = np.linalg.eigh(matrix)
-    kept = directions[:, sizes > TINY**0.5]
-    return kept / np.sqrt(sizes[sizes > TINY**0.5]) @ kept.T
+    """Return the square root of a symmetric matrix's pseudo-inverse."""
+    eigenvalues, eigenvectors = np.linalg.eigh(matrix)
+    is_positive = eigenvalues > TOLERANCE**0.5
+    kept = eigenvectors[:, is_positive]
+    return kept / np.sqrt(eigenvalues[is_positive]) @ kept.T

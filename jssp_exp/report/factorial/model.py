@@ -1,4 +1,4 @@
-"""Fitting all factors at once, and telling which of their effects the runs can separate."""
+"""Fits all factors at once, and determines which of their effects are estimable."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from jssp_exp.report import statistics
-from jssp_exp.report.differences import INSTANCES, Floats
+from jssp_exp.report.differences import INSTANCES
 from jssp_exp.report.factorial.factors import Factor
-from jssp_exp.report.factorial.least_squares import TINY, Cells, Fit
+from jssp_exp.report.factorial.least_squares import TOLERANCE, Fit, Observations
 from jssp_exp.report.factorial.terms import Term, main_term, pair_term
+from jssp_exp.report.statistics import Floats
 
 COLUMNS = ["factor", "level", "effect", "low", "high", "share", "p_holm", "among"]
 BLOCKS = "the instances or seeds that it ran on"
@@ -19,31 +20,36 @@ BLOCKS = "the instances or seeds that it ran on"
 
 @dataclass(frozen=True)
 class Effects:
+    """The fitted main effects and interactions."""
+
     frame: pd.DataFrame  # COLUMNS, then `levels` as a tuple and `is_pair`
-    unexplained: float  # the share of the variance that no term has
-    tangles: list[list[str]]  # each has what the runs cannot separate from each other
-    lost_pairs: list[str]  # which the runs cannot show, and the fit takes as 0
+    unexplained: float  # the share of the variance that no term explains
+    confounded: list[list[str]]  # sets of terms that the runs cannot separate
+    dropped_pairs: list[str]  # interactions that are not estimable, and are taken as 0
 
 
 def fit_effects(
     runs: pd.DataFrame, factors: Sequence[Factor], paired: Sequence[Factor], over: str
 ) -> Effects:
-    """`runs` has in its column `configuration` the place of each run in the factors' levels."""
-    cells = _cells(runs, over)
+    """Fit the main effects of `factors`, and the interactions of all pairs of `paired`.
+
+    The column `configuration` of `runs` is an index into each factor's `level`.
+    """
+    data = _observations(runs, over)
     mains = [main_term(factor) for factor in factors]
     pairs = [pair_term(*two) for two in combinations(paired, 2)]
-    # An option and what lies under it alone never meet in another combination.
+    # A factor that is nested in another has no interaction with it.
     pairs = [pair for pair in pairs if pair.levels and not _is_nesting(pair, paired)]
-    model = _Model([*mains, *(pair for pair in pairs if pair.basis.size)], cells)
-    if any(len(term.factors) > 1 and not model.separates(term) for term in model.terms):
-        kept = [term for term in model.terms if len(term.factors) == 1 or model.separates(term)]
-        model = _Model(kept, cells)
+    model = _Model([*mains, *(pair for pair in pairs if pair.basis.size)], data)
+    if any(len(term.factors) > 1 and not model.is_estimable(term) for term in model.terms):
+        kept = [term for term in model.terms if len(term.factors) == 1 or model.is_estimable(term)]
+        model = _Model(kept, data)
     frame, unexplained = model.effects()
-    lost = [pair for pair in pairs if pair.name not in model.columns]
-    empty = [_record(pair, level) for pair in lost for level in pair.levels]
+    dropped = [pair for pair in pairs if pair.name not in model.columns]
+    empty = [_record(pair, level) for pair in dropped for level in pair.levels]
     frame = pd.concat([frame, pd.DataFrame(empty)], ignore_index=True) if empty else frame
     columns = [*COLUMNS, "levels", "is_pair"]
-    return Effects(frame[columns], unexplained, model.tangles(), [pair.name for pair in lost])
+    return Effects(frame[columns], unexplained, model.confounded(), [pair.name for pair in dropped])
 
 
 def _is_nesting(pair: Term, factors: Sequence[Factor]) -> bool:
@@ -54,15 +60,15 @@ def _is_nesting(pair: Term, factors: Sequence[Factor]) -> bool:
     return second.is_nested and bool((parents <= 1).all())
 
 
-def _cells(runs: pd.DataFrame, over: str) -> Cells:
+def _observations(runs: pd.DataFrame, over: str) -> Observations:
     blocks = ["fingerprint"] if over == INSTANCES else ["fingerprint", "seed"]
-    cells = runs.groupby([*blocks, "configuration"]).deviation.agg(["mean", "size"]).reset_index()
-    return Cells(
-        cells.configuration.to_numpy(),
-        cells.groupby(blocks).ngroup().to_numpy(),
-        cells.groupby(blocks[-1]).ngroup().to_numpy(),
-        cells["mean"].to_numpy(float),
-        cells["size"].to_numpy(float),
+    data = runs.groupby([*blocks, "configuration"]).deviation.agg(["mean", "size"]).reset_index()
+    return Observations(
+        data.configuration.to_numpy(),
+        data.groupby(blocks).ngroup().to_numpy(),
+        data.groupby(blocks[-1]).ngroup().to_numpy(),
+        data["mean"].to_numpy(float),
+        data["size"].to_numpy(float),
     )
 
 
@@ -72,77 +78,80 @@ def _record(term: Term, level: tuple[str, ...]) -> dict[str, object]:
 
 
 class _Model:
-    def __init__(self, terms: list[Term], cells: Cells) -> None:
+    def __init__(self, terms: list[Term], data: Observations) -> None:
         self.terms = terms
         self._design = np.hstack([term.design for term in terms])
-        self._fit = Fit(self._design, cells)
+        self._fit = Fit(self._design, data)
         ends = np.cumsum([0, *(term.basis.shape[1] for term in terms)])
         self.columns = {term.name: slice(*ends[n : n + 2]) for n, term in enumerate(terms)}
 
-    def _weights(self, term: Term) -> Floats:
-        """For each level of a term, on the coefficients of all."""
+    def _contrasts(self, term: Term) -> Floats:
+        """Return the contrast of each level of a term, over all coefficients of the model."""
         weights = np.zeros((len(term.levels), self._design.shape[1]))
         weights[:, self.columns[term.name]] = term.basis
         return weights
 
-    def separates(self, term: Term) -> bool:
-        return bool(self._fit.can_tell(self._weights(term)).all())
+    def is_estimable(self, term: Term) -> bool:
+        return bool(self._fit.is_estimable(self._contrasts(term)).all())
 
     def _comparable(self, term: Term) -> Iterator[tuple[list[int], str]]:
-        """Sets of levels whose differences the runs can tell, each with what sets it apart."""
-        weights = self._weights(term)
-        for nest, under in zip(term.nests, term.under, strict=True):
-            left = list(nest)
+        """Yield the sets of levels whose differences are estimable, each with a description."""
+        weights = self._contrasts(term)
+        for nest, parents in zip(term.nests, term.parents, strict=True):
+            remaining = list(nest)
             if len(term.factors) > 1:
-                yield [place for place in nest if abs(weights[place]).max() > TINY], under
+                yield [index for index in nest if abs(weights[index]).max() > TOLERANCE], parents
                 continue
-            while left:
-                alike = np.array(left)[self._fit.can_tell(weights[left] - weights[left[0]])]
-                left = [place for place in left if place not in alike]
-                names = ", ".join(term.levels[place][0] for place in alike)
-                if len(alike) > 1:
-                    yield list(alike), under if len(alike) == len(nest) else names
+            while remaining:
+                comparable = np.array(remaining)[
+                    self._fit.is_estimable(weights[remaining] - weights[remaining[0]])
+                ]
+                remaining = [index for index in remaining if index not in comparable]
+                names = ", ".join(term.levels[index][0] for index in comparable)
+                if len(comparable) > 1:
+                    yield list(comparable), parents if len(comparable) == len(nest) else names
 
     def effects(self) -> tuple[pd.DataFrame, float]:
+        """Return the rows of all terms, and the unexplained share of the variance."""
         frames, variances = [], []
-        # What is left of each configuration, once the effects that have a number are taken off.
-        left = self._design @ self._fit.coefficients + self._fit.residuals()
+        # Each configuration's result, from which the estimable effects are subtracted below.
+        remaining = self._design @ self._fit.coefficients + self._fit.residuals()
         contrasts = []
         for term in self.terms:
-            weights = self._weights(term)
-            centred: dict[int, Floats] = {}
+            weights = self._contrasts(term)
+            centered: dict[int, Floats] = {}
             frame = pd.DataFrame([_record(term, level) for level in term.levels])
             frame["among"], variance = None, 0.0
-            for places, among in self._comparable(term):
-                own = weights[places] - weights[places].mean(axis=0) if places else weights[:0]
-                centred |= dict(zip(places, own, strict=True))
-                frame.loc[places, "among"] = among or None
+            for indices, among in self._comparable(term):
+                own = weights[indices] - weights[indices].mean(axis=0) if indices else weights[:0]
+                centered |= dict(zip(indices, own, strict=True))
+                frame.loc[indices, "among"] = among or None
                 effects = np.zeros(len(term.levels) + 1)
-                effects[places] = own @ self._fit.coefficients
-                left -= effects[term.level]
-                presence = np.isin(term.level, places).mean()
-                variance += presence * (effects**2).sum() / max(1, len(places))
-            frames.append(frame.assign(has_number=frame.index.isin(list(centred))))
-            variances.append(variance if centred else np.nan)
-            contrasts += [centred[place] for place in sorted(centred)]
+                effects[indices] = own @ self._fit.coefficients
+                remaining -= effects[term.level]
+                presence = np.isin(term.level, indices).mean()
+                variance += presence * (effects**2).sum() / max(1, len(indices))
+            frames.append(frame.assign(is_estimated=frame.index.isin(list(centered))))
+            variances.append(variance if centered else np.nan)
+            contrasts += [centered[index] for index in sorted(centered)]
         frame = pd.concat(frames, ignore_index=True)
         estimates = self._fit.estimates(np.reshape(contrasts, (-1, self._design.shape[1])))
-        frame = frame.join(estimates.set_axis(frame.index[frame.has_number]))
+        frame = frame.join(estimates.set_axis(frame.index[frame.is_estimated]))
         frame["p_holm"] = frame.groupby("is_pair").p.transform(statistics.holm)
-        total = max(np.nansum(variances) + left.var(), TINY)
+        total = max(np.nansum(variances) + remaining.var(), TOLERANCE)
         frame["share"] = frame.factor.map(dict(zip(self.columns, variances, strict=True))) / total
-        return frame, left.var() / total
+        return frame, remaining.var() / total
 
-    def tangles(self) -> list[list[str]]:
-        """Factors whose coefficients can be traded for each other without any run noticing."""
-        trades = abs(self._fit.unseen @ self._fit.unseen.T) > TINY**0.5
-        tangles: list[list[str]] = []
+    def confounded(self) -> list[list[str]]:
+        """Group the terms that share directions of the design matrix's null space."""
+        is_linked = abs(self._fit.null_space @ self._fit.null_space.T) > TOLERANCE**0.5
+        confounded: list[list[str]] = []
         for term in self.terms:
-            own = trades[self.columns[term.name]]
+            own = is_linked[self.columns[term.name]]
             joined = [name for name, columns in self.columns.items() if own[:, columns].any()]
             if joined:
-                earlier = [one for one in tangles if set(one) & set(joined)]
-                tangles = [one for one in tangles if one not in earlier]
+                earlier = [one for one in confounded if set(one) & set(joined)]
+                confounded = [one for one in confounded if one not in earlier]
                 names = set(joined).union(*earlier)
-                tangles.append([name for name in self.columns if name in names])
-        return [one if len(one) > 1 else [*one, BLOCKS] for one in tangles]
+                confounded.append([name for name in self.columns if name in names])
+        return [one if len(one) > 1 else [*one, BLOCKS] for one in confounded]

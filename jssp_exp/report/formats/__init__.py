@@ -1,1 +1,1 @@
-"""A table, and its forms for the terminal, documents and spreadsheets."""
+"""The output formats of a table: terminal text, Markdown, LaTeX, CSV and workbooks."""

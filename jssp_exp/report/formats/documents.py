@@ -1,51 +1,63 @@
-"""Tables as Markdown, CSV and workbooks. A name from a file stays text in each."""
+"""Formats a table as Markdown, CSV or a workbook. Names never turn into markup or formulas."""
 
 import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from typing import Any
 
+from jssp_exp.commands import is_command
 from jssp_exp.console import printable
-from jssp_exp.report.formats.latex import as_latex
-from jssp_exp.report.formats.table import Table
-from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.report.table import Table
+
+_INLINE_MARKUP = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
+# The position of the character that would make a paragraph a heading, a list item or a rule.
+_BLOCK_MARKUP = re.compile(r"^(?=[#+:%(-])|^\d+(?=[.)](?: |$))")
 
 
 def as_markdown(table: Table) -> str:
-    def escaped(text: str) -> str:
-        return re.sub(r"([\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", printable(text))
-
-    def line(cells: Sequence[str]) -> str:
+    def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(cells)} |"
 
-    rule = ["---" if index < table.text_columns else "---:" for index in range(len(table.header))]
-    header, *rows = ([escaped(cell) for cell in row] for row in (table.flat_header, *table.rows))
-    for row, column in table.bold:
-        rows[row][column] = f"**{rows[row][column]}**"
-    grid = "\n".join(map(line, [header, rule, *rows]))
-    return "\n\n".join([f"**{escaped(table.title)}**", grid, *map(escaped, table.notes)]) + "\n"
+    grid = [
+        line(_escaped(column.full_heading) for column in table.columns),
+        line("---:" if column.format else "---" for column in table.columns),
+        *(line(_escaped(text, is_bold) for text, is_bold in row) for row in table.rows()),
+    ]
+    notes = [
+        f"```sh\n{printable(note)}\n```"
+        if is_command(note)
+        else _BLOCK_MARKUP.sub(r"\g<0>\\", _escaped(note))
+        for note in table.notes
+    ]
+    return "\n\n".join([_escaped(table.title, is_bold=True), "\n".join(grid), *notes]) + "\n"
+
+
+def _escaped(text: str, is_bold: bool = False) -> str:
+    escaped = _INLINE_MARKUP.sub(r"\\\g<0>", printable(text).strip())
+    return f"**{escaped}**" if is_bold else escaped
 
 
 def as_csv(table: Table) -> str:
-    def inert(value: Any) -> Any:
-        """A spreadsheet takes a leading apostrophe as the mark of text."""
+    def without_formula(value: Any) -> Any:
         if not isinstance(value, str):
             return value
         text = printable(value)
+        # Spreadsheets read a cell with a leading apostrophe as text.
         return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
-    assert table.frame is not None
-    return table.frame.map(inert).to_csv(index=False, lineterminator="\n")
+    return table.frame.map(without_formula).to_csv(index=False, lineterminator="\n")
 
 
 def as_workbook(table: Table) -> bytes:
-    """The figures on the first sheet, and the title and notes on a second."""
-    import pandas as pd
+    """Return a workbook with the values on its first sheet and the notes on its second.
+
+    The values are those of the CSV file, unless the table has bold cells: then they are laid out
+    as the table shows them.
+    """
     from openpyxl import Workbook
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.styles import Font
 
-    assert table.frame is not None
     book = Workbook(write_only=True)
     sheet, notes = book.create_sheet(), book.create_sheet("Notes")
     sheet.freeze_panes = "A2"
@@ -60,23 +72,17 @@ def as_workbook(table: Table) -> bytes:
             made.font = Font(name="Calibri", size=11, bold=True)
         return made
 
-    figures = table.frame
-    if table.unrounded is not None:
-        figures = pd.DataFrame(table.unrounded, columns=table.flat_header)
-    sheet.append([cell(heading) for heading in figures.columns])
-    values = figures.astype(object).where(figures.notna(), None)
-    for index, row in enumerate(values.itertuples(index=False)):
-        sheet.append(
-            [cell(value, (index, column) in table.bold) for column, value in enumerate(row)]
-        )
+    frame, headings = table.frame, list(table.frame)
+    bold = [[False] * len(headings)] * len(frame)
+    if any(column.bold for column in table.columns):
+        frame = table.view[[column.key for column in table.columns]]
+        frame, headings = frame.mask(frame == ""), [one.full_heading for one in table.columns]
+        bold = [[is_bold for _, is_bold in row] for row in table.rows()]
+    sheet.append(list(map(cell, headings)))
+    rows = frame.astype(object).where(frame.notna(), None).itertuples(index=False)
+    for row, flags in zip(rows, bold, strict=True):
+        sheet.append(list(map(cell, row, flags)))
     for note in (table.title, *table.notes):
         notes.append([cell(note)])
     book.save(content := io.BytesIO())
     return content.getvalue()
-
-
-TEXT_FORMATS: dict[str, Callable[[Table], str]] = {
-    "text": as_text,
-    "markdown": as_markdown,
-    "latex": as_latex,
-}

@@ -1,12 +1,13 @@
-"""Tables as LaTeX. They need booktabs, and longtable for more rows than fit a page."""
+"""Formats a table as LaTeX, which needs booktabs, and longtable for more rows than fit a page."""
 
 import re
 import textwrap
 
+from jssp_exp.commands import is_command
 from jssp_exp.console import printable
-from jssp_exp.report.formats.table import Table
+from jssp_exp.report.table import Column, Table
 
-_SPECIAL = {character: rf"\{character}" for character in "&%$#_{}"} | {
+_ESCAPES = {character: rf"\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
     "^": r"\textasciicircum{}",
@@ -17,85 +18,67 @@ _SPECIAL = {character: rf"\{character}" for character in "&%$#_{}"} | {
     "[": "{[}",
     "*": "{*}",
 }
-_ROWS_ON_A_PAGE = 45
-_DIGITS_IN_A_LINE = 76  # in \footnotesize, on the text width of the class article
+_ROWS_PER_PAGE = 45
+_DIGITS_PER_LINE = 76  # in \footnotesize, on the text width of the class article
 _SPAN_HEADING_WIDTH = 18
-
-Spans = list[tuple[str, range]]
 
 
 def as_latex(table: Table) -> str:
-    """Spans that do not fit the page's width go on in further tables. The last has the notes."""
+    """Return one table environment, or several if the spans do not fit the width of a page."""
+
+    def width(columns: list[Column], span: str) -> int:
+        texts = ([*one.heading.split("\n"), *dict(table.cells(one))] for one in columns)
+        widths = [sum(max(map(len, own)) + 2 for own in texts)]
+        return max(widths + [len(line) + 2 for line in _span_lines(span)])
+
     # LaTeX numbers tables itself.
     title = re.sub(r"^Table \d( \(partial\))?: (.*)", r"\2\1", table.title)
-    parts = _parts(table)
+    spans = [(columns, width(columns, span)) for span, columns in table.spans() if span]
+    repeated = [column for column in table.columns if not column.span]
+    pieces = table.split(spans, _DIGITS_PER_LINE - width(repeated, ""))
     return "\n".join(
         _environment(
-            table,
-            spans,
-            title if len(parts) == 1 else f"{title} ({number} of {len(parts)})",
-            table.notes if number == len(parts) else [],
+            piece,
+            title if len(pieces) == 1 else f"{title} ({number} of {len(pieces)})",
+            table.notes if number == len(pieces) else [],
         )
-        for number, spans in enumerate(parts, start=1)
+        for number, piece in enumerate(pieces, start=1)
     )
 
 
-def _parts(table: Table) -> list[Spans]:
-    def width(columns: range) -> int:
-        lines = [[max(one.split("\n"), key=len) for one in table.header], *table.rows]
-        return sum(max(len(line[column]) for line in lines) + 2 for column in columns)
-
-    parts: list[Spans] = [[]]
-    used = width(table.plain_columns)
-    for heading, columns in table.spanned_columns:
-        needed = max(width(columns), *(len(line) + 2 for line in _heading_lines(heading)))
-        if parts[-1] and used + needed > _DIGITS_IN_A_LINE:
-            parts.append([])
-            used = width(table.plain_columns)
-        parts[-1].append((heading, columns))
-        used += needed
-    return parts
-
-
-def _environment(table: Table, spans: Spans, title: str, notes: list[str]) -> str:
-    columns = [*table.plain_columns, *(column for _, own in spans for column in own)]
-    alignment = "l" * table.text_columns + "r" * (len(columns) - table.text_columns)
-    headings = [_stacked(table.header[column].split("\n")) for column in columns]
-    top = [r"\toprule", *_span_lines(len(table.plain_columns), spans), _line(headings), r"\midrule"]
-    body = [
-        _line([_cell(row[column], (index, column) in table.bold) for column in columns])
-        for index, row in enumerate(table.rows)
-    ]
-    body.append(r"\bottomrule")
+def _environment(table: Table, title: str, notes: list[str]) -> str:
+    alignment = "".join("r" if column.format else "l" for column in table.columns)
+    headings = [_stacked(column.heading.split("\n")) for column in table.columns]
+    top = [r"\toprule", *_span_headings(table), _line(headings), r"\midrule"]
+    body = [_line([_cell(*cell) for cell in row]) for row in table.rows()]
     caption = rf"\caption{{{_escaped(title)}}}"
-    below = [
-        r"\par\smallskip",
-        *(rf"{{\footnotesize\raggedright {_escaped(n)}\par}}" for n in notes),
-    ]
+    below = [r"\par\smallskip", *(rf"{{\footnotesize\raggedright {_note(n)}\par}}" for n in notes)]
     size = r"\footnotesize\setlength{\tabcolsep}{4pt}"
-    if len(table.rows) > _ROWS_ON_A_PAGE:
+    if len(body) > _ROWS_PER_PAGE:
         lines = [f"{{{size}", rf"\begin{{longtable}}{{{alignment}}}", _line([caption]), *top]
-        lines += [r"\endfirsthead", *top, r"\endhead", *body, r"\end{longtable}}", *below]
+        lines += [r"\endfirsthead", *top, r"\endhead", *body, r"\bottomrule"]
+        lines += [r"\end{longtable}}", *below]
     else:
         lines = [r"\begin{table}[htbp]", rf"\centering{size}", caption]
-        lines += [rf"\begin{{tabular}}{{{alignment}}}", *top, *body, r"\end{tabular}"]
-        lines += [*below, r"\end{table}"]
+        lines += [rf"\begin{{tabular}}{{{alignment}}}", *top, *body, r"\bottomrule"]
+        lines += [r"\end{tabular}", *below, r"\end{table}"]
     return "\n".join(lines) + "\n"
 
 
-def _span_lines(plain_columns: int, spans: Spans) -> list[str]:
-    if not spans:
-        return []
-    cells, rules, last = [""] * plain_columns, [], plain_columns
-    for heading, columns in spans:
-        cells.append(rf"\multicolumn{{{len(columns)}}}{{c}}{{{_stacked(_heading_lines(heading))}}}")
-        rules.append(rf"\cmidrule(lr){{{last + 1}-{last + len(columns)}}}")
+def _span_headings(table: Table) -> list[str]:
+    cells, rules, last = [], [], 0
+    for span, columns in table.spans():
+        if span:
+            cells.append(rf"\multicolumn{{{len(columns)}}}{{c}}{{{_stacked(_span_lines(span))}}}")
+            rules.append(rf"\cmidrule(lr){{{last + 1}-{last + len(columns)}}}")
+        else:
+            cells += [""] * len(columns)
         last += len(columns)
-    return [_line(cells), "".join(rules)]
+    return [_line(cells), "".join(rules)] if rules else []
 
 
-def _heading_lines(heading: str) -> list[str]:
-    return textwrap.wrap(heading, _SPAN_HEADING_WIDTH, break_long_words=False)
+def _span_lines(span: str) -> list[str]:
+    return textwrap.wrap(span, _SPAN_HEADING_WIDTH, break_long_words=False)
 
 
 def _line(cells: list[str]) -> str:
@@ -111,6 +94,13 @@ def _cell(text: str, is_bold: bool) -> str:
     return rf"\textbf{{{cell}}}" if is_bold else cell
 
 
+def _note(text: str) -> str:
+    if not is_command(text):
+        return _escaped(text)
+    # A shell does not take the curly quote that LaTeX prints for an apostrophe.
+    return r"\texttt{" + _escaped(text).replace("'", r"\textquotesingle{}") + "}"
+
+
 def _escaped(text: str) -> str:
-    plain = "".join(_SPECIAL.get(character, character) for character in printable(text))
-    return re.sub("-(?=-)", "-{}", plain)  # two hyphens are no dash
+    plain = "".join(_ESCAPES.get(character, character) for character in printable(text))
+    return re.sub("-(?=-)", "-{}", plain)  # LaTeX would join two hyphens into a dash

@@ -1,10 +1,8 @@
-"""A table for the terminal."""
+"""Formats a table as plain text for the terminal."""
 
 import io
-import shlex
+import re
 import textwrap
-from dataclasses import replace
-from typing import Any
 
 from rich import box
 from rich.cells import cell_len
@@ -12,89 +10,76 @@ from rich.console import Console
 from rich.table import Table as RichTable
 from rich.text import Text
 
+from jssp_exp.commands import is_command
 from jssp_exp.console import printable
-from jssp_exp.report.formats.table import Table
+from jssp_exp.report.table import Column, Table
 
 WIDTH = 100
-_LEAST_NAME_WIDTH = 16
+_MIN_TEXT_WIDTH = 16
 _SPAN_HEADING_WIDTH = 24
 _RULE_UNDER_HEADER = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
+_SHELL_WORD = re.compile(r"""(?:'[^']*'|"[^"]*"|\S)+""")
 
 
 def as_text(table: Table) -> str:
-    table = _with_spans_joined(_with_stars(table))
-    grids = [_grid(table, columns) for columns in _column_groups(table)] if table.rows else []
-    blocks = [_wrapped(table.title), *grids, "\n".join(map(_wrapped, table.notes))]
-    return "\n\n".join(filter(None, blocks)) + "\n"
+    """Return the title, the table and its notes. A wide table continues in further grids."""
+    plain = _as_plain_columns(table)
+    # Text may wrap within its cell, but a number must not.
+    numbers = [([one], _width(plain, one)) for one in plain.columns if one.format]
+    texts = [min(_width(plain, one), _MIN_TEXT_WIDTH) for one in plain.columns if not one.format]
+    grids = map(_grid, plain.split(numbers, WIDTH - sum(texts))) if plain.rows() else []
+    legend = ["* marks the best value of a row."] * any(one.bold for one in table.columns)
+    notes = "\n".join(map(_wrapped, [*legend, *table.notes]))
+    return "\n\n".join(filter(None, [_wrapped(table.title), *grids, notes])) + "\n"
 
 
-def _with_stars(table: Table) -> Table:
-    """Plain text has no bold."""
-    if not table.bold:
-        return table
-    rows = [list(row) for row in table.rows]
-    for row, column in table.bold:
-        rows[row][column] = f"*{rows[row][column]}"
-    return replace(table, rows=rows, notes=["* marks the best of its row.", *table.notes])
+def _as_plain_columns(table: Table) -> Table:
+    """Replace bold type by a star, and join the columns of each span into one."""
+    frame = {
+        column.key: ["*" * is_bold + printable(text) for text, is_bold in table.cells(column)]
+        for column in table.columns
+    }
+    starred, columns = Table("", frame, []), []
+    for span, own in table.spans():
+        plain = [Column(one.key, one.heading, one.format) for one in own]
+        if span:
+            padded = [
+                [text.rjust(width) for text in (one.heading, *frame[one.key])]
+                for one, width in ((one, _width(starred, one)) for one in plain)
+            ]
+            below, *frame[own[0].key] = map("".join, zip(*padded, strict=True))
+            width = max(len(below), _SPAN_HEADING_WIDTH)
+            above = textwrap.wrap(span, width, break_on_hyphens=False)
+            plain = [Column(own[0].key, "\n".join([*above, below]), str)]
+        columns += plain
+    return Table("", frame, columns)
 
 
-def _with_spans_joined(table: Table) -> Table:
-    """With the columns of each span as one, so that they share a heading and stay together."""
-    plain = len(table.plain_columns)
-    header, rows = table.header[:plain], [row[:plain] for row in table.rows]
-    for heading, columns in table.spanned_columns:
-        widths = {column: _width(table, column) for column in columns}
-        below, *cells = (
-            "".join(row[column].rjust(width) for column, width in widths.items())
-            for row in (table.header, *table.rows)
-        )
-        above = textwrap.wrap(heading, max(len(below), _SPAN_HEADING_WIDTH), break_on_hyphens=False)
-        header.append("\n".join([*above, below]))
-        for row, cell in zip(rows, cells, strict=True):
-            row.append(cell)
-    return replace(table, header=header, rows=rows, spans=[])
+def _width(table: Table, column: Column) -> int:
+    return max(map(cell_len, [*column.heading.split("\n"), *table.values(column.key)])) + 2
 
 
-def _width(table: Table, column: int) -> int:
-    texts = [*table.header[column].splitlines(), *(row[column] for row in table.rows)]
-    return max(map(cell_len, texts)) + 2
-
-
-def _column_groups(table: Table) -> list[list[int]]:
-    """Names may fold, but numbers never: those that do not fit go into a further grid."""
-    names = list(range(table.text_columns))
-    room = WIDTH - sum(min(_width(table, column), _LEAST_NAME_WIDTH) for column in names)
-    groups, used = [[*names]], 0
-    for column in range(table.text_columns, len(table.header)):
-        width = min(_width(table, column), room)
-        if used + width > room:
-            groups.append([*names])
-            used = 0
-        groups[-1].append(column)
-        used += width
-    return groups
-
-
-def _grid(table: Table, columns: list[int]) -> str:
+def _grid(table: Table) -> str:
     grid = RichTable(box=_RULE_UNDER_HEADER, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
-    for column in columns:
-        heading = Text("\n".join(map(printable, table.header[column].splitlines())))
-        is_name = column < table.text_columns
-        justify: Any = "left" if is_name else "right"
-        stays_whole = not is_name and _width(table, column) < WIDTH // 2
-        grid.add_column(heading, justify=justify, overflow="fold", no_wrap=stays_whole)
-    for row in table.rows:
-        grid.add_row(*(Text(printable(row[column])) for column in columns))
+    for column in table.columns:
+        grid.add_column(
+            Text("\n".join(map(printable, column.heading.splitlines()))),
+            justify="right" if column.format else "left",
+            overflow="fold",
+            no_wrap=bool(column.format) and _width(table, column) < WIDTH // 2,
+        )
+    for row in table.rows():
+        grid.add_row(*(Text(text) for text, _ in row))
     page = io.StringIO()
     Console(file=page, width=WIDTH, color_system=None, force_jupyter=False).print(grid)
     return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
 
 
 def _wrapped(text: str) -> str:
-    if not text.startswith("jssp-exp "):
-        return "\n".join(textwrap.wrap(printable(text), WIDTH - 2, break_on_hyphens=False))
-    # A command breaks only between its words, and stays one command when it is pasted.
-    first, *words = map(shlex.quote, shlex.split(printable(text)))
+    """Wrap a note. A command breaks only between its words, so that it can be pasted."""
+    if not is_command(text):
+        return textwrap.fill(printable(text), WIDTH - 2, break_on_hyphens=False)
+    first, *words = _SHELL_WORD.findall(printable(text))
     lines = [first]
     for word in words:
         if len(f"{lines[-1]} {word}") > WIDTH - 2:

@@ -1,1 +1,1 @@
-"""One self-contained page with all that a folder holds."""
+"""Builds the self-contained HTML report of a runs folder."""

@@ -1,4 +1,4 @@
-"""The page as HTML, with its plots embedded."""
+"""Renders the sections of the report as one HTML file with embedded plots."""
 
 import base64
 from dataclasses import dataclass, field
@@ -7,23 +7,25 @@ from pathlib import Path
 
 import jinja2
 
-from jssp_exp.report.formats.table import Table
 from jssp_exp.report.plots.style import Drawing, rendered
 from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.table import Table
 from jssp_exp.words import counted
 
 
 @dataclass
 class Plot:
-    name: str  # of its file, when plots are saved
+    """A plot of the report, which is drawn only when it is needed."""
+
+    name: str  # the name of its file under --plots
     caption: str
     draw: Drawing
-    folded: bool = False
+    collapsed: bool = False
     embedded_as: str = "svg"
 
     @cached_property
-    def address(self) -> str:
-        # As an image, not inline: whatever a name holds, it is no part of the page.
+    def data_url(self) -> str:
+        # An embedded image cannot inject markup into the page, as inline SVG could.
         kind = "svg+xml" if self.embedded_as == "svg" else self.embedded_as
         content = base64.b64encode(rendered(self.draw, self.embedded_as)).decode()
         return f"data:image/{kind};base64,{content}"
@@ -38,15 +40,8 @@ class Section:
 
 
 def as_html(chosen: ChosenRuns, sections: list[Section]) -> str:
-    runs = chosen.runs
-    summary = ", ".join(
-        counted(runs[column].nunique(), noun)
-        for column, noun in (
-            ("run_id", "run"),
-            ("config_id", "configuration"),
-            ("fingerprint", "instance"),
-        )
-    )
+    nouns = {"run_id": "run", "config_id": "configuration", "fingerprint": "instance"}
+    summary = ", ".join(counted(chosen.runs[key].nunique(), noun) for key, noun in nouns.items())
     template = Path(__file__).with_name("page.html.jinja").read_text(encoding="utf-8")
     page = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(template)
     return page.render(summary=summary, sections=sections)

@@ -1,1 +1,1 @@
-"""The figures of the reports."""
+"""The plots of the HTML report, and the Gantt chart."""

@@ -1,4 +1,4 @@
-"""How runs went: convergence, diversity, spread, and reaching a target."""
+"""Plots the course of runs: convergence, diversity, spread, and the time to reach a target."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -10,24 +10,24 @@ from matplotlib.ticker import EngFormatter, FuncFormatter, NullFormatter
 
 from jssp_exp.console import printable
 from jssp_exp.report.plots.labels import ShortLabels
-from jssp_exp.report.plots.style import COLOURS, DASHES, MARKERS, new_axes
+from jssp_exp.report.plots.style import COLORS, DASHES, MARKERS, new_axes
 from jssp_exp.words import natural_key
 
-ABOVE = "% above the best known"
-MOST_INSTANCES = 40
+_DEVIATION = "% above the best known"
+MAX_INSTANCES = 40
 LEGEND_WIDTH = 50  # characters in each of its two columns
 _POINTS = 120
 
 
 def _entries(runs: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any], int]]:
-    """Each entry's runs and line style. `entry` is categorical, so a style stays with it."""
+    """Yield each entry's runs, line style and index, which are the same in every plot."""
     for entry, own in runs.groupby("entry", observed=True):
         index = list(runs.entry.cat.categories).index(entry)
         label = ShortLabels(runs.entry.cat.categories).of(entry, LEGEND_WIDTH)
-        yield own, {"label": label, "color": COLOURS[index], "ls": DASHES[index]}, index
+        yield own, {"label": label, "color": COLORS[index], "ls": DASHES[index]}, index
 
 
-def _log_scale(axis: Any) -> None:
+def _format_log_ticks(axis: Any) -> None:
     axis.set_major_formatter(
         FuncFormatter(lambda x, _: EngFormatter(sep="")(x) if x >= 1000 else f"{x:g}")
     )
@@ -36,16 +36,16 @@ def _log_scale(axis: Any) -> None:
 
 def _with_legend(figure: Figure, runs: pd.DataFrame) -> Figure:
     figure.legend(loc="outside lower center", ncols=2, fontsize=9)
-    return ShortLabels(runs.entry.cat.categories).explain_in(figure)
+    return ShortLabels(runs.entry.cat.categories).add_note(figure)
 
 
 def _deviations(run: Any) -> np.ndarray:
     return 100 * (run.trace_makespan - run.reference) / max(run.reference, 1)
 
 
-def convergence_plot(runs: pd.DataFrame, over: str) -> Figure:
-    """The mean of the best so far, from where all runs of an entry have a schedule."""
-    figure, axes = new_axes(over.capitalize(), f"Mean {ABOVE}")
+def trace_plot(runs: pd.DataFrame, over: str) -> Figure:
+    """Plot the mean best-so-far result, from the point where all runs have a schedule."""
+    figure, axes = new_axes(over.capitalize(), f"Mean {_DEVIATION}")
     finals = []
     for own, style, _ in _entries(runs):
         traces = [(getattr(run, f"trace_{over}"), _deviations(run)) for run in own.itertuples()]
@@ -58,16 +58,16 @@ def convergence_plot(runs: pd.DataFrame, over: str) -> Figure:
         axes.plot(grid, np.mean(curves, axis=0), marker="o", markevery=[-1], markersize=4, **style)
         finals.append(own.deviation.mean())
     axes.set_xscale("log")
-    _log_scale(axes.xaxis)
-    # Random starts lie far off, and would flatten the part that matters.
+    _format_log_ticks(axes.xaxis)
+    # Random initial solutions are far worse, and would flatten the rest of the curves.
     top = min(axes.get_ylim()[1], max(20, 3 * max(finals)))
-    entry = min(x[y <= top][0] for x, y in (np.transpose(line.get_xydata()) for line in axes.lines))
-    axes.set(xlim=(entry / 1.5, None), ylim=(min(0, 1.3 * min(finals)), top))
+    start = min(x[y <= top][0] for x, y in (np.transpose(line.get_xydata()) for line in axes.lines))
+    axes.set(xlim=(start / 1.5, None), ylim=(min(0, 1.3 * min(finals)), top))
     return _with_legend(figure, runs)
 
 
 def diversity_plot(runs: pd.DataFrame) -> Figure:
-    figure, axes = new_axes("Evaluations", "Mean share of pairs in different order")
+    figure, axes = new_axes("Evaluations", "Mean share of operation pairs in different order")
     for own, style, _ in _entries(runs):
         # Runs that stop at a bound would otherwise cut short, or freeze, the whole curve.
         longest = own[own.stop_reason != "bound"] if (own.stop_reason != "bound").any() else own
@@ -83,29 +83,22 @@ def diversity_plot(runs: pd.DataFrame) -> Figure:
 
 
 def spread_plot(runs: pd.DataFrame) -> Figure:
-    """Every run as a dot; of many instances, the hardest."""
-    hardest = runs.groupby("instance").deviation.mean().nlargest(MOST_INSTANCES).index
+    """Plot every run as a dot, on the instances with the largest mean deviation."""
+    hardest = runs.groupby("instance").deviation.mean().nlargest(MAX_INSTANCES).index
     names = sorted(hardest, key=natural_key)
-    figure, axes = new_axes(ABOVE, "", (8, 1.8 + 0.3 * len(names)))
+    figure, axes = new_axes(_DEVIATION, "", (8, 1.8 + 0.3 * len(names)))
     count = len(runs.entry.cat.categories)
     for own, style, index in _entries(runs[runs.instance.isin(names)]):
         rows = own.instance.map(names.index) + 0.6 * (index - (count - 1) / 2) / count
-        axes.scatter(
-            own.deviation,
-            rows,
-            18,
-            style["color"],
-            marker=MARKERS[index],
-            alpha=0.8,
-            lw=0,
-            label=style["label"],
-        )
+        dots = style | {"ls": "", "marker": MARKERS[index], "markersize": 4.5, "mew": 0}
+        axes.plot(own.deviation, rows, alpha=0.8, **dots)
     axes.set_yticks(range(len(names)), [printable(name)[:30] for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     return _with_legend(figure, runs)
 
 
 def target_plot(runs: pd.DataFrame, target: float) -> Figure:
+    """Plot the empirical distribution of the time until a run reaches the target."""
     figure, axes = new_axes("Seconds", f"% of runs within {target:g}% of the best known")
     for own, style, _ in _entries(runs):
         hits = (run.trace_seconds[_deviations(run) <= target + 1e-9] for run in own.itertuples())
@@ -115,5 +108,5 @@ def target_plot(runs: pd.DataFrame, target: float) -> Figure:
         shares = 100 * np.array([*range(len(reached) + 1), len(reached)]) / len(own)
         axes.step(times, shares, where="post", **style)
     axes.set(xscale="log", ylim=(-2, 102))
-    _log_scale(axes.xaxis)
+    _format_log_ticks(axes.xaxis)
     return _with_legend(figure, runs)

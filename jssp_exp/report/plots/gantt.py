@@ -1,4 +1,4 @@
-"""A schedule as a Gantt chart."""
+"""Draws a schedule as a Gantt chart."""
 
 from typing import Any
 
@@ -12,22 +12,11 @@ from jssp_exp.problem.schedule import critical_path
 from jssp_exp.report.plots.style import new_axes
 from jssp_exp.report.tables.schedule import Schedule
 
-# Paul Tol's light colours: apart for colour-blind readers, and pale enough for black text.
-_JOB_COLOURS = np.array(
-    [
-        "#77AADD",
-        "#EE8866",
-        "#EEDD88",
-        "#FFAABB",
-        "#99DDFF",
-        "#44BB99",
-        "#BBCC33",
-        "#AAAA00",
-        "#DDDDDD",
-    ]
-)
-_MOST_MACHINE_LABELS = 100
-_LONGEST_NAME = 24
+# Paul Tol's light colors, which color-blind readers can distinguish and which suit black text.
+_JOB_COLORS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF"]
+_JOB_COLORS += ["#44BB99", "#BBCC33", "#AAAA00", "#DDDDDD"]
+_MAX_MACHINE_LABELS = 100
+_MAX_NAME_LENGTH = 24
 
 
 def gantt_chart(schedule: Schedule) -> Figure:
@@ -38,12 +27,11 @@ def gantt_chart(schedule: Schedule) -> Figure:
     start = np.array(schedule.start_times) / instance.ticks_per_unit
     end = start + instance.duration / instance.ticks_per_unit
     top, bottom = instance.machine - 0.38, instance.machine + 0.38
-    corners: Any = np.array([(start, top), (end, top), (end, bottom), (start, bottom)]).transpose(
-        2, 0, 1
-    )
-    colours = _JOB_COLOURS[instance.job % len(_JOB_COLOURS)]
+    corners: Any = np.array([(start, top), (end, top), (end, bottom), (start, bottom)])
+    corners = corners.transpose(2, 0, 1)
+    colors = np.array(_JOB_COLORS)[instance.job % len(_JOB_COLORS)]
     edge = 0.4 if instance.operations < 5000 else 0
-    axes.add_collection(PolyCollection(corners, facecolors=colours, edgecolors="white", lw=edge))
+    axes.add_collection(PolyCollection(corners, facecolors=colors, edgecolors="white", lw=edge))
     critical = critical_path(instance, schedule.start_times)
     outline: Any = {
         "facecolor": "none",
@@ -53,13 +41,13 @@ def gantt_chart(schedule: Schedule) -> Figure:
     axes.add_collection(PolyCollection(corners[critical], **outline))
     horizon = end.max() or 1
     axes.set(xlim=(0, horizon * 1.005), ylim=(instance.machines - 0.45, -0.55))
-    shown = range(0, instance.machines, 1 + (instance.machines - 1) // _MOST_MACHINE_LABELS)
+    shown = range(0, instance.machines, 1 + (instance.machines - 1) // _MAX_MACHINE_LABELS)
     axes.set_yticks(shown, [_short(instance.machine_names[machine]) for machine in shown])
     axes.grid(axis="y", visible=False)
     axes.set_title(printable(schedule.title), loc="left")
     legend = [
         Patch(label="critical path", **outline),
-        Patch(label="colour and label: job", color=_JOB_COLOURS[0]),
+        Patch(label="color and label: job", color=_JOB_COLORS[0]),
     ]
     figure.legend(handles=legend, loc="outside lower right", ncols=2)
 
@@ -84,4 +72,4 @@ def gantt_chart(schedule: Schedule) -> Figure:
 
 
 def _short(name: str) -> str:
-    return printable(name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…")
+    return printable(name if len(name) <= _MAX_NAME_LENGTH else name[: _MAX_NAME_LENGTH - 1] + "…")

@@ -1,4 +1,4 @@
-"""Labels that are short enough for a plot."""
+"""Shortens the labels of configurations so that they fit a plot."""
 
 from collections.abc import Iterable
 from textwrap import fill
@@ -7,11 +7,11 @@ from matplotlib.figure import Figure
 
 from jssp_exp.console import printable
 
-LONG = 32  # characters
+_MAX_LENGTH = 32  # characters
 
 
 class ShortLabels:
-    """Long labels lose the words that all labels of their algorithm share. A note has those."""
+    """Moves the words that all long labels of an algorithm share into a note on the plot."""
 
     def __init__(self, labels: Iterable[str]) -> None:
         families: dict[str, dict[str, list[str]]] = {}
@@ -21,7 +21,7 @@ class ShortLabels:
         self._short, self._notes = {}, []
         for algorithm, family in families.items():
             first, *others = family.values()
-            may_shorten = others and max(map(len, family)) > LONG
+            may_shorten = others and max(map(len, family)) > _MAX_LENGTH
             shared = [w for w in first if may_shorten and "=" in w and all(w in o for o in others)]
             for label, words in family.items():
                 self._short[label] = " ".join([algorithm, *(w for w in words if w not in shared)])
@@ -31,7 +31,7 @@ class ShortLabels:
     def of(self, label: str, width: int = 48) -> str:
         return fill(self._short[label], width, break_on_hyphens=False)
 
-    def explain_in(self, figure: Figure) -> Figure:
+    def add_note(self, figure: Figure) -> Figure:
         if self._notes:
             text = "\n".join(fill(note, 110, break_on_hyphens=False) for note in self._notes)
             figure.suptitle(text, x=0.01, ha="left", fontsize=8, color="#555555")

@@ -1,4 +1,4 @@
-"""Configurations against each other: by mean rank, and two of them instance by instance."""
+"""Plots the mean ranks of configurations, and two configurations instance by instance."""
 
 import numpy as np
 import pandas as pd
@@ -7,19 +7,21 @@ from matplotlib.figure import Figure
 from jssp_exp.console import printable
 from jssp_exp.report import statistics
 from jssp_exp.report.plots.labels import ShortLabels
-from jssp_exp.report.plots.style import COLOURS, MARKERS, new_axes
+from jssp_exp.report.plots.style import COLORS, MARKERS, new_axes
 from jssp_exp.words import natural_key
 
-MOST_INSTANCES_NAMED = 50
+MAX_INSTANCES_NAMED = 50
 
 
 def critical_difference_plot(ranks: pd.DataFrame, shown: list[str]) -> Figure:
-    """Demšar's diagram. `ranks` has a row for each block and a column for every entry."""
+    """Draw Demšar's diagram for the entries `shown`, given the ranks of all in each block."""
     critical = statistics.critical_difference(ranks.shape[1], len(ranks))
     means = ranks.mean()[shown].sort_values(kind="stable")
     labels, values = ShortLabels(shown), means.to_numpy()
-    reach = np.searchsorted(values, values + critical, "left") - 1
-    groups = [(a, b) for a, b in enumerate(reach) if b > a and (a == 0 or b > reach[a - 1])]
+    last_within = np.searchsorted(values, values + critical, "left") - 1
+    groups = [
+        (a, b) for a, b in enumerate(last_within) if b > a and (a == 0 or b > last_within[a - 1])
+    ]
     names = [labels.of(name, 60) for name in means.index]
     step = max(name.count("\n") for name in names) * 0.7 + 1
     rows = 1 + 0.35 * len(groups) + step * np.arange(len(names))
@@ -30,7 +32,7 @@ def critical_difference_plot(ranks: pd.DataFrame, shown: list[str]) -> Figure:
         axes.plot([value, value, left], [-1, row, row], color="#555555", lw=0.8)
     for number, (first, last) in enumerate(groups):
         height = [-0.2 + 0.35 * number] * 2
-        axes.plot(values[[first, last]], height, color=COLOURS[0], lw=3.5, solid_capstyle="round")
+        axes.plot(values[[first, last]], height, color=COLORS[0], lw=3.5, solid_capstyle="round")
     below = rows[-1] + 1.5
     axes.plot([values[0], values[0] + critical], [below] * 2, "|-", color="black")
     axes.text(values[0], below + 0.4, f"critical difference {critical:.2f}", va="top", fontsize=9)
@@ -43,24 +45,24 @@ def critical_difference_plot(ranks: pd.DataFrame, shown: list[str]) -> Figure:
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.tick_params(left=False)
     axes.grid(False)
-    return labels.explain_in(figure)
+    return labels.add_note(figure)
 
 
 def versus_plot(runs: pd.DataFrame, one: str, other: str) -> Figure:
-    """The mean over seeds on each instance, in the order of the difference."""
+    """Plot the mean results of two entries on each instance, sorted by their difference."""
     means = runs.pivot_table("deviation", "instance", "entry")[[one, other]].dropna()
     means = means.loc[sorted(means.index, key=natural_key)]
     means = means.loc[(means[one] - means[other]).sort_values(kind="stable").index]
-    labels, places = ShortLabels([one, other]), np.arange(len(means))
-    height = 1.9 + 0.22 * min(len(means), MOST_INSTANCES_NAMED)
+    labels, rows = ShortLabels([one, other]), np.arange(len(means))
+    height = 1.9 + 0.22 * min(len(means), MAX_INSTANCES_NAMED)
     figure, axes = new_axes("Mean % above the best known", "", (8, height))
-    axes.hlines(places, means[one], means[other], color="#bbbbbb", zorder=1)
-    for index, (name, rival) in enumerate([(one, other), (other, one)]):
-        wins = (means[name] < means[rival] - 1e-9).sum()
+    axes.hlines(rows, means[one], means[other], color="#bbbbbb", zorder=1)
+    for index, (name, opponent) in enumerate([(one, other), (other, one)]):
+        wins = (means[name] < means[opponent] - 1e-9).sum()
         label = f"{labels.of(name, 80)}: better on {wins} of {len(means)}"
-        axes.scatter(means[name], places, 22, COLOURS[index], marker=MARKERS[index], label=label)
-    named = places[:: -(-len(means) // MOST_INSTANCES_NAMED)]
+        axes.scatter(means[name], rows, 22, COLORS[index], marker=MARKERS[index], label=label)
+    named = rows[:: -(-len(means) // MAX_INSTANCES_NAMED)]
     axes.set_yticks(named, [printable(name)[:30] for name in means.index[named]], size=9)
     axes.set_ylim(len(means) - 0.4, -0.6)
     figure.legend(loc="outside lower center", fontsize=9)
-    return labels.explain_in(figure)
+    return labels.add_note(figure)

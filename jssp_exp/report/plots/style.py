@@ -1,4 +1,4 @@
-"""What all figures share: colours, fonts, and saving."""
+"""The colors, fonts and file output that all plots share."""
 
 import io
 import logging
@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 
 log = logging.getLogger(__name__)
 
-# Okabe and Ito's colours for colour-blind readers. Lines and markers differ in shape too.
-COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"]
+# Okabe and Ito's colors for color-blind readers. Lines and markers differ in shape too.
+COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3))]
 MARKERS = "os^Dv*"
 _FONTS = ["DejaVu Sans", "Noto Sans CJK JP", "Noto Sans", "Arial Unicode MS", "Microsoft YaHei"]
@@ -40,7 +40,7 @@ def _settings() -> Any:
     return {
         "font.family": [*(name for name in _FONTS if name in installed), "sans-serif"],
         "font.size": 10,
-        "text.parse_math": False,  # a dollar in a name is a dollar
+        "text.parse_math": False,  # a name may contain dollar signs
         "text.usetex": False,
         "svg.fonttype": "none",
         "pdf.fonttype": 42,
@@ -49,10 +49,14 @@ def _settings() -> Any:
 
 
 def rendered(draw: Drawing, file_format: str) -> bytes:
+    """Draw a plot and return the contents of its image file."""
     content = io.BytesIO()
     with matplotlib.rc_context(_settings()), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         draw().savefig(content, format=file_format, dpi=130)
     if file_format != "svg" and any("Glyph" in str(warning.message) for warning in caught):
-        log.warning("No installed font has all letters of the names; SVG leaves them to the viewer")
+        log.warning("No installed font has all characters of the names; try the SVG format")
     return content.getvalue()
+
+
+COLOURS = COLORS  # ALIAS

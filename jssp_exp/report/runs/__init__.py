@@ -1,1 +1,1 @@
-"""Choosing the stored runs that a report rests on."""
+"""Selects the stored runs of a report, and says what a reader must know about them."""

@@ -1,6 +1,7 @@
-"""The one best known makespan and lower bound of each instance, for every report."""
+"""The best known makespan and the lower bound of each instance, the same in every report."""
 
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,11 @@ from jssp_exp.words import listed
 
 
 def with_current_bounds(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
-    """The runs, measured against the bounds files; for an instance that those lack, against the
-    least best known in its rows. What a row itself said stays in `stored_best_known`."""
+    """Measure the runs against today's published bounds, and add the columns that this needs.
+
+    An unpublished instance gets the least best known makespan of its rows. `reference` is the
+    best known makespan, or the best stored one if there is none.
+    """
     rows = _published_rows(runs, folder)
 
     def published(column: str) -> pd.Series:
@@ -25,41 +29,50 @@ def with_current_bounds(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
     best_known = published("best_known").astype(float).fillna(stored.best_known.transform("min"))
     reference = best_known.fillna(stored.makespan.transform("min"))
     published_bound = published("lower_bound").astype(float)
-    runs = runs.assign(
+    return runs.assign(
         published_name=published("instance"),
         published_bound=published_bound,
         best_bound=np.fmax(published_bound, stored.lower_bound.transform("max").astype(float)),
         stored_best_known=runs.best_known,
         best_known=best_known,
         reference=reference,
+        deviation=deviation(runs.makespan, reference),
     )
-    return runs.assign(deviation=deviation(runs.makespan, reference))
 
 
-def best_bounds(runs: pd.DataFrame, folder: Path) -> pd.Series:
-    """By fingerprint. Rows of earlier releases lack the one-machine bound, so it is computed."""
+def best_lower_bounds(runs: pd.DataFrame, folder: Path) -> pd.Series:
+    """Return the best lower bound for each fingerprint.
+
+    Rows of earlier releases lack the one-machine bound, so it is computed again.
+    """
     instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
     bounds, copies = instances.best_bound.copy(), InstanceCopies(folder)
-    is_open = instances.published_bound.isna() & (bounds != instances.reference)
-    for key, name in instances.instance[is_open].items():
-        with suppress(JsspError):  # without the copy, the stored bound serves
+    may_improve = instances.published_bound.isna() & (bounds != instances.reference)
+    for key, name in instances.instance[may_improve].items():
+        with suppress(JsspError):  # without a copy of the instance, the stored bound is used
             bounds[key] = np.fmax(bounds[key], copies.find(key, name).lower_bound)
     return bounds
 
 
 def _published_rows(runs: pd.DataFrame, folder: Path) -> dict[str, dict[str, str]]:
-    """By fingerprint, also for a user's copy of a bundled instance with its jobs reordered."""
+    """Return the published bounds by fingerprint, also for instances with reordered jobs."""
     rows = dict(published_bounds())
-    # Such a copy has a fingerprint of its own, but was given its original's family.
+    # A reordered instance has a fingerprint of its own, but was given its original's family.
     reordered = runs[runs.family.notna() & ~runs.fingerprint.isin(list(rows))]
+    reordered = reordered[reordered.family.isin(list(filter(bundled_names, set(reordered.family))))]
+    copies = InstanceCopies(folder)
     for run in reordered.drop_duplicates("fingerprint").itertuples():
-        with suppress(JsspError):  # without the copy, the stored best known serves
-            durations = _durations(InstanceCopies(folder).find(run.fingerprint, run.instance))
-            family = map(bundled, bundled_names(run.family))
-            originals = [one for one in family if _durations(one) == durations]
+        with suppress(JsspError):  # without a copy of the instance, the stored value is used
+            durations = _durations(copies.find(run.fingerprint, run.instance))
+            originals = [key for key, own in _family(run.family) if own == durations]
             if len(originals) == 1:
-                rows[run.fingerprint] = rows[originals[0].fingerprint]
+                rows[run.fingerprint] = rows[originals[0]]
     return rows
+
+
+@cache
+def _family(name: str) -> list[tuple[str, list[list[int]]]]:
+    return [(one.fingerprint, _durations(one)) for one in map(bundled, bundled_names(name))]
 
 
 def _durations(instance: Instance) -> list[list[int]]:
@@ -67,12 +80,12 @@ def _durations(instance: Instance) -> list[list[int]]:
 
 
 def deviation(makespan: pd.Series, reference: pd.Series) -> pd.Series:
-    """The % above the reference."""
+    """Return the percentage by which each makespan exceeds its reference."""
     return 100 * (makespan - reference) / reference.clip(lower=1)
 
 
 def best_known_notes(runs: pd.DataFrame) -> list[str]:
-    """Says where stored rows had another best known than the one in use."""
+    """Name the instances whose runs were stored with another best known makespan than today's."""
     changed = runs[runs.best_known.notna() & (runs.stored_best_known != runs.best_known)]
     if changed.empty:
         return []
@@ -81,6 +94,6 @@ def best_known_notes(runs: pd.DataFrame) -> list[str]:
         before = {"none" if pd.isna(one) else f"{one:.0f}" for one in own.stored_best_known}
         changes.append(f"{name} {own.best_known.iloc[0]:.0f} (was {' or '.join(sorted(before))})")
     return [
-        "Some runs were stored with another best known. This report uses the current one for "
-        f"all runs: {listed(changes)}."
+        "Some runs were stored with another best known makespan. This report uses the current "
+        f"one for all runs: {listed(changes)}."
     ]

@@ -1,52 +1,49 @@
-"""The stored runs that a report is asked about: by budget, seeds, instances or any column."""
+"""Loads the stored runs and filters them by budget, seed, instance or any other column."""
 
 import json
 import logging
 import os
 import re
-import shlex
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from jssp_exp.commands import command_line, runs_dir_overrides
 from jssp_exp.configuration import options
 from jssp_exp.errors import JsspError, unknown
 from jssp_exp.groups import GROUPS
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report.runs.best_known import with_current_bounds
-from jssp_exp.report.runs.budgets import Setting, evaluations_of, limits_of
+from jssp_exp.report.runs.budgets import Setting, parse_budget
+from jssp_exp.report.runs.traces import parse_evaluations
 from jssp_exp.results.loading import load_results, load_with_unfinished
 from jssp_exp.results.parts import runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 from jssp_exp.words import listed
 
 log = logging.getLogger(__name__)
+_MAX_SEEDS = 10_000_000
 _SETTING_COLUMNS = ["budget_evaluations", "budget_seconds", "stop_at_bound", "search_revision"]
 
 
 @dataclass(frozen=True)
 class ChosenRuns:
-    folder: Path
-    runs: pd.DataFrame  # the short columns, `setting`, and what `with_current_bounds` adds
-    at_any_budget: pd.DataFrame
-    seeds: list[int] | None  # if the user chose them
-    at: int | None = None  # the evaluations at which a table is to read its runs
+    """The runs of a folder that pass a report's filters."""
 
-    def command(self, words: str, setting: Setting | None, seeds: Iterable[int]) -> str:
-        """The command that makes these runs in this folder."""
-        parts = ["jssp-exp", words]
-        if setting and setting.overrides:
-            parts.append(setting.overrides)
-        parts += _seed_overrides(sorted(seeds))
-        if self.folder != Path("runs"):
-            parts.append(shlex.quote(f"runs_dir={self.folder}"))
-        return " ".join(parts)
+    folder: Path
+    runs: pd.DataFrame  # the scalar columns, `setting`, `threads` and the current bounds
+    at_any_budget: pd.DataFrame  # the runs that pass all filters but --budget
+    seeds: list[int] | None  # the value of --seeds
+    at: int | None = None  # the evaluations to which a table must truncate its runs
+
+    def sweep_command(self, overrides: Sequence[str]) -> str:
+        """Return the command that runs these overrides and stores the results in this folder."""
+        return command_line("jssp-exp", *overrides, *runs_dir_overrides(self.folder))
 
 
 def choose_runs(
@@ -60,59 +57,61 @@ def choose_runs(
     at: str | int | None = None,
     with_unfinished: bool = False,
 ) -> ChosenRuns:
-    evaluations = None if at is None else evaluations_of(at)
+    """Load a runs folder and apply the filters. A filter that leaves no run is an error."""
+    evaluations = None if at is None else parse_evaluations(at)
     folder = runs_folder(runs_dir)
-    load = (
-        load_with_unfinished if with_unfinished else partial(load_results, columns=SCALAR_COLUMNS)
-    )
-    runs = with_current_bounds(load(folder), folder)
+    runs = _load(folder, with_unfinished)
+    chosen_seeds = None if seeds is None else _seeds(seeds)
+    if revision is not None:
+        runs = _keep(runs, {revision: runs.search_revision == revision}, runs.search_revision)
+    if chosen_seeds is not None:
+        runs = _keep(runs, {listed(chosen_seeds): runs.seed.isin(chosen_seeds)}, runs.seed)
+    if instances is not None:
+        masks = {one: _is_instance(runs, one) for one in _split(instances, runs.instance)}
+        runs = _keep(runs, masks, runs.instance)
+    for key, wanted in _conditions(where or {}):
+        runs = apply_condition(runs, key, wanted)
+    at_any_budget = runs
+    if budget is not None:
+        limits = parse_budget(str(budget))
+        names = pd.Series([one.budget_name for one in set(runs.setting)], name="budget")
+        runs = _keep(runs, {budget: [one[:2] == limits for one in runs.setting]}, names)
+    return ChosenRuns(folder, runs, at_any_budget, chosen_seeds, evaluations)
+
+
+def _load(folder: Path, with_unfinished: bool) -> pd.DataFrame:
+    if with_unfinished:
+        runs = with_current_bounds(load_with_unfinished(folder), folder)
+    else:
+        runs = with_current_bounds(load_results(folder, columns=SCALAR_COLUMNS), folder)
     keys = runs[_SETTING_COLUMNS].fillna(0).itertuples(index=False)
     settings = [Setting(int(e), float(s), bool(stop), int(r)) for e, s, stop, r in keys]
     runs["setting"] = pd.Series(settings, dtype=object)
-    runs["threads"] = runs.config.map({one: _threads_of(one) for one in set(runs.config)})
-    chosen_seeds = None if seeds is None else _seeds(seeds)
-    if revision is not None:
-        runs = _kept(
-            runs, runs.search_revision == revision, "revision", revision, runs.search_revision
-        )
-    if chosen_seeds is not None:
-        runs = _kept(runs, runs.seed.isin(chosen_seeds), "seed", chosen_seeds, runs.seed)
-    if instances is not None:
-        fits = {}
-        for spec in _each(instances, runs.instance):
-            known = [bounds()[name]["fingerprint"] for name in bundled_names(spec)]
-            fits[spec] = runs.fingerprint.isin(known) | _matches(runs.instance, spec)
-            if not known:
-                fits[spec] |= runs.family == spec  # one that is not bundled
-        runs = _kept(runs, _any_of(fits, "instance"), "instance", instances, runs.instance)
-    for key, wanted in _conditions(where or {}):
-        column = key.removesuffix("!")
-        values = _values(runs, column)
-        each = _each(wanted, values)
-        if column in GROUPS:
-            each = [options.canonical(column, one) for one in each]
-        fits = {one: _matches(values, one) for one in each}
-        kept = _kept(runs, _any_of(fits, column), column, wanted, values)
-        runs = kept if key == column else runs.drop(kept.index)
-        if runs.empty:
-            raise JsspError(f"every run has the {column} {wanted}, so none is left")
-    at_any_budget = runs
-    if budget is not None:
-        limits = limits_of(str(budget))
-        stored = {setting.flag for setting in set(runs.setting)}
-        runs = _kept(runs, [one[:2] == limits for one in runs.setting], "budget", budget, stored)
-    return ChosenRuns(folder, runs, at_any_budget, chosen_seeds, evaluations)
+    runs["threads"] = runs.config.map({one: _threads_of(one) for one in runs.config.unique()})
+    return runs
 
 
 def _seeds(given: str | int | Iterable[int]) -> list[int]:
     if not isinstance(given, str):
         return sorted(set(given)) if isinstance(given, Iterable) else [given]
     seeds: set[int] = set()
-    for part in given.split(","):
-        if not (span := re.fullmatch(r"(\d{1,18})(?:-(\d{1,6}))?", part.strip())):
+    for item in given.split(","):
+        if not (found := re.fullmatch(r"(\d{1,19})(?:-(\d{1,19}))?", item.strip())):
             raise JsspError(f"write seeds as in 0,2 or 0-4, not '{given}'")
-        seeds.update(range(int(span[1]), int(span[2] or span[1]) + 1))
+        first, last = int(found[1]), int(found[2] or found[1])
+        if not 0 <= last - first < _MAX_SEEDS:
+            raise JsspError(
+                f"a range of seeds must ascend and hold at most {_MAX_SEEDS:,}: '{item}'"
+            )
+        seeds.update(range(first, last + 1))
     return sorted(seeds)
+
+
+def _is_instance(runs: pd.DataFrame, pattern: str) -> pd.Series:
+    """Match a set, family, name or glob pattern of instances."""
+    if known := [bounds()[name]["fingerprint"] for name in bundled_names(pattern)]:
+        return _matches(runs.instance, pattern) | runs.fingerprint.isin(known)
+    return _matches(runs.instance, pattern) | (runs.family == pattern)
 
 
 def _conditions(where: Mapping[str, Any] | str | Iterable[str]) -> Iterator[tuple[str, Any]]:
@@ -126,56 +125,57 @@ def _conditions(where: Mapping[str, Any] | str | Iterable[str]) -> Iterator[tupl
         yield key, values
 
 
-def _each(wanted: Any, stored: pd.Series) -> list[Any]:
-    """The values of a filter. Commas part them, unless they belong to a stored name."""
+def apply_condition(runs: pd.DataFrame, key: str, wanted: Any) -> pd.DataFrame:
+    """Keep the runs that have one of the wanted values, or, if the key ends in `!`, the others."""
+    column = key.removesuffix("!")
+    values = _values(runs, column)
+    patterns = _split(wanted, values)
+    if column in GROUPS:
+        patterns = [options.canonical(column, one) for one in patterns]
+    matching = _keep(runs, {one: _matches(values, one) for one in patterns}, values)
+    if key == column:
+        return matching
+    if len(matching) == len(runs):
+        raise JsspError(f"every run has the {column} {wanted}, so none is left")
+    return runs.drop(matching.index)
+
+
+def _split(wanted: Any, stored: pd.Series) -> list[Any]:
+    """Return the values of a filter. Commas separate them, unless they belong to a stored value."""
     if not isinstance(wanted, str):
         return list(wanted) if isinstance(wanted, Iterable) else [wanted]
-    return [wanted] if wanted in set(stored.dropna()) else wanted.split(",")
+    return [wanted] if wanted in set(stored.dropna().unique()) else wanted.split(",")
 
 
-def _any_of(fits: dict[Any, pd.Series], what: str) -> Any:
-    kept = np.any(list(fits.values()), axis=0)
-    for wanted, fit in fits.items():
-        if np.any(kept) and not fit.any():
-            log.warning(f"no stored run has the {what} {wanted}")
-    return kept
+def _keep(runs: pd.DataFrame, masks: dict[Any, Any], stored: pd.Series) -> pd.DataFrame:
+    """Keep the runs that any wanted value matches, and name the values that match none."""
+    absent = [str(wanted) for wanted, mask in masks.items() if not np.any(mask)]
+    message = f"no stored run has the {stored.name} {', '.join(absent)}"
+    if len(absent) == len(masks):
+        raise JsspError(f"{message}; there are {listed(set(stored))}")
+    if absent:
+        log.warning(message)
+    return runs[np.any(list(masks.values()), axis=0)]
 
 
 def _values(runs: pd.DataFrame, key: str) -> pd.Series:
-    """A column, or a parameter such as crossover.rate."""
+    """Return a column, or the values of a parameter such as `crossover.rate`."""
     if key in (*SCALAR_COLUMNS, "threads"):
         return runs[key]
     parameters = {config: parameters_of(config) for config in runs.config.unique()}
     keys = sorted({name for one in parameters.values() for name in one})
     if key not in keys:
         raise unknown("column", key, [*SCALAR_COLUMNS, *keys])
-    return runs.config.map({config: one.get(key) for config, one in parameters.items()})
+    return runs.config.map({config: one.get(key) for config, one in parameters.items()}).rename(key)
 
 
 def _matches(values: pd.Series, pattern: Any) -> pd.Series:
-    def spelled(value: Any) -> str:
+    def normalized(value: Any) -> str:
         text = "null" if pd.isna(value) else str(value).casefold()
         return f"{float(text):.15g}" if re.fullmatch(r"-?\d*\.\d+", text) else text
 
-    wanted, texts = spelled(pattern), values.astype(object).map(spelled)
+    wanted, texts = normalized(pattern), values.astype(object).map(normalized)
     return texts.isin([one for one in texts.unique() if one == wanted or fnmatchcase(one, wanted)])
-
-
-def _kept(runs: pd.DataFrame, fits: Any, what: str, wanted: Any, stored: Any) -> pd.DataFrame:
-    if not np.any(fits):
-        raise JsspError(f"no stored run has the {what} {wanted}; there are {listed(set(stored))}")
-    return runs[fits]
-
-
-def _seed_overrides(seeds: list[int]) -> list[str]:
-    if not seeds:
-        return []
-    if seeds != list(range(seeds[0], seeds[0] + len(seeds))):
-        return [f"seed={','.join(map(str, seeds))}", "-m"]
-    words = [f"seed={seeds[0]}"] if seeds[0] > 0 else []
-    if len(seeds) > 1:
-        words.append(f"repeats={len(seeds)}")
-    return words
 
 
 def _threads_of(config: str) -> int:
@@ -184,6 +184,7 @@ def _threads_of(config: str) -> int:
 
 
 def parameters_of(config: str) -> dict[str, Any]:
+    """Return the parameters of a stored `config` by their dotted keys, with containers as JSON."""
     return {
         f"{group}.{key}": json.dumps(value) if isinstance(value, list | dict) else value
         for group, node in json.loads(config).items()

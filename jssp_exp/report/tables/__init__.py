@@ -1,1 +1,1 @@
-"""One module for each table that jssp-report prints."""
+"""The tables that jssp-report prints, with one module for each report."""

@@ -1,6 +1,7 @@
-"""Ranking whatever configurations a folder holds."""
+"""Ranks the configurations of a runs folder, and tests their differences."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,20 +11,17 @@ from jssp_exp.errors import JsspError
 from jssp_exp.groups import GROUPS
 from jssp_exp.problem.bounds import gap_of
 from jssp_exp.report import statistics
-from jssp_exp.report.formats.table import Table, fixed, p_value, seconds_cell
-from jssp_exp.report.published import (
-    Published,
-    hardware_in_words,
-    published_beside,
-    with_published,
-)
+from jssp_exp.report.differences import REQUIRED_COLUMNS, PairedResults, required_sample_sizes
+from jssp_exp.report.published import Published, describe_hardware, load_published, with_published
 from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import ChosenRuns, parameters_of
+from jssp_exp.report.table import Column, Table, fixed, p_value, seconds_cell
 from jssp_exp.report.tables import per_instance as instance_table
-from jssp_exp.report.tables.compare_sizes import SIZE_HEADER, Sizes, size_cells
 from jssp_exp.words import counted, gap_as_cell, listed
 
-NO_SCHEDULE = 1e9  # as a deviation: behind every schedule in ranks and tests
+NO_SCHEDULE = 1e9  # the deviation of a run without a schedule, which ranks behind all others
+MAX_PAIRS_TESTED = 500_000  # for a ranking; 1,000 configurations have a few less
+_DIFFERENCE_COLUMNS = [Column("difference", "Diff.", fixed), Column("half_width", "+/-", fixed)]
 
 
 def table(
@@ -33,20 +31,25 @@ def table(
     baseline: str | None,
     per_instance: bool,
     over: str | None = None,
-    **published: Any,
+    **sources: Any,
 ) -> Table:
+    """Return the ranking, the tests of all pairs, or the makespans by instance."""
     if per_instance and (pairs or baseline is not None):
         raise JsspError("--per-instance has no tests, so it takes neither --pairs nor --baseline")
     entries = Entries(chosen)
-    beside = published_beside(entries.runs, **published)
+    published = load_published(entries.runs, **sources)
     if per_instance:
-        return instance_table.table(entries, beside)
-    comparison = Comparison(entries, beside, baseline, over)
+        return instance_table.table(entries, published)
+    comparison = Comparison(entries, published, baseline, over)
     return comparison.pairs() if pairs else comparison.ranking()
 
 
 class Comparison:
-    """Ranks and tests go by blocks: the instances, or the seeds if there is only one instance."""
+    """Compares entries within blocks: the instances, or the seeds if there is only one instance.
+
+    `names` lists the entries by mean rank. `blocks` (% above the best known) and `ranks` have a
+    row for each block and a column for each entry.
+    """
 
     def __init__(
         self,
@@ -58,17 +61,15 @@ class Comparison:
         shared = _shared_instances(entries.runs, published)
         self.runs = entries.runs[entries.runs.fingerprint.isin(shared)]
         self.seeds, self._entries = entries.seeds, entries
-        self._results = results = with_published(self.runs, published).query(
-            "fingerprint in @shared"
-        )
-        self._baseline = None if baseline is None else _named(baseline, entries, published)
-        self._notes = [note for one in published for note in one.notes]
+        results = with_published(self.runs, published)
+        self._results = results = results[results.fingerprint.isin(shared)]
+        self._baseline = None if baseline is None else _find(baseline, entries, published)
+        self._notes = [*entries.notes(shared), *(note for one in published for note in one.notes)]
         if lost := entries.runs.fingerprint.nunique() - len(shared):
             self._notes.append(
                 f"This leaves out {counted(lost, 'instance')} without a published result; "
                 "--per-instance shows all."
             )
-        self._notes += entries.notes(shared)
         if empty := set(results.entry[results.makespan.isna()]):
             self._notes.append(f"Where {listed(empty)} found no schedule, it ranks last.")
         self._block = "instance" if len(shared) > 1 else "seed"
@@ -85,36 +86,74 @@ class Comparison:
         order = pd.DataFrame({"rank": ranks.mean(), "deviation": blocks.mean()})
         self.names: list[str] = list(order.sort_values(["rank", "deviation"]).index)
         self.blocks, self.ranks = blocks[self.names], ranks[self.names]
-        self._sizes = Sizes(results, over)
-        self._tests = self._pair_tests()
-
-    def _pair_tests(self) -> pd.DataFrame:
-        """Of all pairs, or of the baseline with each other entry. The better ranked comes first."""
-        blocks, ranks = self.blocks.to_numpy().T, self.ranks.to_numpy().T
-        ones, others = np.triu_indices(len(self.names), 1)
+        self._paired = PairedResults(results, "entry", "deviation", over)
+        # The number of tests over which p is corrected.
+        testable = len(self.names) - len(self._untested) if len(blocks) > 1 else 0
+        self._family_size = math.comb(testable, 2)
         if self._baseline is not None:
-            baseline = self.names.index(self._baseline)
-            kept = (ones == baseline) | (others == baseline)
-            ones, others = ones[kept], others[kept]
-        lead, names = ranks[others] - ranks[ones], np.array(self.names, object)
-        tests = pd.DataFrame(
-            {
-                "label": names[ones],
-                "other": names[others],
+            self._family_size = 0 if self._baseline in self._untested else max(0, testable - 1)
+        self._least_p = self._family_size * statistics.smallest_wilcoxon_p(len(blocks))
+
+    def _tests(self, against: str | None) -> pd.DataFrame:
+        """Test one entry against the others, or else all pairs. The better ranked comes first."""
+        names, count = np.array(self.names, object), len(self.names)
+        blocks, ranks = self.blocks.to_numpy().T, self.ranks.to_numpy().T
+        if against is None:
+            ones, others = np.triu_indices(count, 1)
+        else:
+            fixed_one = self.names.index(against)
+            rest = np.delete(np.arange(count), fixed_one)
+            ones, others = np.minimum(fixed_one, rest), np.maximum(fixed_one, rest)
+        batches = []
+        # Each batch has about as many pairs as there are entries, which bounds the memory.
+        for batch in np.array_split(np.arange(len(ones)), 1 + len(ones) // count):
+            one, other = ones[batch], others[batch]
+            lead = ranks[other] - ranks[one]
+            tests = {
+                "label": names[one],
+                "other": names[other],
                 "wins": (lead > 0).sum(axis=1),
                 "ties": (lead == 0).sum(axis=1),
                 "losses": (lead < 0).sum(axis=1),
-                "p": statistics.signed_rank_tests(blocks[ones] - blocks[others]),
+                "p": statistics.wilcoxon_p(blocks[one] - blocks[other]),
             }
+            batches.append(
+                pd.DataFrame(tests).join(self._paired.intervals(names[one], names[other]))
+            )
+        frame = pd.concat(batches, ignore_index=True)
+        frame.loc[frame.label.isin(self._untested) | frame.other.isin(self._untested), "p"] = np.nan
+        frame.insert(6, "p_holm", statistics.holm(frame.p, self._family_size))
+        return frame.assign(over=self._paired.over)
+
+    def _p_against(self, against: str) -> pd.Series:
+        """Return the corrected p of each other entry's test against this one."""
+        # Holm's correction depends on the other pairs, unless it raises every p to 1 anyway.
+        needs_all = self._baseline is None and self._least_p < 1
+        tests = self._tests(
+            None if needs_all and self._family_size <= MAX_PAIRS_TESTED else against
         )
-        tests.loc[tests.label.isin(self._untested) | tests.other.isin(self._untested), "p"] = np.nan
-        return tests.assign(p_holm=statistics.holm(tests.p))
+        tests = tests[(tests.label == against) | (tests.other == against)]
+        return tests.p_holm.set_axis(tests.label.where(tests.label != against, tests.other))
+
+    def _differences_from(self, against: str) -> pd.DataFrame:
+        """Return each entry's difference, and the sample size that would exclude 0 from it."""
+        frame = self._paired.intervals(self.names, [against] * len(self.names)).set_axis(self.names)
+        undecided = frame.difference[(frame.low < 0) & (frame.high > 0)].abs()
+        frame["over"] = over = self._paired.over
+        required = [
+            required_sample_sizes(self._paired.differences(name, against), over, size)
+            for name, size in undecided.items()
+        ]
+        return frame.join(pd.DataFrame(required, undecided.index, REQUIRED_COLUMNS, float))
 
     def ranking(self) -> Table:
         results, against = self._results, self._baseline or self.names[0]
         by_entry = results.groupby("entry")
         best_seeds = results.groupby(["entry", "fingerprint"]).deviation.min()
         is_first = self.ranks.eq(self.ranks.min(axis=1), axis=0)
+        friedman = statistics.friedman_p(self.blocks.drop(columns=list(self._untested)))
+        varying = _what_varies(self.runs)
+        gaps = gap_of(results.makespan, results.fingerprint.map(self._entries.lower_bounds))
         frame = pd.DataFrame(
             {
                 "mean_deviation": by_entry.deviation.agg(_mean_of_all),
@@ -123,91 +162,75 @@ class Comparison:
                 "wins": (is_first & (self.blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
                 "seconds": by_entry.seconds.agg(_mean_of_all),
                 "runs": by_entry.size() - by_entry.published.sum(),
-            }
-        ).reindex(self.names)
-        tests = self._tests[(self._tests.label == against) | (self._tests.other == against)]
-        rivals = tests.label.where(tests.label != against, tests.other)
-        frame["p_holm"] = pd.Series(tests.p_holm.to_numpy(), rivals)
-        tested = self.blocks.drop(columns=list(self._untested))
-        frame["friedman_p"] = friedman = statistics.friedman_p(tested)
-        sizes = self._sizes.less(against, self.names)
-        threads = by_entry.threads.max()
-        rows = [
-            [
-                *(name, *map(fixed, row[:3]), str(row.wins)),
-                *(seconds_cell(row.seconds, threads[name]), p_value(row.p_holm)),
-            ]
-            for name, row in zip(self.names, frame.itertuples(index=False), strict=True)
-        ]
-        bounds = results.fingerprint.map(self._entries.bounds)
-        gaps = gap_of(results.makespan, bounds).groupby(results.entry).agg(_mean_of_all)
-        for row, size in zip(rows, sizes.itertuples(), strict=True):
-            row += ["-", "-"] if size.Index == against else size_cells(size)
-            row.append(gap_as_cell(gaps[size.Index]))
-        varying = _what_varies(self.runs)
-        notes = [
-            f"What varies: {', '.join(varying.columns) or 'nothing'}.",
-            "Mean and best: % above the best known, of the mean and of the best seed, averaged "
-            f"over instances. Ranks and wins go by {self._block}; a tie is a win for each.",
-            "Gap: the mean % above the best lower bound."
-            + (" Seconds: on the clock × threads." if threads.max() > 1 else ""),
-            *self._sizes.notes(f"the mean less that of {against}", sizes.drop(against)),
-            *self._test_notes(" against the first"),
-            self._friedman_note(friedman),
-        ]
-        frame = frame.join(varying).assign(
-            published=by_entry.published.first(),
-            hardware=by_entry.hardware.agg(hardware_in_words),
+                "p_holm": self._p_against(against),
+                "friedman_p": friedman,
+                **varying,
+                "published": by_entry.published.first(),
+                "hardware": by_entry.hardware.agg(describe_hardware),
+                **self._differences_from(against),
+                "gap": gaps.groupby(results.entry).agg(_mean_of_all),
+                "threads": by_entry.threads.max(),
+            },
+            index=pd.Index(self.names, name="label"),
+        ).reset_index()
+        view = frame.assign(
+            seconds=list(map(seconds_cell, frame.seconds, frame.threads)),
+            difference=frame.difference.mask(frame.label == against),
+            half_width=(frame.high - frame.difference).mask(frame.label == against),
         )
-        frame = (
-            frame.join(sizes).assign(gap=gaps, threads=threads).rename_axis("label").reset_index()
-        )
-        header = ["Configuration", "Mean %", "Best %", "Mean rank", "Wins", "Seconds", "p"]
-        header += [*SIZE_HEADER, "Gap %"]
-        return Table("Configurations by mean rank", header, rows, notes + self._notes, frame=frame)
+        columns = [
+            Column("label", "Configuration"),
+            Column("mean_deviation", "Mean %", fixed),
+            Column("best_deviation", "Best %", fixed),
+            Column("mean_rank", "Mean rank", fixed),
+            Column("wins", "Wins", str),
+            Column("seconds", "Seconds", str),
+            Column("p_holm", "p", p_value),
+            *_DIFFERENCE_COLUMNS,
+            Column("gap", "Gap %", gap_as_cell),
+        ]
+        notes = list(self._test_notes(f"Diff. and p are against {against}. ", friedman))
+        if self._baseline is None and self._family_size > MAX_PAIRS_TESTED and self._least_p < 1:
+            notes.append("Only the pairs shown were tested, so the correction is conservative.")
+        title = "Configurations by mean rank (% above the best known makespan)"
+        return Table(title, frame, columns, [*notes, *self._notes], view)
 
     def pairs(self) -> Table:
-        frame = self._tests.join(self._sizes.between(self._tests.label, self._tests.other))
-        rows = [
-            [*map(str, row[:5]), p_value(row.p_holm), *size_cells(row)]
-            for row in frame.itertuples(index=False)
+        frame = self._tests(self._baseline)
+        columns = [
+            Column("label", "Configuration"),
+            Column("other", "Against"),
+            *(Column(key, key.capitalize(), str) for key in ("wins", "ties", "losses")),
+            Column("p_holm", "p", p_value),
+            *_DIFFERENCE_COLUMNS,
         ]
-        notes = [*self._sizes.notes("the first's mean % less the other's"), *self._test_notes("")]
-        notes = notes if rows else ["One configuration makes no pair."]
-        header = ["Configuration", "Against", "Wins", "Ties", "Losses", "p", *SIZE_HEADER]
-        title = (
-            f"All pairs with {self._baseline}" if self._baseline else "All pairs of configurations"
-        )
-        return Table(title, header, rows, notes + self._notes, text_columns=2, frame=frame)
+        title = f"All pairs with {self._baseline}" if self._baseline else "All pairs"
+        title += " (difference in % above the best known makespan)"
+        view = frame.assign(half_width=frame.high - frame.difference)
+        return Table(title, frame, columns, [*self._test_notes(""), *self._notes], view)
 
-    def _test_notes(self, against: str) -> list[str]:
-        count, blocks = int(self._tests.p.count()), counted(len(self.blocks), self._block)
-        if not count:
-            return [f"p: a test needs 2 configurations that each ran on 2 {self._block}s."]
-        against = f" against {self._baseline}" if self._baseline else against
-        if count == 1:
-            correction = "."
-        elif self._baseline:
-            correction = f", Holm-corrected over these {count:,} tests."
-        else:
-            correction = (
-                f", Holm-corrected over all {count:,} pairs, since the data decide which is first. "
-                "If you chose a configuration beforehand, --baseline LABEL tests against it alone."
-            )
-        notes = [f"p: Wilcoxon's signed-rank test{against}, paired by {self._block}{correction}"]
-        if not statistics.can_show_a_difference(len(self.blocks), count):
-            notes.append(
-                f"With only {blocks}, no p here can fall below {statistics.LEVEL}, however large "
-                "a difference is."
+    def _test_notes(self, start: str, friedman: float = math.nan) -> Iterator[str]:
+        if len(self.names) < 2:
+            yield "There is only one configuration, so nothing is tested."
+            return
+        yield f"{start}+/-: {self._paired.description}."
+        if not self._family_size:
+            yield f"A test needs 2 configurations that each ran on 2 {self._block}s."
+            return
+        note = f"p: Wilcoxon's test by {self._block}"
+        if self._family_size > 1:
+            note += f", Holm-corrected over {self._family_size:,} pairs"
+        if not math.isnan(friedman):
+            note += f". Friedman's test: p {'' if friedman < 0.001 else '= '}{p_value(friedman)}"
+        yield f"{note}."
+        if self._least_p >= statistics.ALPHA:
+            advice = " --baseline LABEL tests fewer pairs." * (self._family_size >= len(self.names))
+            yield (
+                f"With only {counted(len(self.blocks), self._block)}, no p here can fall below "
+                f"{statistics.ALPHA}.{advice}"
             )
         if self._untested:
-            notes.append(f"A single result cannot be tested by seed: {listed(self._untested)}.")
-        return notes
-
-    def _friedman_note(self, p: float) -> str:
-        if np.isnan(p):
-            return f"Friedman's test needs 3 configurations and 2 {self._block}s."
-        return f"Friedman's test of any difference: p {'' if p < 0.001 else '= '}{p_value(p)}."
+            yield f"A single result cannot be tested by seed: {listed(self._untested)}."
 
 
 def _shared_instances(runs: pd.DataFrame, published: Sequence[Published]) -> list[str]:
@@ -220,11 +243,11 @@ def _shared_instances(runs: pd.DataFrame, published: Sequence[Published]) -> lis
     return sorted(shared)
 
 
-def _named(label: str, entries: Entries, published: Sequence[Published]) -> str:
+def _find(label: str, entries: Entries, published: Sequence[Published]) -> str:
     for one in published:
         if label == one.entry or (label == one.name and label not in set(entries.runs.label)):
             return one.entry
-    return entries.named(label)
+    return entries.find(label)
 
 
 def _by_seed(runs: pd.DataFrame, seeds: list[int]) -> pd.Series:
@@ -238,16 +261,14 @@ def _mean_of_all(values: pd.Series) -> float:
 
 
 def _what_varies(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each entry, the options and parameters that take several values."""
+    """Return, for each entry, the options and parameters in which the entries differ."""
     entries = runs.drop_duplicates("entry").set_index("entry")
-    plain = entries[
-        ["algorithm", *GROUPS, "budget_evaluations", "budget_seconds", "search_revision"]
-    ]
-    varying = plain.loc[:, plain.nunique(dropna=False) > 1].copy()
+    keys = ["algorithm", *GROUPS, "budget_evaluations", "budget_seconds", "search_revision"]
+    varying = entries[[key for key in keys if entries[key].nunique(dropna=False) > 1]].copy()
     parameters = pd.DataFrame(map(parameters_of, entries.config), entries.index, dtype=object)
     for key, values in parameters.items():
         group = key.partition(".")[0]
-        # A parameter that differs only along with its option says nothing new.
+        # A parameter that differs only along with its option adds no information.
         option = entries[group if group in GROUPS else "algorithm"]
         if (values.astype(str).groupby(option).nunique(dropna=False) > 1).any():
             varying[key] = values

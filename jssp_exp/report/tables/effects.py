@@ -1,38 +1,34 @@
-"""Which elements and parameters matter, by how much, and which work only together."""
+"""The main effects and interactions of the elements and parameters that vary among runs."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import pandas as pd
 
+from jssp_exp.commands import command_line
 from jssp_exp.errors import JsspError, suggestion
-from jssp_exp.report import differences, statistics
+from jssp_exp.report.differences import INSTANCES, describe_interval, sampling_unit
 from jssp_exp.report.factorial.factors import BUDGET, Factor, factors_of
-from jssp_exp.report.factorial.model import COLUMNS, Effects, fit_effects
-from jssp_exp.report.formats.table import Table, fixed, p_value
-from jssp_exp.report.runs.budgets import read_at
-from jssp_exp.report.runs.comparable import caveats, seeds_in_words
-from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.factorial.model import COLUMNS, fit_effects
+from jssp_exp.report.runs.filters import ChosenRuns, apply_condition
+from jssp_exp.report.runs.notes import describe_runs, other_setting_notes, warnings_about
+from jssp_exp.report.runs.traces import truncated
+from jssp_exp.report.statistics import ALPHA
+from jssp_exp.report.table import Column, Table, fixed, p_value
 from jssp_exp.words import counted, listed
 
-MOST_PAIRS_SHOWN, MOST_CELLS_OF_A_PAIR = 8, 4
-# A factor with more of the variance hides the others, if it has levels to spare.
-DWARFING_SHARE = 0.75
+MAX_PAIRS_SHOWN, MAX_ROWS_PER_PAIR = 8, 4
+DOMINANT_SHARE = 0.75  # a factor with more of the variance hides the effects of the others
 
 
 class NothingVaries(JsspError):
     """No factor has two levels."""
 
 
-def tables(
-    chosen: ChosenRuns, pairs: bool, factors: str | Sequence[str], over: str | None
-) -> list[Table]:
-    return Study(chosen, pairs, factors, over).tables()
+class FactorialAnalysis:
+    """Fits the effects of all factors, and keeps in `frame` those that `shown` names.
 
-
-class Study:
-    """The effects in the chosen runs. `shown` names factors; the model has them all.
-
-    With `pairs` None, pairs are fitted if there are any.
+    If `pairs` is None, interactions are fitted whenever two factors are shown.
     """
 
     def __init__(
@@ -43,141 +39,134 @@ class Study:
         over: str | None = None,
     ) -> None:
         names = [n.strip() for n in shown.split(",")] if isinstance(shown, str) else list(shown)
-        self._left_out: list[str] = []
-        runs = self._of_one_setting(chosen, by_budget=BUDGET in names)
-        runs = self._with_schedules(runs)
+        runs, self._left_out = _runs_to_fit(chosen, by_budget=BUDGET in names)
         runs = runs.assign(configuration=runs.groupby(["config_id", "setting"]).ngroup())
         configurations = runs.drop_duplicates("configuration").set_index("configuration")
         factors = factors_of(configurations.sort_index())
-        wanted = _wanted(factors, names, bool(pairs), len(configurations))
-        pairs = len(wanted) > 1 if pairs is None else pairs
-        self._runs, self._pairs = runs, pairs
-        self.over = differences.sampled_over(over, runs.fingerprint.nunique())
-        self.effects: Effects = fit_effects(runs, factors, wanted if pairs else [], self.over)
-        frame = self.effects.frame
-        self.frame = frame[frame.is_pair | frame.factor.isin([one.name for one in wanted])]
-
-    def _of_one_setting(self, chosen: ChosenRuns, by_budget: bool) -> pd.DataFrame:
-        """The budget and revision with most configurations, then with most runs."""
-        runs = read_at(chosen.runs, chosen.at, chosen.folder) if chosen.at else chosen.runs
-        sizes = runs.groupby("setting").config_id.agg(["nunique", "size"])
-        best = max(sizes.index, key=lambda one: (*sizes.loc[[one]].iloc[0], one))
-        kept = [s for s in sizes.index if s == best or (by_budget and s.revision == best.revision)]
-        if others := set(sizes.index) - set(kept):
-            flags = [f"--budget {one.flag} --revision {one.revision}" for one in others]
-            self._left_out.append(
-                f"Other runs are stored too. To see them, add one of: {listed(flags)}. "
-                "To make the budget a factor, name it in --factors."
-            )
-        return runs[runs.setting.map(set(kept).__contains__)]
-
-    def _with_schedules(self, runs: pd.DataFrame) -> pd.DataFrame:
-        empty = runs.config_id.isin(runs.config_id[runs.makespan.isna()])
-        if empty.any():
-            self._left_out.append(
-                f"These found no schedule in some run, and are left out: "
-                f"{listed(set(runs.label[empty]))}."
-            )
-        return runs[~empty]
+        wanted = _named_factors(factors, names, bool(pairs), len(configurations))
+        self._has_pairs = len(wanted) > 1 if pairs is None else pairs
+        self._runs, self._factors = runs, {factor.name: factor for factor in wanted}
+        self.over = sampling_unit(over, runs)
+        self._effects = fit_effects(runs, factors, wanted if self._has_pairs else [], self.over)
+        frame = self._effects.frame
+        self.frame = frame[frame.is_pair | frame.factor.isin(list(self._factors))]
 
     def tables(self) -> list[Table]:
+        """Return the table of main effects, followed by that of interactions if they are fitted."""
         mains = self.frame[~self.frame.is_pair]
-        table = Table(
-            "Effects, in points of % above the best known: less is better",
-            ["Factor", "Level", "Share %", "Effect", "Low", "High", "p"],
-            _rows(mains),
-            self._main_notes(mains),
-            text_columns=2,
-            frame=self.frame[COLUMNS].assign(over=self.over).reset_index(drop=True),
-        )
-        found = [table, self._pairs_table()] if self._pairs else [table]
-        found[-1].notes += self._source_notes()
-        return found
+        title = "Main effects (percentage points above the best known makespan; lower is better)"
+        notes = [*self._main_notes(mains), *self._dominant_level_notes(mains)]
+        tables = [self._table(title, "Factor", "Level", mains, notes)]
+        if self._has_pairs:
+            tables.append(self._interactions_table())
+        return tables
 
-    def _main_notes(self, mains: pd.DataFrame) -> list[str]:
+    def _table(
+        self, title: str, factor: str, level: str, rows: pd.DataFrame, notes: list[str]
+    ) -> Table:
+        view = by_share(rows.assign(level=level_names(rows), share=100 * rows.share))
+        repeated = ["factor", "share"]
+        view[repeated] = view[repeated].astype(object).mask(view.factor.duplicated(), "")
+        columns = [
+            Column("factor", factor),
+            Column("level", level),
+            Column("share", "Share %", lambda share: fixed(share, 1)),
+            *(Column(key, key.capitalize(), fixed) for key in ("effect", "low", "high")),
+            Column("p_holm", "p", p_value),
+        ]
+        frame = self.frame[COLUMNS].assign(over=self.over).reset_index(drop=True)
+        return Table(title, frame, columns, notes, view)
+
+    def _main_notes(self, mains: pd.DataFrame) -> Iterator[str]:
         runs, over = self._runs, self.over
-        count = runs["fingerprint" if over == differences.INSTANCES else "seed"].nunique()
-        rest = "what no pair explains" if self._pairs else "interactions"
+        sample_size = runs["fingerprint" if over == INSTANCES else "seed"].nunique()
+        yield f"Low to High: {describe_interval(over, sample_size)}. p is Holm-corrected."
+        yield (
+            f"Share is of the variance among {runs.configuration.nunique():,} configurations; "
+            f"{fixed(100 * self._effects.unexplained, 1)}% is unexplained."
+        )
+        yield f"Runs: {describe_runs(runs)}."
+        yield from (*self._left_out, *warnings_about(runs))
+        if sample_size > 1 and (mains.effect.notna() & mains.low.isna()).any():
+            yield f"An effect has no interval if it is estimated from a single {over[:-1]}."
+        if mains.p_holm.min() >= ALPHA:
+            yield "No effect is significant, so the shares may be noise."
+        for *others, last in self._effects.confounded:
+            yield (
+                f"These runs cannot fully separate {', '.join(others)} and {last}, which change "
+                "together. A level without a number needs runs in other combinations."
+            )
+
+    def _dominant_level_notes(self, mains: pd.DataFrame) -> Iterator[str]:
+        """Suggest a filter for a level that causes most of the variance on its own."""
+        top = mains[mains.share > DOMINANT_SHARE].dropna(subset="effect")
+        if len(top) <= 2 or mains.factor.nunique() == 1:
+            return
+        extreme = top.loc[top.effect.abs().idxmax()]
+        if top.effect.drop(extreme.name).var(ddof=0) >= (1 - DOMINANT_SHARE) * top.effect.var(
+            ddof=0
+        ):
+            return
+        factor, level, runs = extreme.factor, extreme.level, self._runs
+        others = runs[runs.configuration.map(self._factors[factor].level) != level]
+        # No filter selects a range of numbers, a budget, or one version of a user's element.
+        with suppress(JsspError):
+            if apply_condition(runs, f"{factor}!", level).index.equals(others.index):
+                yield f"The level {factor}={level} dominates the variance. To leave it out, add:"
+                yield command_line("--where", f"{factor}!={level}")
+
+    def _interactions_table(self) -> Table:
+        pairs = self.frame[self.frame.is_pair]
+        estimated = pairs.dropna(subset="effect")
+        significant = estimated[estimated.p_holm < ALPHA]
+        largest = significant.sort_values("effect", key=abs, ascending=False, kind="stable")
+        largest = largest.groupby("factor").head(MAX_ROWS_PER_PAIR)
+        names = largest.groupby("factor").share.first().nlargest(MAX_PAIRS_SHOWN).index
         notes = [
-            "An effect is a level's distance from the mean of its alternatives, all else being "
-            "equal. A share is a factor's part of the variance among configurations; "
-            f"{fixed(100 * self.effects.unexplained, 1)}% is left to {rest} and noise.",
-            f"Low to high is the {differences.in_words(over, count)}. p is Holm-corrected."
-            if count > 1
-            else f"An interval needs two {over}.",
+            f"{len(significant):,} of {len(estimated):,} are significant (p < {ALPHA})"
+            + (". The largest are shown, and --format csv has all." if len(significant) else ".")
         ]
-        if count > 1 and (mains.effect.notna() & mains.low.isna()).any():
-            notes.append(f"An effect has no interval if it rests on a single {over[:-1]}.")
-        if mains.p_holm.min() >= statistics.LEVEL:
-            notes.append("No effect stands out from noise, so the shares say little.")
-        for tangle in self.effects.tangles:
+        if dropped := self._effects.dropped_pairs:
             notes.append(
-                f"These runs cannot fully separate {', '.join(tangle[:-1])} and {tangle[-1]}, "
-                "which change together. A level that has no number needs runs in other company."
+                "These pairs ran in too few combinations to be estimated, and are taken as 0: "
+                f"{listed(dropped)}."
             )
-        top = mains[mains.share > DWARFING_SHARE].dropna(subset="effect")
-        if len(top) > 2 and mains.factor.nunique() > 1:
-            extreme = top.loc[top.effect.abs().idxmax()]
-            spread_left = top.effect.drop(extreme.name).var(ddof=0) / top.effect.var(ddof=0)
-            can_be_typed = " to " not in extreme.level and "@" not in extreme.level
-            if spread_left < 1 - DWARFING_SHARE and can_be_typed:
-                notes.append(
-                    f"{extreme.factor}={extreme.level} dwarfs the rest. To leave it out, add "
-                    f"--where '{extreme.factor}!={extreme.level}'."
-                )
-        return notes
-
-    def _pairs_table(self) -> Table:
-        cells = self.frame[self.frame.is_pair].dropna(subset="effect")
-        clear = cells[cells.p_holm < statistics.LEVEL]
-        largest = clear.sort_values("effect", key=abs, ascending=False, kind="stable")
-        largest = largest.groupby("factor").head(MOST_CELLS_OF_A_PAIR)
-        names = largest.groupby("factor").share.first().nlargest(MOST_PAIRS_SHOWN).index
-        notes = [
-            "An interaction is what two levels do together beyond their own effects. "
-            f"{len(clear):,} of {len(cells):,} stand out from noise (p < {statistics.LEVEL})"
-            + (". The largest are shown, and --format csv has all." if len(clear) else ".")
-        ]
-        if lost := self.effects.lost_pairs:
+        if partial := set(pairs.factor[pairs.effect.isna()]) & set(estimated.factor):
             notes.append(
-                "These pairs did not run in enough combinations to be separated from other "
-                f"effects. They have no number, and are taken as 0: {listed(lost)}."
+                f"Some combinations of {listed(partial)} have no runs. The effects of these "
+                "factors hold for the combinations that were run."
             )
-        every = self.frame[self.frame.is_pair & self.frame.factor.isin(cells.factor)]
-        if gaps := set(every.factor[every.effect.isna()]):
-            notes.append(
-                f"Some combinations of {listed(gaps)} have no number, for lack of runs. The "
-                "effects of these factors hold for the combinations that were run."
-            )
-        header = ["Pair", "Levels", "Share %", "Effect", "Low", "High", "p"]
-        rows = _rows(largest[largest.factor.isin(names)])
-        return Table("Interactions", header, rows, notes, text_columns=2)
-
-    def _source_notes(self) -> list[str]:
-        runs = self._runs
-        notes = [
-            f"From: {listed(set(runs.setting))}; {counted(len(runs), 'run')} of "
-            f"{counted(runs.configuration.nunique(), 'configuration')}; "
-            f"{counted(runs.fingerprint.nunique(), 'instance')}; {seeds_in_words(set(runs.seed))}."
-        ]
-        if unknown := set(runs.instance[runs.best_known.isna()]):
-            notes.append(
-                f"No best known exists for {listed(unknown)}, so the best stored makespan "
-                "stands in."
-            )
-        return [*notes, *self._left_out, *caveats(runs)]
+        rows = largest[largest.factor.isin(names)]
+        return self._table("Interactions", "Pair", "Levels", rows, notes)
 
 
-def _wanted(factors: list[Factor], names: list[str], pairs: bool, count: int) -> list[Factor]:
+def _runs_to_fit(chosen: ChosenRuns, by_budget: bool) -> tuple[pd.DataFrame, list[str]]:
+    """Return the runs of the setting with most configurations, and notes on what is left out."""
+    runs = truncated(chosen.runs, chosen.at, chosen.folder)
+    sizes = runs.groupby("setting").config_id.agg(["nunique", "size"])
+    best = max(sizes.index, key=lambda one: (*sizes.loc[[one]].iloc[0], one))
+    kept = {s for s in sizes.index if s == best or (by_budget and s.revision == best.revision)}
+    notes = other_setting_notes(set(runs.setting), kept)
+    runs = runs[runs.setting.map(kept.__contains__)]
+    has_failed = runs.config_id.isin(runs.config_id[runs.makespan.isna()])
+    if failed := set(runs.label[has_failed]):
+        notes.append(f"These found no schedule in some run, and are left out: {listed(failed)}.")
+    return runs[~has_failed], notes
+
+
+def _named_factors(
+    factors: list[Factor], names: list[str], pairs: bool, configurations: int
+) -> list[Factor]:
     varying = [factor.name for factor in factors]
     if not varying:
         raise NothingVaries(
             "effects needs a factor with two levels, and nothing varies among these runs "
-            f"({counted(count, 'configuration')}); sweep one, as in `jssp-exp -m crossover=ppx,cx`"
+            f"({counted(configurations, 'configuration')}); sweep one, as in "
+            "`jssp-exp -m crossover=ppx,cx`"
         )
     for name in (name for name in names if name not in varying):
         raise JsspError(
-            f"'{name}' is no factor with two levels in these runs{suggestion(name, varying)}; "
+            f"'{name}' is not a factor with two levels in these runs{suggestion(name, varying)}; "
             f"what varies is {', '.join(varying)}"
         )
     wanted = [factor for factor in factors if factor.name in (names or varying)]
@@ -187,24 +176,10 @@ def _wanted(factors: list[Factor], names: list[str], pairs: bool, count: int) ->
 
 
 def by_share(frame: pd.DataFrame) -> pd.DataFrame:
-    """The factor that matters most comes first."""
+    """Sort the rows so that the factor with the largest share of the variance comes first."""
     return frame.sort_values("share", ascending=False, kind="stable")
 
 
 def level_names(frame: pd.DataFrame) -> pd.Series:
-    """With the options that a level is compared under, where those are not all."""
+    """Name each level, adding the options that a nested level belongs to."""
     return frame.level.where(frame.among.isna(), frame.level + " (" + frame.among.astype(str) + ")")
-
-
-def _rows(frame: pd.DataFrame) -> list[list[str]]:
-    frame = by_share(frame.assign(level=level_names(frame)))
-    return [
-        [
-            row.factor if is_first else "",
-            row.level,
-            fixed(100 * row.share, 1) if is_first else "",
-            *map(fixed, (row.effect, row.low, row.high)),
-            p_value(row.p_holm),
-        ]
-        for row, is_first in zip(frame.itertuples(), ~frame.factor.duplicated(), strict=True)
-    ]

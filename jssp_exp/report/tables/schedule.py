@@ -1,6 +1,5 @@
 """The best stored schedule of an instance, in the names and units of its file."""
 
-import shlex
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,16 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from jssp_exp.commands import override
 from jssp_exp.errors import JsspError
-from jssp_exp.io.load import load_instance
+from jssp_exp.io import load_instance
 from jssp_exp.problem.bounds import gap_of
 from jssp_exp.problem.catalog import bundled, bundled_names
 from jssp_exp.problem.instance import Instance, in_units
 from jssp_exp.problem.schedule import check_schedule
-from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.best_known import best_known_notes
 from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.stored_instances import stored_instance
+from jssp_exp.report.table import Column, Table
 from jssp_exp.resources import user_path
 from jssp_exp.results.instance_copies import InstanceCopies, at_hand
 from jssp_exp.results.loading import load_lists
@@ -29,6 +29,8 @@ from jssp_exp.words import gap_in_words, listed
 
 @dataclass(frozen=True)
 class Schedule:
+    """The start times that a run found for an instance."""
+
     instance: Instance
     start_times: list[int]
     run: Any  # the stored row
@@ -64,31 +66,30 @@ def best_schedule(chosen: ChosenRuns, name: str) -> Schedule:
     instance = _instance_named(chosen, name)
     own = chosen.runs[chosen.runs.fingerprint == instance.fingerprint]
     if own.makespan.isna().all():
-        words = shlex.join(["algorithm=auto", f"instances={name}", "budget=time"])
-        command = chosen.command(words, None, [])
+        command = chosen.sweep_command(
+            ["algorithm=auto", override("instances", name), "budget=time"]
+        )
         raise JsspError(f"no schedule of {instance.name} is stored; make one with `{command}`")
     return best_schedules(chosen, [instance])[0]
 
 
 def best_schedules(chosen: ChosenRuns, instances: Iterable[Instance]) -> list[Schedule]:
+    """Return the best schedule of each instance that has one, after checking its feasibility."""
     found = chosen.runs.dropna(subset="makespan").sort_values("makespan", kind="stable")
     best = {run.fingerprint: run for run in found.drop_duplicates("fingerprint").itertuples()}
     pairs = [(one, best[one.fingerprint]) for one in instances if one.fingerprint in best]
     finished = [run.run_id for _, run in pairs if run.stop_reason != UNFINISHED]
     stored = load_lists(chosen.folder, finished, ["start_times"]).start_times if finished else {}
-    schedules = [
-        Schedule(
-            one, (stored[run.run_id] if run.run_id in finished else run.start_times).tolist(), run
-        )
-        for one, run in pairs
-    ]
-    for schedule in schedules:
-        check_schedule(schedule.instance, schedule.start_times, schedule.run.makespan)
+    schedules = []
+    for instance, run in pairs:
+        start_times = (stored[run.run_id] if run.run_id in finished else run.start_times).tolist()
+        check_schedule(instance, start_times, run.makespan)
+        schedules.append(Schedule(instance, start_times, run))
     return schedules
 
 
 def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
-    """By the name in the results, a bundled name, or the path of a file that may have moved."""
+    """Find an instance by its stored name, its bundled name, or the path of its file."""
     copies = InstanceCopies(chosen.folder)
     if len(names := bundled_names(name)) == 1 and (name == names[0] or not copies.named(name)):
         return bundled(names[0])
@@ -97,7 +98,7 @@ def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
         try:
             return load_instance(Path(name))
         except JsspError as error:
-            unreadable = error  # it may need a key under `read`; then its copy serves
+            unreadable = error  # it may need a `read` key, but its stored copy does not
     last_runs = chosen.runs.groupby("fingerprint").created_at.max().astype(str).str[:16]
     for candidate in (name, name.rpartition(":")[2], Path(name).stem):
         if copy := stored_instance(chosen.folder, candidate, last_runs.to_dict()):
@@ -125,5 +126,7 @@ def schedule_table(schedule: Schedule) -> Table:
         records.append([instance.job_names[job], operation, machine, *(f"{t:f}" for t in times)])
     header = ["job", "operation", "machine", "start", "end"]
     number_type = int if instance.ticks_per_unit == 1 else float
-    frame = pd.DataFrame(records, columns=header).astype({"start": number_type, "end": number_type})
-    return Table(schedule.title, header, records, schedule.notes, text_columns=3, frame=frame)
+    view = pd.DataFrame(records, columns=header)  # with the exact decimals of the times
+    frame = view.astype({"start": number_type, "end": number_type})
+    columns = [Column(key, key, str if key in ("start", "end") else None) for key in header]
+    return Table(schedule.title, frame, columns, schedule.notes, view)

@@ -1,4 +1,4 @@
-"""What a runs folder holds."""
+"""Lists the contents of a runs folder."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -6,44 +6,46 @@ from itertools import groupby
 import pandas as pd
 
 from jssp_exp.groups import GROUPS
-from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.table import Column, Table, whole
 from jssp_exp.results.parts import results_folder
 from jssp_exp.words import counted, listed
 
-MOST_LINES = 40
-_MOST_SPANS = 3
+MAX_ROWS = 40
+_MAX_RANGES_SHOWN = 6
 
 
 def table(chosen: ChosenRuns) -> Table:
-    """A line for each configuration and budget; if those are too many, for each algorithm."""
+    """Return a row for each configuration and budget, or for each algorithm if there are many."""
     runs = chosen.runs.assign(budget=_budgets(chosen.runs))
-    frame = shown = _counts(runs, "label")
-    header = ["Configuration", "Budget", "Seeds", "Instances", "Runs", "Last run"]
-    columns = ["label", "budget", "seeds", "instances", "runs", "last_run"]
+    frame = view = _counts(runs, "label")
+    name, counts = Column("label", "Configuration"), ["instances", "runs"]
     notes = [f"Instances: {listed(set(runs.instance), 20)}."]
-    if len(frame) > MOST_LINES:
-        shown = _counts(runs, "algorithm")
-        header[0], columns[0] = "Algorithm", "algorithm"
-        header.insert(3, "Configurations")
-        columns.insert(3, "configurations")
+    if len(frame) > MAX_ROWS:
+        view = _counts(runs, "algorithm")
+        name, counts = Column("algorithm", "Algorithm"), ["configurations", *counts]
         options = {group: set(runs[group].dropna()) for group in GROUPS}
         notes += [f"{group}: {listed(own, 20)}." for group, own in options.items() if len(own) > 1]
         notes.append("To see each configuration, add --where KEY=VALUES, or --format csv.")
-    rows = [
-        [f"{cell:,}" if isinstance(cell, int) else cell for cell in row]
-        for row in shown[columns].itertuples(index=False)
+    is_short = view.seeds.str.count(",") < _MAX_RANGES_SHOWN
+    view = view.assign(seeds=view.seeds.where(is_short, "(see --format csv)"))
+    columns = [
+        name,
+        Column("budget", "Budget"),
+        Column("seeds", "Seeds"),
+        *(Column(key, key.capitalize(), whole) for key in counts),
+        Column("last_run", "Last run", str),
     ]
     configurations = counted(runs.config_id.nunique(), "configuration")
     title = f"{counted(len(runs), 'run')} of {configurations} in {results_folder(chosen.folder)}"
-    return Table(title, header, rows, notes, 3, frame.drop(columns="configurations"))
+    return Table(title, frame.drop(columns="configurations"), columns, notes, view)
 
 
 def _budgets(runs: pd.DataFrame) -> pd.Series:
-    """As --budget takes them, and with whatever else sets runs apart."""
+    """Name each budget as --budget takes it, adding what else distinguishes its runs."""
     has_revisions = runs.search_revision.nunique() > 1
     names = {
-        setting: setting.flag
+        setting: setting.budget_name
         + ("" if setting.stop_at_bound or not any(setting[:2]) else " past the bound")
         + (f" revision {setting.revision}" if has_revisions else "")
         for setting in set(runs.setting)
@@ -51,9 +53,9 @@ def _budgets(runs: pd.DataFrame) -> pd.Series:
     return runs.setting.map(names.get)
 
 
-def _counts(runs: pd.DataFrame, name: str) -> pd.DataFrame:
-    counts = runs.groupby([name, "budget"], dropna=False, as_index=False).agg(
-        seeds=("seed", _spans),
+def _counts(runs: pd.DataFrame, by: str) -> pd.DataFrame:
+    counts = runs.groupby([by, "budget"], dropna=False, as_index=False).agg(
+        seeds=("seed", _seed_ranges),
         configurations=("config_id", "nunique"),
         instances=("fingerprint", "nunique"),
         runs=("run_id", "size"),
@@ -62,11 +64,8 @@ def _counts(runs: pd.DataFrame, name: str) -> pd.DataFrame:
     return counts.assign(last_run=counts.last_run.dt.strftime("%Y-%m-%d")).fillna("-")
 
 
-def _spans(seeds: Iterable[int]) -> str:
-    """As --seeds takes them; scattered ones are counted."""
-    distinct = sorted(set(seeds))
-    groups = groupby(enumerate(distinct), key=lambda pair: pair[1] - pair[0])
-    spans = [[seed for _, seed in pairs] for _, pairs in groups]
-    if len(spans) > _MOST_SPANS:
-        return f"{len(distinct):,} of {distinct[0]}-{distinct[-1]}"
-    return ",".join(f"{span[0]}-{span[-1]}" if span[1:] else str(span[0]) for span in spans)
+def _seed_ranges(seeds: Iterable[int]) -> str:
+    """Write seeds as --seeds takes them."""
+    groups = groupby(enumerate(sorted(set(seeds))), key=lambda pair: pair[1] - pair[0])
+    ranges = [[seed for _, seed in pairs] for _, pairs in groups]
+    return ",".join(f"{one[0]}-{one[-1]}" if one[1:] else str(one[0]) for one in ranges)

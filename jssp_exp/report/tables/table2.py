@@ -1,144 +1,191 @@
-"""The paper's Table 2: what changing one element does to HGA and to HSS."""
+"""The paper's Table 2: the effect of replacing one element of HGA or HSS."""
 
-import math
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterator
 
 import pandas as pd
 
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
-from jssp_exp.groups import DEFAULT_READING, GROUPS
-from jssp_exp.identity.values import as_typed
+from jssp_exp.groups import DEFAULT_READING
 from jssp_exp.problem.catalog import bounds, bundled_names
-from jssp_exp.report import paper, statistics
-from jssp_exp.report.formats.table import Table, fixed, p_value
-from jssp_exp.report.runs.comparable import caveats
+from jssp_exp.report import paper
+from jssp_exp.report.differences import REQUIRED_COLUMNS, describe_interval
 from jssp_exp.report.runs.filters import ChosenRuns
-from jssp_exp.report.runs.paper_tables import TableRuns, definitions_for, namesake_notes, under
-from jssp_exp.report.tables.table2_findings import findings_table, with_findings
-from jssp_exp.report.tables.table2_winners import winners_table, with_winners
+from jssp_exp.report.runs.notes import describe_runs, warnings_about
+from jssp_exp.report.runs.paper_tables import (
+    TableRuns,
+    find_experiment,
+    reading_suffix,
+    same_label_notes,
+)
+from jssp_exp.report.table import Column, Table, fixed, p_value, whole
+from jssp_exp.report.tables.table2_statistics import (
+    FINDINGS,
+    cells,
+    correlation_with_paper,
+    with_findings,
+    with_results,
+    with_winners,
+)
+from jssp_exp.words import counted
 
-EXPERIMENT = "table2"
-
-
-def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled) -> pd.DataFrame:
-    """The sweep's cells. One that sets a parameter is a further row, which the paper lacks."""
-    printed = {
-        (r["group"], r["element"], r["algorithm"]): r["paper"] for r in paper.printed("table2")
-    }
-    records = []
-    for cell in options.cells_of(EXPERIMENT):
-        configuration = configuration_of(**cell)
-        group = next(key for key in cell if key in GROUPS)
-        changes = [f"{key.split('.')[1]}={as_typed(cell[key])}" for key in cell if "." in key]
-        key = group, " ".join([cell[group], *changes]), cell["algorithm"]
-        figure = float(printed.get(key, math.nan))
-        records.append((*key, figure, bool(changes), configuration.label, configuration.id))
-    columns = ["group", "element", "algorithm", "paper", "further", "label", "config_id"]
-    return pd.DataFrame(records, columns=columns)
+_ALGORITHMS = {"ga": "Genetic algorithm", "ss": "Scatter search"}
+# The paper's heading for the elements of each config group.
+_SECTIONS = {
+    "init": "Diversification generation:",
+    "distance": "Diversification generation:",
+    "selection": "Subset generation:",
+    "crossover": "Solution combination:",
+    "neighborhood": "Improvement:",
+    "update": "Reference set update:",
+}
 
 
 def tables(
     chosen: ChosenRuns, reading: str = DEFAULT_READING, over: str | None = None
 ) -> list[Table]:
-    """The findings, the cells and the winners. The frame of the cells has all figures."""
-    definitions = definitions_for(options.cells_of(EXPERIMENT), chosen.runs, reading)
-    frame = cells(definitions.configuration_of)
-    base_of = {name: definitions.configuration_of(name).id for name in paper.NAMES}
-    instances = bundled_names(options.read("experiment", EXPERIMENT)["instances"])
-    names = {bounds()[name]["fingerprint"]: name for name in instances}
-    runs = chosen.runs
-    runs = runs[runs.config_id.isin(frame.config_id) & runs.fingerprint.isin(list(names))]
-    words = f"+experiment={EXPERIMENT}{definitions.override}"
+    """Return the table in the paper's layout, followed by the three tables of details."""
+    experiment = find_experiment("table2", reading, chosen.runs)
+    frame = cells(experiment.configuration_of)
     labels = dict(zip(frame.config_id, frame.label, strict=True))
+    names = bundled_names(options.read("experiment", "table2")["instances"])
+    instances = {bounds()[name]["fingerprint"]: name for name in names}
+    runs = chosen.runs
+    runs = runs[runs.config_id.isin(frame.config_id) & runs.fingerprint.isin(list(instances))]
     if not runs.config_id.isin(frame.config_id[~frame.further]).any():
-        command = chosen.command(words, None, [])
-        fault = f"no run of Table 2 is stored or passes the filters; run `{command}`"
+        command = chosen.sweep_command(experiment.overrides)
+        error = f"no run of Table 2 is stored or passes the filters; run `{command}`"
         for other in options.names("reading"):
             if other != reading and _has_runs_under(other, chosen.runs):
-                fault += f", or add --reading {other}"
-        raise JsspError(
-            ". ".join([fault, *definitions.notes, *namesake_notes(chosen.runs, labels)])
-        )
-    used = TableRuns.among(runs, chosen)
-    frame = with_winners(_with_figures(frame, used.runs, base_of), used.runs)
+                error += f", or add --reading {other}"
+        notes = [*experiment.notes, *same_label_notes(chosen.runs, labels)]
+        raise JsspError(". ".join([error, *notes]))
+    used = TableRuns(chosen, runs, labels, instances)
+    baselines = {name: experiment.configuration_of(name).id for name in paper.NAMES}
+    frame = with_winners(with_results(frame, used.runs, baselines), used.runs)
     frame = with_findings(frame, used.runs, over)
-    partial = " (partial)" if used.is_partial(len(labels), len(names)) else ""
+    title = (
+        f"Table 2{' (partial)' if used.is_partial else ''}: % above the best mean makespan"
+        f"{reading_suffix(reading)}, beside {paper.CITATION}"
+    )
     notes = [
-        f"From: {used.description}.",
-        *definitions.notes,
-        *caveats(used.runs),
-        *used.notes(chosen, labels, names, words, wants_every_seed=True),
+        *_findings(frame),
+        f"Runs: {describe_runs(used.runs)}. More: --details.",
+        *experiment.notes,
+        *warnings_about(used.runs),
+        *used.notes(experiment.overrides, needs_every_seed=True),
     ]
-    claim = f"how far each rival lies behind the paper's winner{under(reading)}"
-    findings = findings_table(frame, f"Table 2{partial}: {claim}, in points of the cells below")
-    measure = f"% above the best cell's mean makespan{under(reading)}"
-    title = f"Table 2{partial}: {measure}, beside {paper.CITATION}"
-    main = _main_table(title, frame, [*_explanation(frame, used), *notes])
-    return [findings, main, winners_table(frame)]
+    details = [_cells_table(frame), _differences_table(frame), _winners_table(frame)]
+    return [_paper_table(title, frame, notes), *details]
 
 
 def _has_runs_under(reading: str, runs: pd.DataFrame) -> bool:
-    base_ids = [Configuration.bundled(name, reading=reading).id for name in paper.NAMES]
-    return bool(runs.config_id.isin(base_ids).any())
+    baselines = [Configuration.bundled(name, reading=reading).id for name in paper.NAMES]
+    return bool(runs.config_id.isin(baselines).any())
 
 
-def _with_figures(frame: pd.DataFrame, runs: pd.DataFrame, base_of: dict[str, str]) -> pd.DataFrame:
-    by_seed = runs.pivot_table("makespan", "seed", "config_id")
-    frame["mean_makespan"] = frame.config_id.map(by_seed.mean())
-    least = frame.mean_makespan[~frame.further].min()
-    frame["deviation"] = 100 * (frame.mean_makespan - least) / least
-    frame["interval"] = 100 * frame.config_id.map(by_seed.apply(statistics.half_interval)) / least
-    by_instance = runs.pivot_table("deviation", "fingerprint", "config_id")
-    frame["above_best_known"] = frame.config_id.map(by_instance.mean())
-    tests = {
-        own: statistics.signed_rank_p(by_instance[own], by_instance[base])
-        for own, base in zip(frame.config_id, frame.algorithm.map(base_of), strict=True)
-        if own != base and own in by_instance and base in by_instance
-    }
-    corrected = statistics.holm(list(tests.values()))
-    frame["p_holm"] = frame.config_id.map(pd.Series(corrected, list(tests), float))
-    frame["instances"], frame["seeds"] = len(by_instance), len(by_seed)
-    first = ["group", "element", "algorithm", "mean_makespan", "deviation", "paper"]
-    return frame[[*first, *frame.columns.drop(first)]]
+def _by_algorithm(frame: pd.DataFrame) -> pd.DataFrame:
+    """Pivot the cells to a row for each element, with columns such as `paper_ga`."""
+    rows = frame[["group", "element"]].drop_duplicates()
+    for name in _ALGORITHMS:
+        own = frame[frame.algorithm == name].set_index(["group", "element"])
+        rows = rows.join(own.add_suffix(f"_{name}"), on=["group", "element"])
+    return rows
 
 
-def _explanation(frame: pd.DataFrame, used: TableRuns) -> list[str]:
-    best = frame[~frame.further].sort_values("deviation", kind="stable").iloc[0]
-    printed = {row["figure"]: row["paper"] for row in paper.printed("text")}
-    notes = [
-        f"The best cell ({best.label}) lies {fixed(best.above_best_known)}% above the best known "
-        f"on average; the paper's, {printed['table2_best_cell_deviation']}%.",
-        "The last two rows test claims that the paper makes without figures; they are not "
-        "candidates for the best cell.",
+def _paper_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
+    elements, rows = _by_algorithm(frame[~frame.further]), []
+    for section, own in elements.groupby(elements.group.map(_SECTIONS), sort=False):
+        rows.append(dict.fromkeys(own, "") | {"element": section})
+        rows += own.assign(element="  " + own.element.str.upper()).to_dict("records")
+    columns = [
+        Column(f"{key}_{name}", heading, fixed, span)
+        for name, span in _ALGORITHMS.items()
+        for key, heading in (("deviation", "Ours"), ("paper", "Paper"))
     ]
-    if len(used.seeds) > 1:
-        notes.append("+/-: the 95% interval over seeds.")
-    notes.append(
-        "p: Wilcoxon's signed-rank test against HGA or HSS, paired by instance, Holm-corrected."
+    columns = [Column("element", "Element"), *columns]
+    return Table(title, frame, columns, notes, view=pd.DataFrame(rows))
+
+
+def _findings(frame: pd.DataFrame) -> Iterator[str]:
+    frame = frame[~frame.further]
+    best = frame.sort_values("deviation", kind="stable").iloc[0]
+    printed = {row["figure"]: row["paper"] for row in paper.printed("text")}
+    yield (
+        f"Our best, {best.label}, is {fixed(best.above_best_known)}% above the best known "
+        f"makespans; the paper's is {printed['table2_best_cell_deviation']}%."
     )
-    return notes
+    groups = frame.drop_duplicates(["group", "algorithm"])
+    for verdict, words in ("confirmed", "win"), ("contradicted", "lose"):
+        own = groups[groups.verdict == verdict]
+        by_element = own.algorithm.str.upper().groupby(own.paper_winner, sort=False).agg(", ".join)
+        if names := [f"{element.upper()} ({where})" for element, where in by_element.items()]:
+            yield f"The paper's best elements that {words} significantly here: {', '.join(names)}."
+    if len(counts := frame.finding.value_counts()):
+        tally = ", ".join(f"{counts.get(finding, 0)} {finding}" for finding in FINDINGS)
+        yield f"The paper's {counted(counts.sum(), 'difference')} between elements: {tally}."
 
 
-def _main_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
-    shown: dict[str, tuple[str, Any]] = {
-        "deviation": ("ours", fixed),
-        "interval": ("+/-", fixed),
-        "p_holm": ("p", p_value),
-        "paper": ("paper", fixed),
-    }
-    if frame.interval.isna().all():
-        del shown["interval"]
-    header = [f"{name.upper()}\n{heading}" for name in paper.NAMES for heading, _ in shown.values()]
-    rows = []
-    for (group, element), both in frame.groupby(["group", "element"], sort=False):
-        cell_of = both.set_index("algorithm")
-        figures = [
-            show(cell_of[column][name]) if name in cell_of.index else ""
-            for name in paper.NAMES
-            for column, (_, show) in shown.items()
+def _cells_table(frame: pd.DataFrame) -> Table:
+    columns = [Column("group", "Group"), Column("element", "Element")]
+    for name, span in _ALGORITHMS.items():
+        columns += [
+            Column(f"deviation_{name}", "Ours", fixed, span),
+            Column(f"interval_{name}", "+/-", fixed, span),
+            Column(f"p_holm_{name}", "p", p_value, span),
         ]
-        rows.append([group, element, *figures])
-    return Table(title, ["Group", "Element", *header], rows, notes, text_columns=2, frame=frame)
+    notes = [
+        f"+/-: {describe_interval('seeds', frame.seeds.iloc[0])}.",
+        "p: Wilcoxon's test against HGA or HSS, paired by instance and Holm-corrected.",
+        "The last two rows test claims that the paper makes without numbers.",
+    ]
+    title = "Our results with their uncertainty (% above the best mean makespan)"
+    return Table(title, frame, columns, notes, view=_by_algorithm(frame))
+
+
+def _differences_table(frame: pd.DataFrame) -> Table:
+    view = frame.dropna(subset="difference").sort_values(["further", "algorithm"], kind="stable")
+    view = view.assign(group=view.group + " (" + view.algorithm.str.upper() + ")")
+    view[REQUIRED_COLUMNS] = view[REQUIRED_COLUMNS].astype(object).where(view.finding == "open", "")
+    columns = [
+        Column("group", "Group"),
+        Column("element", "Element"),
+        Column("finding", "Finding"),
+        Column("claimed", "Paper", fixed),
+        Column("difference", "Ours", fixed),
+        Column("low", "Low", fixed),
+        Column("high", "High", fixed),
+        Column("seeds_needed", "Seeds\nneeded", whole),
+        Column("instances_needed", "or\ninstances", whole),
+    ]
+    over = frame.over.iloc[0]
+    note = f"Low to High: {describe_interval(over, frame[over].iloc[0])}."
+    notes = [
+        note if len(view) else "No group has runs of both the paper's best and another element."
+    ]
+    title = "Difference from the paper's best element (percentage points)"
+    return Table(title, frame, columns, notes, view)
+
+
+def _winners_table(frame: pd.DataFrame) -> Table:
+    view = frame[~frame.further].drop_duplicates(["group", "algorithm"])
+    columns = [
+        Column("group", "Group"),
+        Column("algorithm", "Algorithm"),
+        Column("paper_winner", "Paper's best"),
+        Column("winner", "Our best"),
+        Column("verdict", "Paper's best is"),
+        Column("rank_correlation", "Rank correlation", fixed),
+    ]
+    by_algorithm = ", ".join(
+        f"{name.upper()} {fixed(correlation_with_paper(own))}"
+        for name, own in frame.groupby("algorithm")
+    )
+    notes = [
+        "Our best has the least mean, perhaps by chance. The verdict tests all pairs in a group.",
+        "Rank correlation with the paper over all configurations: "
+        f"{fixed(correlation_with_paper(frame))} ({by_algorithm}).",
+    ]
+    view = view.assign(algorithm=view.algorithm.str.upper())
+    return Table("The best element of each group", frame, columns, notes, view)

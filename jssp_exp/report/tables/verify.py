@@ -1,4 +1,4 @@
-"""Checking every stored schedule again."""
+"""Checks every stored schedule for feasibility, and its row for consistency."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,11 +12,11 @@ import pyarrow as pa
 
 from jssp_exp.errors import JsspError
 from jssp_exp.identity.labels import without_marks
-from jssp_exp.io.locating import find_in_files
+from jssp_exp.io import find_in_files
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
-from jssp_exp.report.formats.table import Table
 from jssp_exp.report.runs.best_known import best_known_notes, with_current_bounds
+from jssp_exp.report.table import Column, Table
 from jssp_exp.results.duplicates import disagreeing_runs
 from jssp_exp.results.instance_copies import InstanceCopies, at_hand
 from jssp_exp.results.loading import no_runs
@@ -32,27 +32,26 @@ _COLUMNS = [
 
 @dataclass(frozen=True)
 class Verification:
+    """The outcome of checking a runs folder."""
+
     runs: pd.DataFrame  # all stored rows, with the current bounds
     findings: pd.DataFrame  # run, finding and kind
-    unchecked: pd.DataFrame  # the rows whose instance is not at hand
-    had_files: bool
+    unchecked: pd.DataFrame  # the rows whose instance is not available
+    had_files: bool  # whether --instances was given
 
     @property
     def passed(self) -> bool:
         return bool((self.findings.kind == RECORD).all())
 
     def tables(self) -> list[Table]:
-        """The faults; then, if there are any, the results below a best known."""
-        faults, records = (
-            self.findings[self.findings.kind == kind][["run", "finding"]].to_numpy().tolist()
-            for kind in (FAULT, RECORD)
-        )
-        title = self._title(len(faults))
+        """Return the table of faults, followed by that of new best makespans if there are any."""
+        faults, records = (self.findings[self.findings.kind == kind] for kind in (FAULT, RECORD))
+        columns = [Column("run", "Run"), Column("finding", "Finding")]
         notes = [*self._unchecked_notes(), *best_known_notes(self.runs)]
-        tables = [Table(title, ["Run", "Fault"], faults, notes, 2, self.findings)]
-        if records:
+        tables = [Table(self._title(len(faults)), self.findings, columns, notes, faults)]
+        if len(records):
             title = f"Good news: {counted(len(records), 'feasible schedule')} below the best known."
-            tables.append(Table(title, ["Run", "Result"], records, text_columns=2))
+            tables.append(Table(title, records, columns))
         return tables
 
     def _title(self, faults: int) -> str:
@@ -81,13 +80,14 @@ class Verification:
 
 
 def verify(runs_dir: Path, instance_paths: Sequence[str] = ()) -> Verification:
-    parts = list(read_parts(runs_dir, _COLUMNS, on_damage=lambda path: None))
-    stored = pa.concat_tables(parts).to_pandas() if parts else pd.DataFrame(columns=_COLUMNS)
+    """Check all runs of a folder. `instance_paths` are searched for instances without a copy."""
+    tables = list(read_parts(runs_dir, _COLUMNS, on_damage=lambda path: None))
+    stored = pa.concat_tables(tables).to_pandas() if tables else pd.DataFrame(columns=_COLUMNS)
     runs = with_current_bounds(stored, runs_dir)
-    lacking = runs[~runs.fingerprint.isin(at_hand(runs_dir))]
-    names = dict(zip(lacking.fingerprint, map(without_marks, lacking.instance), strict=True))
+    missing = runs[~runs.fingerprint.isin(at_hand(runs_dir))]
+    names = dict(zip(missing.fingerprint, map(without_marks, missing.instance), strict=True))
     given = find_in_files(instance_paths, names)
-    unchecked = lacking[~lacking.fingerprint.isin(list(given))]
+    unchecked = missing[~missing.fingerprint.isin(list(given))]
     findings = list(_findings(runs_dir, runs, given, set(unchecked.fingerprint)))
     if runs.empty and not findings:
         raise no_runs(runs_dir)
@@ -96,19 +96,21 @@ def verify(runs_dir: Path, instance_paths: Sequence[str] = ()) -> Verification:
 
 
 def _findings(
-    runs_dir: Path, runs: pd.DataFrame, given: dict[str, Instance], lacking: set[str]
+    runs_dir: Path, runs: pd.DataFrame, given: dict[str, Instance], missing: set[str]
 ) -> Iterator[tuple[str, str, str]]:
     find = cache(InstanceCopies(runs_dir).find)
     current = {run.fingerprint: run for run in runs.drop_duplicates("fingerprint").itertuples()}
     known_runs = set(runs.run_id)  # a sweep may be adding others meanwhile
     damaged: list[Path] = []
-    for part in read_parts(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
-        for row, starts in zip(part.select(_COLUMNS).to_pylist(), part["start_times"], strict=True):
+    for table in read_parts(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
+        for row, starts in zip(
+            table.select(_COLUMNS).to_pylist(), table["start_times"], strict=True
+        ):
             if row["run_id"] not in known_runs:
                 continue
             run = _name(row)
             key, makespan = row["fingerprint"], row["makespan"]
-            if key in lacking:
+            if key in missing:
                 yield run, "its instance is not at hand", UNCHECKED
                 continue
             start_times = starts.values.to_numpy(zero_copy_only=False) if starts.is_valid else []
@@ -119,8 +121,8 @@ def _findings(
                 yield run, str(error), FAULT
                 continue
             if makespan is not None and makespan < (known := current[key].best_known):
-                lead = 100 * (1 - makespan / known)
-                yield run, f"{makespan} is {lead:.3g}% below the best known {known:.0f}", RECORD
+                margin = 100 * (1 - makespan / known)
+                yield run, f"{makespan} is {margin:.3g}% below the best known {known:.0f}", RECORD
     for path in damaged:
         yield path.name, "the file is damaged; the next sweep redoes its runs", FAULT
     yield from _disagreements(runs_dir)

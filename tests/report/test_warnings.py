@@ -1,4 +1,4 @@
-"""One best known in every report, and a word on whatever else makes runs unlike."""
+"""All reports use the same best known makespan, and warn when runs are not comparable."""
 
 import json
 
@@ -16,9 +16,9 @@ FT10 = bundled("ft10")
 
 
 def test_every_report_uses_the_current_best_known(tmp_path, capsys):
-    plan = one_job_at_a_time(FT10)
-    stale = {"best_known": 900, "deviation": 100 * (plan["makespan"] / 900 - 1)}
-    store(tmp_path, [made_up(HSS, "ft10", 1) | plan | stale])
+    solution = one_job_at_a_time(FT10)
+    stale = {"best_known": 900, "deviation": 100 * (solution["makespan"] / 900 - 1)}
+    store(tmp_path, [made_up(HSS, "ft10", 1) | solution | stale])
     frames = compare(tmp_path), table2(tmp_path), table4(tmp_path), schedule("ft10", tmp_path)
     figures = frames[0].mean_deviation, frames[1].above_best_known, frames[2].dev_bks
     assert [one.max() for one in figures] == pytest.approx([100 * (5109 / 930 - 1)] * 3)
@@ -38,12 +38,12 @@ def test_an_unpublished_instance_has_the_least_best_known_of_its_rows(tmp_path):
 
 def test_a_reordered_copy_follows_the_bounds_of_its_original(tmp_path):
     lines = [" ".join(f"{m} {d}" for m, d in job) for job in reversed(FT10.routings)]
-    (tmp_path / "turned.txt").write_text("\n".join(["10 10", *lines]))
-    turned = load_instance(tmp_path / "turned.txt")
-    stale = {"fingerprint": turned.fingerprint, "family": turned.family, "best_known": 1023}
-    store(tmp_path, rows("a", changes=stale, turned=1023))
-    assert compare(tmp_path).mean_deviation.item() == 0  # nothing but its rows is known of it
-    InstanceCopies(tmp_path).save(turned)
+    (tmp_path / "reordered.txt").write_text("\n".join(["10 10", *lines]))
+    reordered = load_instance(tmp_path / "reordered.txt")
+    stale = {"fingerprint": reordered.fingerprint, "family": reordered.family, "best_known": 1023}
+    store(tmp_path, rows("a", changes=stale, reordered=1023))
+    assert compare(tmp_path).mean_deviation.item() == 0  # without a copy, only its rows are known
+    InstanceCopies(tmp_path).save(reordered)
     assert compare(tmp_path).mean_deviation.item() == 10
 
 
@@ -67,9 +67,9 @@ def test_or_tools_versions_matter_to_cp_sat_alone(tmp_path):
     assert "OR-Tools" not in notes(compare(tmp_path, where="label=ss"))
 
 
-def test_imported_schedules_have_no_budget_and_cost_the_others_no_seed(tmp_path):
-    plan = one_job_at_a_time(FT10)
-    made = [made_up("imported", "ft10", **plan, **IMPORTED)]
+def test_imported_schedules_have_no_budget_and_stand_for_every_seed(tmp_path):
+    solution = one_job_at_a_time(FT10)
+    made = [made_up("imported", "ft10", **solution, **IMPORTED)]
     made += rows("imported", 0, IMPORTED, la19=9999)
     made += [row for seed in (1, 2, 3) for row in rows(HSS, seed, ft10=6000, la19=9000)]
     frame = compare(store(tmp_path, made)).set_index("label")
@@ -92,9 +92,7 @@ def test_runs_of_edited_code_are_named_as_such(tmp_path):
             JsspError, match="ss@1a2b3c were made with other defaults or other code"
         ):
             report(tmp_path)
-    assert "jssp-exp algorithm=ss instances=paper budget" in notes(
-        table4(tmp_path, add="ss@1a2b3c")
-    )
+    assert "repeat the sweep of ss@1a2b3c" in notes(table4(tmp_path, add="ss@1a2b3c"))
     store(tmp_path, rows(CX, ft10=950))
     assert "ss@1a2b3c were made" in notes(table2(tmp_path))
     assert compare(tmp_path, baseline="ss@1a2b3c").label.tolist() == ["ss@1a2b3c", CX.label]

@@ -1,4 +1,4 @@
-"""Reports find no more differences than their level allows, and still find true ones."""
+"""Reports keep their rate of false positives at the significance level, and find true effects."""
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from jssp_exp.problem.catalog import bundled_names
 from jssp_exp.report import compare, statistics, table2
 from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import choose_runs
+from jssp_exp.report.tables import compare as compare_module
 from jssp_exp.report.tables.compare import Comparison
 
 HARD = bundled_names("hard")
@@ -19,11 +20,11 @@ HARD = bundled_names("hard")
 
 @pytest.mark.slow
 def test_equally_good_configurations_rarely_seem_to_differ(tmp_path, studies=300):
-    """Correcting only the tests against the winner, as if it had been named, gives some 20%."""
+    """Correcting only the tests against the best, as if it were a baseline, gives about 20%."""
     made = [row for label in range(20) for row in rows(f"c{label}", **dict.fromkeys(HARD, 5000))]
     entries = Entries(choose_runs(store(tmp_path, made)))
     draw = np.random.default_rng(0)
-    alarms = []
+    positives = []
     for _ in range(studies):
         entries.runs["deviation"] = draw.normal(5, 1, len(made))
         comparison = Comparison(entries)
@@ -36,8 +37,8 @@ def test_equally_good_configurations_rarely_seem_to_differ(tmp_path, studies=300
             "baseline": statistics.holm(with_named.p).min(),
             "as if named": statistics.holm(with_first.p).min(),
         }
-        alarms.append({key: p < 0.05 for key, p in least.items()})
-    rates = pd.DataFrame(alarms).mean()
+        positives.append({key: p < 0.05 for key, p in least.items()})
+    rates = pd.DataFrame(positives).mean()
     two_standard_errors = 2 * (0.05 * 0.95 / studies) ** 0.5
     assert rates.drop("as if named").max() < 0.05 + two_standard_errors
     assert rates["as if named"] > 0.12
@@ -57,8 +58,42 @@ def three(tmp_path):
 def test_the_ranking_corrects_over_all_pairs(three):
     frame = compare(three)
     assert frame.p_holm.tolist() == pytest.approx([np.nan, 3 / 2**7, 3 / 2**7], nan_ok=True)
-    assert "all 3 pairs" in notes(frame) and "no p here" not in notes(frame)
+    assert "over 3 pairs" in notes(frame) and "no p here" not in notes(frame)
     assert "With only 2 instances, no p here" in notes(compare(three, instances=HARD[:2]))
+
+
+def ladder(folder, configurations, instances):
+    """Store configurations of which each is worse than the one before, apart from some noise."""
+    noise = np.random.default_rng(0).integers(0, 12, (configurations, instances))
+    made = [
+        row
+        for rank, own in enumerate(noise)
+        for row in rows(f"c{rank}", **dict(zip(HARD, (5000 + rank + own).tolist(), strict=False)))
+    ]
+    return store(folder, made)
+
+
+def p_against_the_first(folder):
+    """Return the corrected p-values of the ranking, and those of the table of all pairs."""
+    ranking, pairs = compare(folder), compare(folder, pairs=True)
+    return ranking, pairs.p_holm[pairs.label == ranking.label[0]].to_numpy()
+
+
+@pytest.mark.parametrize(("instances", "tested"), [(12, 45), (5, 9)])
+def test_pairs_are_skipped_only_if_that_changes_no_p(instances, tested, tmp_path, monkeypatch):
+    ranking, exact = p_against_the_first(ladder(tmp_path, 10, instances))
+    assert ranking.p_holm[1:].tolist() == exact.tolist()
+    sizes, test = [], statistics.wilcoxon_p
+    monkeypatch.setattr(statistics, "wilcoxon_p", lambda own: sizes.append(len(own)) or test(own))
+    compare(tmp_path)
+    assert sum(sizes) == tested
+
+
+def test_with_too_many_pairs_the_correction_is_conservative_and_says_so(tmp_path, monkeypatch):
+    monkeypatch.setattr(compare_module, "MAX_PAIRS_TESTED", 44)
+    ranking, exact = p_against_the_first(ladder(tmp_path, 10, 12))
+    assert (ranking.p_holm[1:] >= exact).all() and (ranking.p_holm[1:] > exact).any()
+    assert ranking.p_holm.min() < 0.05 and "is conservative" in notes(ranking)
 
 
 def test_a_baseline_is_tested_against_each_of_the_others(three):
@@ -90,7 +125,9 @@ def test_a_baseline_with_several_budgets_must_be_named_in_full(tmp_path):
         ([30, -10] * 9 + [-10], "hamd", "not shown"),
     ],
 )
-def test_table_2_tells_a_least_mean_from_a_shown_lead(leads, winner, verdict, tmp_path):
+def test_table_2_distinguishes_the_least_mean_from_a_significant_lead(
+    leads, winner, verdict, tmp_path
+):
     made = rows(HSS, **dict.fromkeys(HARD, 5000))
     hamd = {name: 5000 - lead for name, lead in zip(HARD, leads, strict=True)}
     made += rows(Configuration.bundled("ss", distance="hamd"), **hamd)

@@ -1,0 +1,121 @@
+"""The sections of the HTML report that compare configurations: ranking, effects and convergence."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+
+from jssp_exp.identity.labels import without_marks
+from jssp_exp.report.page.document import Plot, Section
+from jssp_exp.report.plots import convergence
+from jssp_exp.report.plots.effects import effects_plot, interaction_plot
+from jssp_exp.report.plots.ranking import critical_difference_plot, versus_plot
+from jssp_exp.report.plots.style import COLORS
+from jssp_exp.report.runs.filters import ChosenRuns
+from jssp_exp.report.statistics import ALPHA
+from jssp_exp.report.tables.compare import Comparison
+from jssp_exp.report.tables.effects import FactorialAnalysis, NothingVaries
+from jssp_exp.results.loading import load_lists
+from jssp_exp.words import counted
+
+MAX_RANKS_PLOTTED, MAX_RANKS_LISTED, MAX_INTERACTION_PLOTS, MAX_SEEDS_PLOTTED = 12, 100, 3, 10
+_TRACE_COLUMNS = [
+    *("trace_evaluations", "trace_seconds", "trace_makespan"),
+    *("diversity_evaluations", "diversity"),
+]
+
+
+def _by_interest(names: list[str], runs: pd.DataFrame) -> list[str]:
+    """Reorder ranked entries: the best, then the algorithms with their defaults, then the rest."""
+    labels = runs.drop_duplicates("entry")
+    defaults = set(labels.entry[labels.label.map(without_marks) == labels.algorithm])
+    return sorted(names, key=lambda name: (name != names[0], name not in defaults))
+
+
+def ranking_section(comparison: Comparison, versus: Sequence[str]) -> Section:
+    """Return the ranking and its plots. `versus` may name the two entries to plot by instance."""
+    runs, table, plots = comparison.runs, comparison.ranking(), []
+    featured = _by_interest(comparison.names, runs)
+    if len(featured) > MAX_RANKS_LISTED:
+        view = table.view[table.view.label.isin(featured[:MAX_RANKS_LISTED])]
+        note = f"{len(view)} of {len(featured):,} configurations; jssp-report compare lists all."
+        table = replace(table, view=view, notes=[note, *table.notes])
+    if min(comparison.ranks.shape) > 1:
+        caption = (
+            "Mean ranks. A bar joins configurations that do not differ significantly in Nemenyi's "
+            f"test (p < {ALPHA}), which has little power among many configurations"
+        )
+        draw = partial(critical_difference_plot, comparison.ranks, featured[:MAX_RANKS_PLOTTED])
+        plots.append(Plot("critical_difference", caption, draw))
+    solved = runs.dropna(subset="deviation").groupby("entry").instance.agg(set)
+    pair = list(versus) or [name for name in featured if name in solved][:2]
+    if len(pair) == 2 and solved.get(pair[0], set()) & solved.get(pair[1], set()):
+        caption = "Two configurations, instance by instance"
+        plots.append(Plot("versus", caption, partial(versus_plot, runs, *pair)))
+    return Section("Ranking", [table], plots)
+
+
+def effects_section(chosen: ChosenRuns, factors: str | Sequence[str]) -> Section:
+    try:
+        analysis = FactorialAnalysis(chosen, None, factors)
+    except NothingVaries:
+        return Section("Effects")
+    frame, plots = analysis.frame, []
+    if (mains := frame[~frame.is_pair]).effect.notna().any():
+        caption = "The main effect of each level (lower is better)"
+        plots.append(Plot("effects", caption, partial(effects_plot, mains, analysis.over)))
+    shares = frame[frame.is_pair].groupby("factor").share.first().dropna()
+    for pair in shares.nlargest(MAX_INTERACTION_PLOTS).index:
+        caption = f"The interactions of {pair.replace(':', ' and ')}. Significant ones are bold"
+        draw = partial(interaction_plot, frame[frame.factor == pair])
+        plots.append(Plot(f"effects_{pair.replace(':', '_')}", caption, draw))
+    return Section("Effects", analysis.tables(), plots)
+
+
+def convergence_section(
+    chosen: ChosenRuns, comparison: Comparison, target: float | None
+) -> Section:
+    runs = comparison.runs.dropna(subset="makespan")
+    solved = set(runs.entry.unique())
+    entries = [entry for entry in comparison.names if entry in solved]
+    featured = sorted(_by_interest(entries, runs)[: len(COLORS)], key=entries.index)
+    seeds = comparison.seeds[:MAX_SEEDS_PLOTTED]
+    runs = runs[runs.entry.isin(featured) & (runs.seed.isin(seeds) | runs.seedless)]
+    runs = runs.join(load_lists(chosen.folder, list(runs.run_id), _TRACE_COLUMNS), on="run_id")
+    runs["entry"] = pd.Categorical(runs.entry, featured)
+    if target is None and len(runs):
+        target = max(0, math.ceil(runs.deviation.median()))
+    # Imported schedules have no trace, and solvers such as CP-SAT count no evaluations.
+    traced = _entries_where(runs, runs.trace_makespan.map(_is_filled))
+    timed = _entries_where(traced, traced.seconds.notna())
+    evaluated = _entries_where(traced, traced.evaluations > 0)
+    with_diversity = runs[runs.diversity.map(_is_filled).astype(bool)]
+    plots = []
+
+    def add(name: str, caption: str, draw: Any, own: pd.DataFrame, *arguments: Any) -> None:
+        if len(own):
+            plots.append(Plot(name, caption, partial(draw, own, *arguments)))
+
+    for over, own in (("evaluations", evaluated), ("seconds", timed)):
+        add(f"convergence_{over}", f"Convergence over {over}", convergence.trace_plot, own, over)
+    add("diversity", "Population diversity (hamd)", convergence.diversity_plot, with_diversity)
+    hardest = f"the {convergence.MAX_INSTANCES} hardest instances at most"
+    add("spread", f"Spread of single runs, on {hardest}", convergence.spread_plot, runs)
+    add("target", "The share of runs that reach a target", convergence.target_plot, timed, target)
+    intro = (
+        f"{len(featured)} of {counted(len(entries), 'configuration')}, on the instances of the "
+        f"ranking and {counted(len(seeds), 'seed')}: the default algorithms and the best ranked."
+    )
+    return Section("Convergence", plots=plots, intro=intro)
+
+
+def _is_filled(values: Any) -> bool:
+    return values is not None and len(values) > 0
+
+
+def _entries_where(runs: pd.DataFrame, condition: pd.Series) -> pd.DataFrame:
+    """Keep the entries whose runs all meet a condition, since a mean of some would mislead."""
+    return runs[~runs.entry.isin(runs.entry[~condition.astype(bool)])]

@@ -1,0 +1,69 @@
+"""Plots our results for Table 2 beside the paper's."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from jssp_exp.report.plots.labels import ShortLabels
+from jssp_exp.report.plots.style import COLORS, MARKERS, new_axes
+
+_STYLES = {
+    "as claimed": (COLORS[2], "o"),
+    "smaller": (COLORS[0], "s"),
+    "reversed": (COLORS[1], "v"),
+    "open": ("#777777", "D"),
+}
+
+
+def differences_plot(cells: pd.DataFrame) -> Figure:
+    """Plot each element's difference from the paper's best, as claimed and as measured."""
+    claims = cells.dropna(subset=["finding", "claimed"]).sort_values("algorithm", kind="stable")
+    claims = claims.reset_index(drop=True)
+    over = claims.over.iloc[0]
+    label = (
+        "Difference from the paper's best element (percentage points, logarithmic beyond 2),\n"
+        f"with 95% confidence intervals over {over}"
+    )
+    figure, axes = new_axes(label, "", (8, 1.3 + 0.24 * len(claims)))
+    axes.axvline(0, color="black", lw=0.8)
+    axes.scatter(claims.claimed, claims.index, 45, "black", marker="x", lw=1.2, label="the paper")
+    for finding, (color, marker) in _STYLES.items():
+        if len(own := claims[claims.finding == finding]):
+            half = own.high - own.difference
+            axes.errorbar(
+                own.difference, own.index, None, half, marker, color=color, ms=4.5, label=finding
+            )
+    # Most differences are below one point, and a few above ten.
+    axes.set_xscale("symlog", linthresh=2, linscale=1.5)
+    limits = axes.get_xlim()
+    ticks = [-20, -10, -5, -2, -1, 0, 1, 2, 5, 10, 20]
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set(xlim=limits, ylim=(len(claims) - 0.4, -0.6))
+    names = claims.algorithm.str.upper() + " " + claims.group + "=" + claims.element
+    axes.set_yticks(claims.index, names)
+    figure.legend(loc="outside upper right", ncols=5)
+    return figure
+
+
+def cells_plot(cells: pd.DataFrame) -> Figure:
+    """Plot our value and the paper's for each configuration of the table."""
+    cells = cells.dropna(subset=["deviation", "paper"]).drop_duplicates("config_id")
+    figure, axes = new_axes("% above the best mean makespan", "", (8, 1.2 + 0.24 * len(cells)))
+    cells = cells.sort_values(["algorithm", "paper"], ascending=[False, True])
+    rows = range(len(cells))
+    axes.hlines(rows, cells.paper, cells.deviation, color="#bbbbbb", zorder=1)
+    axes.plot(cells.paper, rows, MARKERS[1], color=COLORS[1], mfc="white", label="paper")
+    has_interval = cells.interval.notna().all()
+    axes.errorbar(
+        cells.deviation,
+        rows,
+        xerr=cells.interval if has_interval else None,
+        fmt=MARKERS[0],
+        color=COLORS[0],
+        markersize=5,
+        label="ours, with 95% confidence intervals over seeds" if has_interval else "ours",
+    )
+    labels = ShortLabels(cells.label)
+    axes.set_yticks(rows, [labels.of(label, 60) for label in cells.label])
+    axes.set_ylim(len(cells) - 0.4, -0.6)
+    figure.legend(loc="outside lower right", ncols=2)
+    return labels.add_note(figure)

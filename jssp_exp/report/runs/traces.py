@@ -1,0 +1,160 @@
+"""Truncates stored runs to a smaller budget, using their traces of improvements (--at)."""
+
+import json
+import math
+import numbers
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from jssp_exp.configuration import options
+from jssp_exp.errors import JsspError
+from jssp_exp.groups import GROUPS
+from jssp_exp.report.runs.best_known import deviation
+from jssp_exp.report.runs.budgets import Setting
+from jssp_exp.report.table import fixed
+from jssp_exp.results.loading import load_lists
+from jssp_exp.words import counted, listed
+
+# The classes whose first evaluations are the same under any budget of evaluations.
+IGNORING_THE_BUDGET = frozenset(
+    f"jssp_exp.elements.{module}.{name}"
+    for module, names in {
+        "init": "Combined GifflerThompson Shuffled",
+        "init.rules": "FirstCome MostOperationsRemaining MostWorkRemaining ShortestProcessingTime",
+        "init.pace": "EvenPace",
+        "dispatch": "Dispatch",
+        "distance": "Hamming Position StartTimes",
+        "selection": "AllPairs IncestPrevention Restricted Roulette ScaledRoulette Sexual Uniform",
+        "crossover": "Blend Cycle GeneralizedOrder GeneralizedPartiallyMapped GifflerThompson "
+        "PrecedencePreserving",
+        "neighborhood": "AdjacentSwap RandomInsertion RandomSwap Scramble TabuSearch "
+        "Unchanged VariableNeighborhood",
+        "update": "ReferenceSet StaticMutation VariableMutation",
+    }.items()
+    for name in names.split()
+)
+# A local search reports its best solution whenever it has decoded at most this many operations.
+MAX_WORK_BETWEEN_REPORTS = 5_000_000
+_MAX_OVERRUN = 4  # the evaluations that SCRAM may add to that
+
+
+def parse_evaluations(at: Any) -> int:
+    """Return the number of evaluations meant by 500000, '500,000', 5e5 or 'quick'."""
+    count = at
+    if isinstance(at, str) and at in options.names("budget"):
+        count = options.read("budget", at)["evaluations"]
+    elif isinstance(at, str) and re.fullmatch(r"\d{1,3}([,_]\d{3})+|\d+(\.\d+)?(e\d\d?)?", at):
+        count = float(at.replace(",", ""))
+    is_number = isinstance(count, numbers.Real) and not isinstance(count, bool)
+    if not is_number or not 1 <= float(count) < 2**62 or count % 1:
+        raise JsspError(f"--at takes a whole number of evaluations from 1, not '{at}'")
+    return int(count)
+
+
+def budget_obstacle(setting: Setting, evaluations: int) -> str | None:
+    """Say why runs of this setting cannot be truncated to so many evaluations, if they cannot."""
+    if setting.seconds:
+        return f"the budget of {setting.budget} depends on the clock"
+    if not setting.evaluations:
+        return "the runs have no budget"
+    if evaluations > setting.evaluations:
+        return f"{evaluations:,} is beyond the stored budget of {setting.evaluations:,} evaluations"
+    return None
+
+
+def truncated(runs: pd.DataFrame, evaluations: int | None, folder: Path) -> pd.DataFrame:
+    """Return the runs as if `evaluations` had been their budget, or unchanged if it is None.
+
+    A real run of this budget ends between `least_makespan` and `makespan`. The column
+    `stored_evaluations` keeps the real budget.
+    """
+    if evaluations is None:
+        return runs
+    _check_truncation(runs, evaluations)
+    settings = {one: one._replace(evaluations=evaluations) for one in set(runs.setting)}
+    runs = runs.assign(
+        stored_evaluations=runs.budget_evaluations,
+        budget_evaluations=evaluations,
+        setting=runs.setting.map(settings.get),
+    )
+    # Runs that differ only in their budget begin alike, and the shortest may be exact.
+    runs = runs.sort_values("stored_evaluations", kind="stable")
+    runs = runs.drop_duplicates(["config_id", "fingerprint", "seed", "setting"])
+    columns = ["trace_evaluations", "trace_makespan", "start_times"]
+    lists = load_lists(folder, list(runs.run_id), columns).loc[runs.run_id]
+    ranges = [_makespan_range(evaluations, *own) for own in lists.itertuples(index=False)]
+    makespan, least = (pd.Series(values, runs.index) for values in zip(*ranges, strict=True))
+    if untraced := set(runs.label[makespan.isna()]):
+        raise JsspError(f"--at needs traces, and some runs of {listed(untraced)} have none")
+    return runs.assign(
+        makespan=makespan,
+        least_makespan=least,
+        deviation=deviation(makespan, runs.reference),
+        # A trace has the time of each improvement, but not that of any other evaluation.
+        seconds=runs.seconds.where(runs.evaluations <= evaluations),
+    )
+
+
+def trace_notes(runs: pd.DataFrame) -> list[str]:
+    """Say that runs are truncated, and by how much real runs of that budget could differ."""
+    if "stored_evaluations" not in runs:
+        return []
+    longer = runs[runs.stored_evaluations > runs.budget_evaluations]
+    if longer.empty:
+        return []
+    budgets = " or ".join(f"{one:,.0f}" for one in sorted(set(longer.stored_evaluations)))
+    note = f"The makespans come from the traces of runs of {budgets} evaluations."
+    errors = 100 * (1 - runs.least_makespan / runs.makespan.clip(lower=1))
+    errors = errors[runs.least_makespan < runs.makespan]
+    if errors.empty:
+        return [f"{note} Real runs of the smaller budget end with the same."]
+    largest, mean = (math.ceil(100 * one) / 100 for one in (errors.max(), errors.sum() / len(runs)))
+    return [
+        f"{note} For {len(errors):,} of {counted(len(runs), 'run')}, a real run of the smaller "
+        f"budget may end better: by at most {fixed(largest)}%, or {fixed(mean)}% averaged over all."
+    ]
+
+
+def _makespan_range(
+    evaluations: int, counts: Any, makespans: Any, start_times: Any
+) -> tuple[float, float]:
+    """Return the best makespan recorded by then, and the least that the run can have had."""
+    recorded = 0 if counts is None else np.searchsorted(counts, evaluations, "right")
+    if not recorded:
+        return math.nan, math.nan
+    next_report = evaluations + max(1, MAX_WORK_BETWEEN_REPORTS // len(start_times)) + _MAX_OVERRUN
+    is_in_local_search = recorded < len(counts) and counts[recorded] <= next_report
+    # The next entry is a further improvement, so any unrecorded makespan lies above it.
+    least = makespans[recorded] + 1 if is_in_local_search else makespans[recorded - 1]
+    return float(makespans[recorded - 1]), float(least)
+
+
+def _check_truncation(runs: pd.DataFrame, evaluations: int) -> None:
+    obstacles: dict[str, set[str]] = {}
+    for run in runs.drop_duplicates(["config_id", "setting"]).itertuples():
+        if obstacle := budget_obstacle(run.setting, evaluations) or _why_not_elements(run):
+            obstacles.setdefault(obstacle, set()).add(run.label)
+    if obstacles:
+        causes = "; nor ".join(f"{listed(labels, 3)}: {why}" for why, labels in obstacles.items())
+        raise JsspError(f"--at cannot read {causes}. --where and --budget choose other runs")
+
+
+def _why_not_elements(run: Any) -> str | None:
+    nodes = json.loads(run.config)
+    if not nodes or not nodes.keys() <= set(GROUPS):
+        return "a solver other than the paper's loop, or edited code, may adapt to its budget"
+    for group, node in nodes.items():
+        option, target = f"{group}={getattr(run, group)}", node.get("_target_", "")
+        if any(key.startswith("_") and key != "_target_" for key in node):
+            return f"{option} has code of your own, which may adapt to its budget"
+        if target.endswith((".BestNonPenalized", ".Anneal")):
+            return f"{option} adapts to its budget"
+        if target not in IGNORING_THE_BUDGET:
+            return f"{option} is not known to ignore its budget"
+        if target.endswith(".TabuSearch") and node.get("patience") is None:
+            return f"{option} adapts to its budget while neighborhood.patience is null"
+    return None

@@ -1,0 +1,154 @@
+"""Computes the frame of Table 2: our results, and whether they support the paper's claims.
+
+The frame has a row for each cell of the table. A group is the elements of one kind within one
+algorithm, such as the crossovers of the GA.
+"""
+
+import math
+from collections.abc import Callable
+from itertools import combinations
+
+import pandas as pd
+
+from jssp_exp.configuration import options
+from jssp_exp.configuration.configuration import Configuration
+from jssp_exp.groups import GROUPS
+from jssp_exp.identity.values import as_typed
+from jssp_exp.report import paper, statistics
+from jssp_exp.report.differences import (
+    REQUIRED_COLUMNS,
+    PairedResults,
+    required_sample_sizes,
+    sample_means,
+)
+
+FINDINGS = ("as claimed", "smaller", "reversed", "open")
+_FINDING_COLUMNS = ["claimed", "difference", "low", "high", "finding", *REQUIRED_COLUMNS]
+
+
+def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled) -> pd.DataFrame:
+    """Return the cells of the sweep. Those marked `further` are additions to the paper's table."""
+    printed = {
+        (r["group"], r["element"], r["algorithm"]): r["paper"] for r in paper.printed("table2")
+    }
+    records = []
+    for cell in options.cells_of("table2"):
+        configuration = configuration_of(**cell)
+        group = next(key for key in cell if key in GROUPS)
+        changes = [f"{key.split('.')[1]}={as_typed(cell[key])}" for key in cell if "." in key]
+        key = group, " ".join([cell[group], *changes]), cell["algorithm"]
+        value = float(printed.get(key, math.nan))
+        records.append((*key, value, bool(changes), configuration.label, configuration.id))
+    columns = ["group", "element", "algorithm", "paper", "further", "label", "config_id"]
+    return pd.DataFrame(records, columns=columns)
+
+
+def with_results(
+    cells: pd.DataFrame, runs: pd.DataFrame, baselines: dict[str, str]
+) -> pd.DataFrame:
+    """Add each cell's % above the best mean makespan, and its test against its baseline.
+
+    `baselines` has the `config_id` of HGA and of HSS.
+    """
+    by_seed = runs.pivot_table("makespan", "seed", "config_id")
+    by_instance = runs.pivot_table("deviation", "fingerprint", "config_id")
+    cells = cells.assign(mean_makespan=cells.config_id.map(by_seed.mean()))
+    best = cells.mean_makespan[~cells.further].min()
+    cells["deviation"] = 100 * (cells.mean_makespan - best) / best
+    cells["interval"] = 100 * cells.config_id.map(by_seed.apply(statistics.half_interval)) / best
+    cells["above_best_known"] = cells.config_id.map(by_instance.mean())
+    tests = {
+        own: statistics.wilcoxon_p([by_instance[own] - by_instance[baseline]])[0]
+        for own, baseline in zip(cells.config_id, cells.algorithm.map(baselines), strict=True)
+        if own != baseline and own in by_instance and baseline in by_instance
+    }
+    corrected = statistics.holm(list(tests.values()))
+    cells["p_holm"] = cells.config_id.map(pd.Series(corrected, list(tests), float))
+    cells["instances"], cells["seeds"] = len(by_instance), len(by_seed)
+    first = ["group", "element", "algorithm", "mean_makespan", "deviation", "paper"]
+    return cells[[*first, *cells.columns.drop(first)]]
+
+
+def with_winners(cells: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """Add each group's best element in the paper and here, and a `verdict` on the paper's."""
+    cells = cells.assign(paper_winner=None, winner=None, rank_correlation=math.nan, verdict=None)
+    groups = [group for _, group in cells[~cells.further].groupby(["group", "algorithm"])]
+    beats = _significant_pairs(groups, runs.pivot_table("deviation", "fingerprint", "config_id"))
+    for group in groups:
+        distinct = group.drop_duplicates("config_id")
+        claimed = distinct.loc[distinct.paper.idxmin()]
+        cells.loc[group.index, "paper_winner"] = claimed.element
+        if distinct.deviation.notna().all():
+            winners = distinct.element[distinct.deviation == distinct.deviation.min()]
+            others = set(distinct.config_id) - {claimed.config_id}
+            cells.loc[group.index, "winner"] = " = ".join(winners)
+            cells.loc[group.index, "rank_correlation"] = correlation_with_paper(distinct)
+            cells.loc[group.index, "verdict"] = _verdict(claimed.config_id, others, beats)
+    return cells
+
+
+def _significant_pairs(groups: list[pd.DataFrame], by_instance: pd.DataFrame) -> set[tuple]:
+    """Return the (better, worse) pairs within groups, corrected over all pairs of all groups."""
+    pairs = [
+        pair
+        for group in groups
+        for pair in combinations(group.config_id[group.deviation.notna()].unique(), 2)
+    ]
+    if not pairs:
+        return set()
+    differences = [by_instance[one] - by_instance[other] for one, other in pairs]
+    corrected = statistics.holm(statistics.wilcoxon_p(differences))
+    first_is_better = statistics.signed_ranks(differences).sum(axis=1) < 0
+    return {
+        (one, other) if in_order else (other, one)
+        for (one, other), p, in_order in zip(pairs, corrected, first_is_better, strict=True)
+        if p < statistics.ALPHA
+    }
+
+
+def _verdict(claimed: str, others: set[str], beats: set[tuple]) -> str:
+    if any((other, claimed) in beats for other in others):
+        return "contradicted"
+    return "confirmed" if all((claimed, other) in beats for other in others) else "not shown"
+
+
+def correlation_with_paper(cells: pd.DataFrame) -> float:
+    both = cells.drop_duplicates("config_id").dropna(subset=["deviation", "paper"])
+    return statistics.rank_correlation(both.deviation, both.paper)
+
+
+def with_findings(cells: pd.DataFrame, runs: pd.DataFrame, over: str | None) -> pd.DataFrame:
+    """Add each cell's difference from its group's best in the paper, here and as claimed."""
+    best = cells.mean_makespan[~cells.further].min()
+    results = PairedResults(runs, "config_id", "makespan", over)
+    records = {}
+    for _, group in cells.groupby(["group", "algorithm"]):
+        winner = group.loc[group.paper.idxmin()]
+        for cell in group[group.config_id != winner.config_id].itertuples():
+            claimed = round(cell.paper - winner.paper, 2)
+            record = records[cell.Index] = {"claimed": claimed}
+            if cell.config_id not in results.names or winner.config_id not in results.names:
+                continue
+            differences = 100 * results.differences(cell.config_id, winner.config_id) / best
+            sample = sample_means(differences, results.over)
+            mean, half = sample.mean(), statistics.half_interval(sample)
+            record |= {"difference": mean, "low": mean - half, "high": mean + half}
+            record["finding"] = finding_of(mean - half, mean + half, claimed)
+            if record["finding"] == "open":
+                # It is decided once the interval no longer contains both 0 and the claim.
+                width = abs(mean) if cell.further else max(abs(mean), abs(claimed - mean))
+                required = required_sample_sizes(differences, results.over, width)
+                record |= dict(zip(REQUIRED_COLUMNS, required, strict=True))
+    found = pd.DataFrame.from_dict(records, "index").reindex(columns=_FINDING_COLUMNS)
+    return cells.join(found).assign(over=results.over)
+
+
+def finding_of(low: float, high: float, claimed: float) -> str | None:
+    """Compare a confidence interval with a claimed difference, or with 0 if that is NaN."""
+    if math.isnan(low):
+        return None
+    if high < 0:
+        return "reversed"
+    if high < claimed:
+        return "smaller"
+    return "as claimed" if low > 0 else "open"
