@@ -9,7 +9,7 @@ from pathlib import Path
 from jssp_exp.errors import JsspError
 from jssp_exp.io import try_read_instances
 from jssp_exp.problem.catalog import published_bounds
-from jssp_exp.problem.generator import shop_named
+from jssp_exp.problem.generator import random_instance_named
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.instance_copies import InstanceCopies, marked
 from jssp_exp.words import listed
@@ -38,7 +38,9 @@ def stored_instance(folder: Path, name: str, last_runs: Mapping[str, str] = {}) 
         )
     if not copies:
         return None
-    can_change = not (suffix or copies[0].fingerprint in published_bounds() or shop_named(base))
+    can_change = not (
+        suffix or copies[0].fingerprint in published_bounds() or random_instance_named(base)
+    )
     return _unless_edited(copies[0]) if can_change else copies[0]
 
 

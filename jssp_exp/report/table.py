@@ -71,7 +71,7 @@ class Table:
         """Return the text of each cell of a column, and whether it is bold."""
         texts = [column.text_of(value) for value in self.values(column.key)]
         flags = [False] * len(texts) if column.bold is None else self.values(column.bold)
-        return [(text, flag is True) for text, flag in zip(texts, flags, strict=True)]
+        return [(text, bool(text and flag)) for text, flag in zip(texts, flags, strict=True)]
 
     def rows(self) -> list[tuple[tuple[str, bool], ...]]:
         return list(zip(*map(self.cells, self.columns), strict=True))

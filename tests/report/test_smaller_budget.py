@@ -4,18 +4,20 @@ import json
 
 import pytest
 from made_up_runs import CX, HSS, IMPORTED, TIMED, notes, rows
-from support import made_up, store
+from support import ROOT, made_up, store
 
 from jssp_exp import JsspError, solve
 from jssp_exp.cli.report import main
 from jssp_exp.configuration import options
+from jssp_exp.configuration.building import build
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.elements.neighborhood.walk import SLICE_WORK
+from jssp_exp.elements.neighborhood.local_search import CHUNK_WORK
 from jssp_exp.groups import GROUPS
 from jssp_exp.report import compare, schedule, table2, table4
 from jssp_exp.report.runs import traces
 from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import choose_runs
+from jssp_exp.search.protocols import declared
 
 TRACE = {
     "trace_evaluations": [1, 900, 1000, 2_000_000],
@@ -25,24 +27,30 @@ TRACE = {
 }
 
 
-def _listed_options():
-    """Each bundled option of a listed class, in an algorithm that uses it."""
+def _options_that_ignore_the_budget():
+    """Yield each such bundled option, with an algorithm that uses it."""
     for group in GROUPS:
         for name in options.names(group):
-            if options.parameters(group, name)["_target_"] in traces.IGNORING_THE_BUDGET:
+            node = options.parameters(group, name)
+            node |= {"patience": 10} if "patience" in node else {}
+            if name != "warm" and not declared(build(group, node), "adapts_to_budget"):
                 is_dual = group == "distance" or name in ("all", "restr", "refset")
                 yield "ss" if is_dual else "ga", group, name
 
 
-def test_every_listed_class_is_tested_and_slices_are_as_assumed():
-    tested = {options.parameters(group, name)["_target_"] for _, group, name in _listed_options()}
-    assert tested == traces.IGNORING_THE_BUDGET and SLICE_WORK <= traces.MAX_WORK_BETWEEN_REPORTS
+def test_local_searches_report_as_often_as_is_assumed():
+    assert CHUNK_WORK <= traces.MAX_WORK_BETWEEN_REPORTS
+
+
+def test_at_takes_every_element_of_the_paper():
+    cells = table2(ROOT / "runs/reference", instances="ft10", seeds=0, at=10_000)
+    assert cells.deviation.notna().all()
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("algorithm", "group", "name"), list(_listed_options()))
-def test_a_real_run_ends_within_what_is_read(algorithm, group, name, tmp_path):
-    """Short local searches, so that the population turns over, and some are cut by the budget."""
+@pytest.mark.parametrize(("algorithm", "group", "name"), list(_options_that_ignore_the_budget()))
+def test_a_real_run_ends_within_the_range_from_the_trace(algorithm, group, name, tmp_path):
+    """The local searches are short, so that generations pass and the budget interrupts some."""
     overrides = {group: name} if name == "none" else {group: name, "neighborhood.patience": 10}
     if algorithm == "ga":
         overrides["update.population_size"] = 10
@@ -55,7 +63,7 @@ def test_a_real_run_ends_within_what_is_read(algorithm, group, name, tmp_path):
         real = solve("ft10", algorithm, evaluations=at, overrides=overrides)
         (read,) = Entries(choose_runs(tmp_path, at=at)).runs.itertuples()
         assert read.least_makespan <= real.makespan <= read.makespan
-        # But for the local search that its budget cut short, it is the same run.
+        # It is the same run, except for the local search that its budget interrupted.
         whole = len(real.trace_evaluations) - 1
         assert real.trace_evaluations[:whole] == longer.trace_evaluations[:whole]
         assert real.trace_makespan[:whole] == longer.trace_makespan[:whole]
@@ -76,7 +84,7 @@ def test_all_three_tables_read_the_trace(tmp_path, capsys):
     assert "ss,0.0,0.0,1.0,1,1.0," in capsys.readouterr().out
 
 
-def test_of_two_budgets_the_one_that_reaches_is_read_once(tmp_path):
+def test_a_run_stored_under_two_budgets_counts_once(tmp_path):
     short = TRACE | {"budget_evaluations": 999, "trace_makespan": [1860, 1395, 0, 0]}
     made = rows(HSS, changes=short, ft10=1395) + rows(CX, changes=short, ft10=1395)
     store(tmp_path, made + rows(HSS, changes=TRACE, ft10=930))
@@ -96,15 +104,26 @@ def _with_node(group, node):
         (TIMED, "5 s depends on the clock"),
         ({"budget_seconds": 5.0}, "or 5 s depends on the clock"),
         (IMPORTED, "no budget"),
-        ({"config": IMPORTED["config"]}, "a solver"),
+        ({"config": IMPORTED["config"]}, "algorithm=ss is not built-in"),
         ({"config": Configuration.bundled("ga", update="bnp").json, "update": "bnp"}, "bnp adapts"),
-        ({"config": Configuration.bundled("ss", neighborhood="tabu").json}, "patience is null"),
         (
-            _with_node("neighborhood", {"_target_": "jssp_exp.elements.neighborhood.Anneal"}),
+            {"config": Configuration.bundled("ss", neighborhood="tabu").json},
+            "neighborhood=ri adapts",
+        ),
+        (
+            {
+                "config": Configuration.bundled(
+                    "memetic", **{"solver.threads": 2, "update": "vm", "neighborhood.patience": 9}
+                ).json
+            },
+            "algorithm=ss adapts",
+        ),
+        (
+            _with_node("neighborhood", options.parameters("neighborhood", "anneal")),
             "x adapts",
         ),
-        (_with_node("init", {"_target_": "jssp_exp.elements.init.New"}), "init=x is not known"),
-        (_with_node("init", {"_target_": "mine.Init", "_source_": "1a"}), "code of your own"),
+        (_with_node("init", {"_target_": "jssp_exp.elements.init.New"}), "init=x is not built-in"),
+        (_with_node("init", {"_target_": "mine.Init", "_source_": "1a"}), "init=x is not built-in"),
     ],
 )
 def test_what_may_adapt_to_its_budget_is_refused_by_name(changes, cause, tmp_path):
@@ -120,7 +139,7 @@ def test_at_takes_a_count(at, tmp_path):
         compare(tmp_path, at=at)
 
 
-def test_nothing_is_read_without_a_trace(tmp_path):
+def test_at_needs_a_trace(tmp_path):
     store(tmp_path, rows(HSS, ft10=930))
     with pytest.raises(JsspError, match="some runs of ss have none"):
         compare(tmp_path, at=1000)

@@ -11,32 +11,17 @@ import numpy as np
 import pandas as pd
 
 from jssp_exp.configuration import options
+from jssp_exp.configuration.building import build
 from jssp_exp.errors import JsspError
-from jssp_exp.groups import GROUPS
+from jssp_exp.groups import SOLVER
+from jssp_exp.identity import snapshot
 from jssp_exp.report.runs.best_known import deviation
 from jssp_exp.report.runs.budgets import Setting
 from jssp_exp.report.table import fixed
 from jssp_exp.results.loading import load_lists
+from jssp_exp.search.protocols import declared
 from jssp_exp.words import counted, listed
 
-# The classes whose first evaluations are the same under any budget of evaluations.
-IGNORING_THE_BUDGET = frozenset(
-    f"jssp_exp.elements.{module}.{name}"
-    for module, names in {
-        "init": "Combined GifflerThompson Shuffled",
-        "init.rules": "FirstCome MostOperationsRemaining MostWorkRemaining ShortestProcessingTime",
-        "init.pace": "EvenPace",
-        "dispatch": "Dispatch",
-        "distance": "Hamming Position StartTimes",
-        "selection": "AllPairs IncestPrevention Restricted Roulette ScaledRoulette Sexual Uniform",
-        "crossover": "Blend Cycle GeneralizedOrder GeneralizedPartiallyMapped GifflerThompson "
-        "PrecedencePreserving",
-        "neighborhood": "AdjacentSwap RandomInsertion RandomSwap Scramble TabuSearch "
-        "Unchanged VariableNeighborhood",
-        "update": "ReferenceSet StaticMutation VariableMutation",
-    }.items()
-    for name in names.split()
-)
 # A local search reports its best solution whenever it has decoded at most this many operations.
 MAX_WORK_BETWEEN_REPORTS = 5_000_000
 _MAX_OVERRUN = 4  # the evaluations that SCRAM may add to that
@@ -136,25 +121,24 @@ def _makespan_range(
 def _check_truncation(runs: pd.DataFrame, evaluations: int) -> None:
     obstacles: dict[str, set[str]] = {}
     for run in runs.drop_duplicates(["config_id", "setting"]).itertuples():
-        if obstacle := budget_obstacle(run.setting, evaluations) or _why_not_elements(run):
+        if obstacle := budget_obstacle(run.setting, evaluations) or _element_obstacle(run):
             obstacles.setdefault(obstacle, set()).add(run.label)
     if obstacles:
         causes = "; nor ".join(f"{listed(labels, 3)}: {why}" for why, labels in obstacles.items())
         raise JsspError(f"--at cannot read {causes}. --where and --budget choose other runs")
 
 
-def _why_not_elements(run: Any) -> str | None:
-    nodes = json.loads(run.config)
-    if not nodes or not nodes.keys() <= set(GROUPS):
-        return "a solver other than the paper's loop, or edited code, may adapt to its budget"
+def _element_obstacle(run: Any) -> str | None:
+    """Name the solver or element whose short run may not be the beginning of its long run."""
+    if not (nodes := json.loads(run.config)):
+        return "its configuration is not stored"
     for group, node in nodes.items():
-        option, target = f"{group}={getattr(run, group)}", node.get("_target_", "")
-        if any(key.startswith("_") and key != "_target_" for key in node):
-            return f"{option} has code of your own, which may adapt to its budget"
-        if target.endswith((".BestNonPenalized", ".Anneal")):
-            return f"{option} adapts to its budget"
-        if target not in IGNORING_THE_BUDGET:
-            return f"{option} is not known to ignore its budget"
-        if target.endswith(".TabuSearch") and node.get("patience") is None:
-            return f"{option} adapts to its budget while neighborhood.patience is null"
+        key = "algorithm" if group == SOLVER else group
+        option = f"{key}={getattr(run, key)}"
+        # Only built-in classes are built, so that reading results runs no other code.
+        built_in = [one.get("_target_") for one in snapshot.options_of(group).values()]
+        if node.get("_target_") not in built_in or "_source_" in node:
+            return f"{option} is not built-in code, and may adapt to its budget"
+        if declared(build(group, node), "adapts_to_budget"):
+            return f"{option} adapts to its budget with these parameters"
     return None

@@ -93,8 +93,8 @@ class FactorialAnalysis:
             yield "No effect is significant, so the shares may be noise."
         for *others, last in self._effects.confounded:
             yield (
-                f"These runs cannot fully separate {', '.join(others)} and {last}, which change "
-                "together. A level without a number needs runs in other combinations."
+                f"These runs cannot fully separate {', '.join(others)} and {last}, which are "
+                "confounded. A level without a number needs runs in other combinations."
             )
 
     def _dominant_level_notes(self, mains: pd.DataFrame) -> Iterator[str]:

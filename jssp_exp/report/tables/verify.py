@@ -102,10 +102,8 @@ def _findings(
     current = {run.fingerprint: run for run in runs.drop_duplicates("fingerprint").itertuples()}
     known_runs = set(runs.run_id)  # a sweep may be adding others meanwhile
     damaged: list[Path] = []
-    for table in read_parts(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
-        for row, starts in zip(
-            table.select(_COLUMNS).to_pylist(), table["start_times"], strict=True
-        ):
+    for file in read_parts(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
+        for row, starts in zip(file.select(_COLUMNS).to_pylist(), file["start_times"], strict=True):
             if row["run_id"] not in known_runs:
                 continue
             run = _name(row)

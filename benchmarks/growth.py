@@ -1,0 +1,87 @@
+"""How time and peak memory grow with the size of a study. Twice the size should cost about twice.
+
+A case is a function that prepares its input in a folder and returns the command to measure there.
+"""
+
+import json
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.sweeps import timed
+from jssp_exp.report.table import Table, fixed
+
+FACTORIAL = Path(__file__).parent.parent / "runs" / "factorial" / "results"
+
+
+def compare_configurations(folder: Path, configurations: int) -> str:
+    """Store the 900 configurations of the factorial study under several crossover rates."""
+    runs = pd.read_parquet(FACTORIAL)
+    for copy in range(configurations // 900):
+        rate = 0.5 + copy / 100
+        configs = {config: _with_rate(config, rate) for config in runs.config.unique()}
+        changed = runs.assign(
+            config_id=runs.config_id + str(copy),
+            label=runs.label + f" crossover.rate={rate}",
+            config=runs.config.map(configs),
+        )
+        _store(folder / f"configurations{configurations}", changed, copy)
+    return f"jssp-report compare --runs configurations{configurations}"
+
+
+def compare_instances(folder: Path, instances: int) -> str:
+    return f"jssp-report compare --runs {_sweep_random_instances(folder, instances)}"
+
+
+def effects_instances(folder: Path, instances: int) -> str:
+    return f"jssp-report effects --pairs --runs {_sweep_random_instances(folder, instances)}"
+
+
+def html_rows(folder: Path, rows: int) -> str:
+    """Store the factorial study under several seeds."""
+    runs = pd.read_parquet(FACTORIAL)
+    for seed in range(rows // len(runs)):
+        _store(folder / f"rows{rows}", runs.assign(seed=seed), seed)
+    return f"jssp-report html --runs rows{rows}"
+
+
+# The name of each case, its function, and the larger of its two sizes.
+CASES = [
+    ("compare: configurations", compare_configurations, 3600),
+    ("compare: instances", compare_instances, 10_000),
+    ("effects: instances", effects_instances, 10_000),
+    ("html: rows", html_rows, 205_200),
+]
+
+
+def growth() -> Table:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, case, largest in CASES:
+            for size in largest // 2, largest:
+                seconds, megabytes = timed(case(Path(folder), size), folder)
+                rows.append([name, f"{size:,}", fixed(seconds, 1), fixed(megabytes, 0)])
+    return Table.from_rows("A whole command at two sizes", ["Case", "Size", "Seconds", "MB"], rows)
+
+
+def _sweep_random_instances(folder: Path, count: int) -> str:
+    """Run four configurations, unless an earlier case has, and return their runs folder."""
+    sweep = f"crossover=ppx,cx init=comb,rand instances=random:6x6:{count} budget.evaluations=10"
+    timed(f"jssp-exp -m {sweep} runs_dir=instances{count}", str(folder))
+    return f"instances{count}"
+
+
+def _with_rate(config: str, rate: float) -> str:
+    nodes = json.loads(config)
+    nodes["crossover"]["rate"] = rate
+    return json.dumps(nodes)
+
+
+def _store(runs_dir: Path, runs: pd.DataFrame, copy: int) -> None:
+    """Store a copy of the runs, made a little worse at random so that it ties with no other."""
+    noise = np.random.default_rng(copy).integers(1, 20, len(runs)) if copy else 0
+    runs = runs.assign(run_id=runs.run_id + str(copy), makespan=runs.makespan + noise)
+    (runs_dir / "results").mkdir(parents=True, exist_ok=True)
+    runs.to_parquet(runs_dir / "results" / f"part-{copy}.parquet")
