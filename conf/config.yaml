@@ -2,7 +2,7 @@ defaults:
   - hydra_setup
   - _self_
   - budget: paper
-  # The algorithm chooses these six anew, and the command line wins over both.
+  # The algorithm overrides these six, and the command line overrides both.
   - init: comb
   - distance: std
   - selection: restr
@@ -11,7 +11,7 @@ defaults:
   - update: refset
   - algorithm: ss
   - reading: fitted
-  # What that reading of the paper changes in the chosen options. oc.select lets ~group through.
+  # That reading's changes to the chosen options. oc.select allows ~group to delete a group.
   - optional reading@selection: ${reading}/selection/${oc.select:selection}
   - optional reading@neighborhood: ${reading}/neighborhood/${oc.select:neighborhood}
   - optional reading@update: ${reading}/update/${oc.select:update}
@@ -21,7 +21,7 @@ seed: 0
 repeats: 1  # seeds from seed to seed + repeats - 1
 runs_dir: runs
 workers: null  # null: the cores that the process may use
-redo: false  # true: make stored runs again, and move the old rows to replaced/
+redo: false  # true: repeat stored runs, and move the old rows to replaced/
 
 # The paper's loop over the six elements. Other algorithms put their own solver here.
 solver:

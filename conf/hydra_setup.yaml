@@ -1,4 +1,4 @@
-# Apart from config.yaml, whose own overrides would win over those of an experiment file.
+# This is a separate file because overrides in config.yaml would beat an experiment file's.
 defaults:
   - _self_
   - override /hydra/launcher: pooled

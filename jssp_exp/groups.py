@@ -1,4 +1,4 @@
-"""The names of the config groups, which every layer speaks of."""
+"""The names of the config groups, and their defaults."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ SOLVER = "solver"
 GROUPS = ("init", "distance", "selection", "crossover", "neighborhood", "update")
 PARTS = (SOLVER, *GROUPS)
 ALL_GROUPS = ("algorithm", "budget", "reading", *GROUPS)
-DEFAULT_ALGORITHM = "ss"  # whose elements config.yaml names
+DEFAULT_ALGORITHM = "ss"  # config.yaml lists its elements
 DEFAULT_READING = "fitted"
 
 Node = dict[str, Any]  # a `_target_` and its parameters

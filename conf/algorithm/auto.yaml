@@ -1,5 +1,5 @@
 # @package _global_
-# The best that we can do: memetic or anneal, by the shop.
+# The strongest algorithm: memetic or anneal, chosen by instance size and budget.
 defaults:
   - override /init: dispatch
   - override /distance: position
@@ -8,7 +8,7 @@ defaults:
   - override /neighborhood: tabu
   - override /update: bnp
 
-# As in anneal.yaml.
+# anneal.yaml explains these keys.
 solver:
   _target_: jssp_exp.solvers.anneal.Auto
   hot: 0.26

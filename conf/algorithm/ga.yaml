@@ -1,5 +1,5 @@
 # @package _global_
-# HGA, the paper's hybrid genetic algorithm. The distance waits for an update that needs one.
+# HGA, the paper's hybrid genetic algorithm. The distance is used only if the update needs it.
 defaults:
   - override /init: comb
   - override /distance: std

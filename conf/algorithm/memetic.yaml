@@ -9,4 +9,4 @@ defaults:
   - override /update: bnp
 
 solver:
-  threads: null  # tabu searches side by side; null: 1
+  threads: null  # tabu searches that run in parallel; null: 1

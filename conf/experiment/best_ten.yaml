@@ -1,5 +1,5 @@
 # @package _global_
-# The ten best of the factorial study beside HGA and HSS, on the first four of each of Taillard's sizes.
+# The ten best of the factorial study against HGA and HSS, on the first four of each of Taillard's sizes.
 instances: "ta[0-7][1-4]"
 
 hydra:

@@ -1,2 +1,2 @@
-# Giffler-Thompson active schedules, conflicts settled at random.
+# Giffler-Thompson active schedules, conflicts resolved at random.
 _target_: jssp_exp.elements.init.GifflerThompson

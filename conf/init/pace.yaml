@@ -1,2 +1,2 @@
-# All jobs advance at one pace, or dispatch in a shop with stages: the start for annealing.
+# All jobs advance at the same pace. On an instance with stages, this is dispatch.
 _target_: jssp_exp.elements.init.pace.EvenPace

@@ -1,4 +1,4 @@
 # Adjacent pairwise swap.
 _target_: jssp_exp.elements.neighborhood.AdjacentSwap
-patience: 500  # evaluations in a row without a gain
-max_evaluations: null  # for one child in all
+patience: 500  # consecutive evaluations without an improvement
+max_evaluations: null  # per local search; null: no limit

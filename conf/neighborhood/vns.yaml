@@ -1,4 +1,4 @@
-# Swaps and insertions in turn; after a gain, a swap.
+# Swaps and insertions in turn; after an improvement, a swap.
 _target_: jssp_exp.elements.neighborhood.VariableNeighborhood
-patience: 500  # evaluations in a row without a gain
-max_evaluations: null  # for one child in all
+patience: 500  # consecutive evaluations without an improvement
+max_evaluations: null  # per local search; null: no limit

@@ -1,2 +1,2 @@
 # @package _global_
-# The reading of the paper that matches the level of its results: each option as it stands.
+# The reading of the paper that matches the level of its results. It changes no option.

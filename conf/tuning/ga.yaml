@@ -1,5 +1,5 @@
 # A value goes to all keys of its parameter; a list gives each key its own.
-# A parameter that `needs` another option than the chosen one is tuned beside the cycle.
+# A parameter that `needs` another option than the chosen one is tuned separately.
 population_size: {keys: [update.population_size], values: [25, 50, 100, 200]}
 crossover_rate: {keys: [crossover.rate], values: [0.5, 0.7, 0.9, 1.0]}
 sm_rate: {keys: [update.mutation_rate], values: [0.01, 0.05, 0.1, 0.2], needs: {update: sm}}

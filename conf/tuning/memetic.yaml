@@ -1,4 +1,4 @@
-# See ga.yaml for the form.
+# See ga.yaml for the format.
 population_size: {keys: [update.population_size], values: [5, 10, 20, 40]}
 patience: {keys: [neighborhood.patience], values: [1000, 2500, 5000, 10000]}
 tenure:

@@ -1,1 +1,1 @@
-"""The built-in elements, one module or package for each config group."""
+"""The built-in elements, in one module or package for each config group."""

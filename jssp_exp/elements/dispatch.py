@@ -1,4 +1,4 @@
-"""Starts for shops whose jobs flow through stages, where the order of the jobs decides most."""
+"""Initial solutions for instances with stages, where the order of the jobs matters most."""
 
 import math
 from dataclasses import dataclass
@@ -18,10 +18,12 @@ from jssp_exp.search.context import Search
 @built_in
 @dataclass(frozen=True)
 class Dispatch:
-    """A non-delay schedule that favours jobs whose work lies on late machines (Palmer 1965).
+    """Builds a non-delay schedule that favours jobs with a high slope index (Palmer 1965).
 
-    `noise` blurs that order of jobs. `progress_weight` lets a job that has got far yield to one
-    that has not, so that none is left to run alone in the end.
+    Args:
+        noise: The random perturbation of the slope index, in standard deviations.
+        progress_weight: How much an advanced job yields to one that lags behind, so that no job is
+            left to run alone at the end.
     """
 
     noise: float
@@ -36,10 +38,10 @@ class Dispatch:
     def create(self, index: int, search: Search) -> Ints:
         instance = search.instance
         slope, progress = search.workspace(_slope_and_progress)
-        blur = (search.permutation(instance.jobs) / instance.jobs - 0.5) * math.sqrt(12)
-        job_rank = _ranks(self.noise * blur - slope) / instance.jobs
+        perturbation = (search.permutation(instance.jobs) / instance.jobs - 0.5) * math.sqrt(12)
+        job_rank = _ranks(self.noise * perturbation - slope) / instance.jobs
         priorities = _ranks(job_rank[instance.job] + self.progress_weight * progress)
-        skip(search.stream, instance.operations)  # or a seed would not give the stored results
+        skip(search.stream, instance.operations)  # stored results depend on this offset
         return non_delay_schedule(search, priorities)
 
 
@@ -50,7 +52,7 @@ def _ranks(values: NDArray[np.float64]) -> Ints:
 
 
 def _slope_and_progress(search: Search) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """How late each job's work lies, in standard deviations; how far on each operation is."""
+    """Return each job's standardized slope index and each operation's relative position."""
     instance = search.instance
     progress, stage = progress_and_stage(instance)
     slope = np.bincount(instance.job, instance.duration * (stage - 0.5))
@@ -58,11 +60,11 @@ def _slope_and_progress(search: Search) -> tuple[NDArray[np.float64], NDArray[np
 
 
 def progress_and_stage(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """For each operation: how far on it is in its job, and the mean of that on its machine."""
+    """Return each operation's relative position in its job, and the mean of its machine."""
     step = np.arange(instance.operations) - instance.first_operation[instance.job]
     progress = (step + 0.5) / np.diff(instance.first_operation)[instance.job]
     stage = np.bincount(instance.machine, progress) / np.bincount(instance.machine).clip(min=1)
     return progress, stage[instance.machine]
 
 
-USUAL_DISPATCH = Dispatch(noise=0.3, progress_weight=0.7)
+DEFAULT_DISPATCH = Dispatch(noise=0.3, progress_weight=0.7)

@@ -1,26 +1,35 @@
-"""Distances between solutions (section 2.4 of the paper)."""
+"""Distances between solutions (section 2.4 of the paper).
+
+Example:
+    >>> import jssp_exp
+    >>> options = {"distance": "hamd"}
+    >>> jssp_exp.solve("ft10", "ss", evaluations=2000, overrides=options).evaluations
+    2000
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jssp_exp.errors import JsspError
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.decoding import Ints
-from jssp_exp.kernels.machine_order import share_of_reversed_pairs
+from jssp_exp.kernels.machine_order import OTHER_INSTANCE
 from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
+from jssp_exp.search.diversity import hamming_distance
 from jssp_exp.search.solution import Solution
 
 
 @dataclass(frozen=True)
 class VectorDistance:
-    """The sum of the differences between two vectors. One kernel can measure many at once."""
+    """The Manhattan distance between vectors, which one kernel can compute for many solutions."""
 
     adapts_to_budget = False
 
     def between(self, one: Solution, other: Solution, search: Search) -> float:
-        return _sum_of_differences(self.vector(one), self.vector(other))
+        return _manhattan_distance(self.vector(one), self.vector(other))
 
     def vector(self, solution: Solution) -> Ints:
         raise NotImplementedError
@@ -28,7 +37,7 @@ class VectorDistance:
 
 @built_in
 class StartTimes(VectorDistance):
-    """STD, equation 2: the sum of the differences in start time."""
+    """STD (equation 2) sums the absolute differences of the start times."""
 
     def vector(self, solution: Solution) -> Ints:
         return solution.start_times
@@ -37,39 +46,43 @@ class StartTimes(VectorDistance):
 @built_in
 @dataclass(frozen=True)
 class Hamming:
-    """HAMD (Bierwirth et al. 1996): the share of same-machine pairs in different order."""
+    """HAMD (Bierwirth et al. 1996) is the fraction of same-machine pairs in different order."""
 
     adapts_to_budget = False
 
     def between(self, one: Solution, other: Solution, search: Search) -> float:
-        return share_of_reversed_pairs(search.shop.first_turn, one.turns, other.turns)
+        return hamming_distance(one, other, search)
 
 
 @built_in
 class Position(VectorDistance):
-    """The sum over operations of the difference in rank on their machine."""
+    """Sums the absolute differences of each operation's position on its machine."""
 
     def vector(self, solution: Solution) -> Ints:
-        return solution.turns
+        return solution.machine_positions
 
 
 @kernel
-def _sum_of_differences(one: Ints, other: Ints) -> np.int64:
-    return _differences(one, other)
+def _manhattan_distance(one: Ints, other: Ints) -> np.int64:
+    return _sum_of_differences(one, other)
 
 
 @kernel
-def measure_gaps(vector: Ints, rows: Ints, too_near: float, gaps: NDArray[np.float64]) -> bool:
-    """Fill in the distance to each row. False as soon as one is too near."""
+def distances_to_rows(
+    vector: Ints, rows: Ints, threshold: float, distances: NDArray[np.float64]
+) -> bool:
+    """Fill in the distance to each row. Return False as soon as one is within the threshold."""
     for row in range(len(rows)):
-        gaps[row] = _differences(vector, rows[row])
-        if gaps[row] <= too_near:
+        distances[row] = _sum_of_differences(vector, rows[row])
+        if distances[row] <= threshold:
             return False
     return True
 
 
 @helper
-def _differences(one: Ints, other: Ints) -> np.int64:
+def _sum_of_differences(one: Ints, other: Ints) -> np.int64:
+    if len(one) != len(other):
+        raise JsspError(OTHER_INSTANCE)
     total = np.int64(0)
     for index in range(len(one)):
         total += abs(np.int32(one[index] - other[index]))

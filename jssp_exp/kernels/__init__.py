@@ -1,1 +1,1 @@
-"""What all numba kernels build on: compiling, raw memory, random numbers, decoding."""
+"""The basis of all numba kernels: compilation, raw pointers, random numbers and decoding."""

@@ -1,4 +1,4 @@
-"""Choices without a branch, for conditions that the processor cannot predict."""
+"""Branchless selection, for conditions that the processor cannot predict."""
 
 from typing import Any
 
@@ -7,8 +7,8 @@ from numba.extending import intrinsic
 
 
 @intrinsic
-def either(typing_context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
-    """`if_true if condition else if_false`, which LLVM would turn into a branch."""
+def select_branchless(typing_context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    """Return `if_true if condition else if_false`, and keep LLVM from making it a branch."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         chosen = builder.select(*arguments)

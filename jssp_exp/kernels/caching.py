@@ -1,36 +1,40 @@
-"""Where numba keeps the functions that are decorated for us, and what it does on a bad disk.
+"""Hooks into numba's cache that choose its folder and tolerate damaged or read-only files.
 
-Numba has one setting for the folder, which threads would share, and no setting for the rest. So
-this module hooks into its cache. Functions that are decorated elsewhere notice nothing.
+Numba has only one global setting for the folder, which threads would share. Functions that are
+decorated outside `caching_in` are not affected.
 """
 
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from contextvars import ContextVar
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from numba.core.caching import Cache, CacheImpl, UserProvidedCacheLocator
 
 log = logging.getLogger(__name__)
-_place: ContextVar[tuple[Path, str] | None] = ContextVar("place", default=None)
-_numbas_load, _numbas_save, _numbas_flush = Cache.load_overload, Cache.save_overload, Cache.flush
+_location: ContextVar[tuple[Path, str] | None] = ContextVar("location", default=None)
+_original_load, _original_save, _original_flush = (
+    Cache.load_overload,
+    Cache.save_overload,
+    Cache.flush,
+)
 
 
 @contextmanager
 def caching_in(folder: Path, users_version: str = "") -> Iterator[None]:
-    """For the functions that this thread decorates with `cache=True`."""
-    token = _place.set((folder, users_version))
+    """Use this cache folder for the functions that this thread decorates with `cache=True`."""
+    token = _location.set((folder, users_version))
     try:
         yield
     finally:
-        _place.reset(token)
+        _location.reset(token)
 
 
 def uses_our_cache(dispatcher: Any) -> bool:
-    """Whether the function's cache lies in a folder of ours."""
+    """Return whether a compiled function is cached in a folder that `caching_in` chose."""
     return dispatcher.stats.cache_path is not None and _is_ours(dispatcher._cache)
 
 
@@ -47,43 +51,43 @@ class _Locator(UserProvidedCacheLocator):
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator | None":
-        place = _place.get()
-        return cls(function, file, *place) if place and Path(file).is_file() else None
+        location = _location.get()
+        return cls(function, file, *location) if location and Path(file).is_file() else None
 
 
-def _is_ours(one: Any) -> bool:
-    return isinstance(one._impl.locator, _Locator)
+def _is_ours(cache: Any) -> bool:
+    return isinstance(cache._impl.locator, _Locator)
 
 
-def _load(one: Any, signature: Any, context: Any) -> Any:
+def _load(cache: Any, signature: Any, context: Any) -> Any:
     try:
-        return _numbas_load(one, signature, context)
-    except Exception:  # a file that is cut short raises whatever pickle meets there
-        if not _is_ours(one):
+        return _original_load(cache, signature, context)
+    except Exception:  # unpickling a truncated file can raise any exception
+        if not _is_ours(cache):
             raise
-    _flush(one)
+    _flush(cache)
     return None
 
 
-def _flush(one: Any) -> None:
-    with suppress(OSError) if _is_ours(one) else nullcontext():
-        _numbas_flush(one)
+def _flush(cache: Any) -> None:
+    with suppress(OSError) if _is_ours(cache) else nullcontext():
+        _original_flush(cache)
 
 
-def _save(one: Any, signature: Any, compiled: Any) -> None:
+def _save(cache: Any, signature: Any, compiled: Any) -> None:
     try:
-        _numbas_save(one, signature, compiled)
+        _original_save(cache, signature, compiled)
     except Exception:  # a damaged index that `_load` could not replace raises here again
-        if not _is_ours(one):
+        if not _is_ours(cache):
             raise
-        _say_unwritable(one._impl.locator.folder.parent)
+        _warn_unwritable(cache._impl.locator.folder.parent)
 
 
-@cache
-def _say_unwritable(folder: Path) -> None:
+@lru_cache
+def _warn_unwritable(folder: Path) -> None:
     log.warning(
-        f"cannot write to {folder}, so each process compiles its kernels anew; set "
-        "NUMBA_CACHE_DIR to a folder that can be written"
+        f"cannot write to {folder}, so each process compiles its kernels again; set "
+        "NUMBA_CACHE_DIR to a writable folder"
     )
 
 

@@ -1,4 +1,4 @@
-"""The decorators for kernels, their cache on disk, and a clock that stops while they compile."""
+"""The decorators for kernels, their cache on disk, and a clock that excludes compile time."""
 
 import hashlib
 import os
@@ -15,6 +15,7 @@ import llvmlite.binding
 import numba
 from numba.core import event
 
+from jssp_exp.errors import JsspError
 from jssp_exp.kernels.caching import caching_in
 from jssp_exp.resources import PACKAGE, user_path
 
@@ -33,7 +34,7 @@ def kernel(function: Callable[..., Any], nogil: bool = False) -> Any:
 
 
 def nogil_kernel(function: Callable[..., Any]) -> Any:
-    """A kernel that lets other threads run meanwhile. A short one would then wait to go on."""
+    """Compile a kernel that releases the GIL. For a short one, taking it back costs too much."""
     return kernel(function, nogil=True)
 
 
@@ -43,25 +44,36 @@ def users_cache(version: str) -> AbstractContextManager[None]:
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call, into its callers."""
+    """Compile a function that only kernels call, and inline it into its callers."""
     no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(forceinline=True, error_model="numpy", **no_wrappers)(function)
 
 
 def bind(compiled: Any, *leading: Any, like: Any) -> Callable[..., Any]:
-    """A kernel with its leading arguments set, for further ones of exactly the types in `like`.
+    """Return a kernel with its leading arguments fixed. The others must have the types in `like`.
 
-    This skips numba's dispatch, which takes microseconds to recognise a named tuple.
+    This skips numba's dispatch, which takes microseconds to recognise a named tuple. Nothing checks
+    the types, so pass a solution's genes through `as_genes` first.
     """
+    require_jit()
     return partial(compiled.compile(tuple(map(numba.typeof, (*leading, *like)))), *leading)
+
+
+def require_jit() -> None:
+    """Refuse to search when numba's compiler is switched off."""
+    if numba.config.DISABLE_JIT:
+        raise JsspError(
+            "NUMBA_DISABLE_JIT is set, but the built-in kernels use raw pointers and cannot run as "
+            "plain Python; unset it. To debug a numba function of your own, call its `py_func`"
+        )
 
 
 @cache
 def _cache_folder() -> Path:
-    """Named after all kernel sources and this processor, and writable if any place is.
+    """Return a writable folder whose name is a hash of all kernel sources and the processor.
 
-    Numba alone would miss an edit to a helper in another file, and the nodes of a cluster
-    would share one index.
+    Numba alone would miss an edit to a helper in another file, and the nodes of a cluster would
+    share one index.
     """
     digest = hashlib.sha256(llvmlite.binding.get_host_cpu_features().flatten().encode())
     digest.update(f"{llvmlite.binding.get_host_cpu_name()} {numba.__version__}".encode())
@@ -81,21 +93,20 @@ def _cache_folder() -> Path:
 
 
 class _CompileTimer(event.Listener):
-    """Adds up the time in which any thread holds or awaits numba's compiler lock, which covers
-    loading from the cache too."""
+    """Adds up the time that any thread spends compiling or loading from numba's cache."""
 
     def __init__(self) -> None:
-        # The sum, the depth, and since when: one value, so that a reader needs no lock.
+        # Total seconds, nesting depth and start time, in one tuple so that readers need no lock.
         self.state = 0.0, 0, 0.0
-        self._changing = threading.Lock()
+        self._lock = threading.Lock()
 
     def on_start(self, _: Any) -> None:
-        with self._changing:
+        with self._lock:
             seconds, depth, began = self.state
             self.state = seconds, depth + 1, began if depth else time.perf_counter()
 
     def on_end(self, _: Any) -> None:
-        with self._changing:
+        with self._lock:
             seconds, depth, began = self.state
             seconds += time.perf_counter() - began if depth == 1 else 0
             self.state = seconds, depth - 1, began
@@ -110,14 +121,14 @@ def is_compiling() -> bool:
 
 
 def clock() -> float:
-    """Wall-clock seconds, less all compiling, a user's own kernels included."""
+    """Return wall-clock seconds minus all compile time, that of a user's kernels included."""
     seconds, depth, began = _compile_timer.state
     return (began if depth else time.perf_counter()) - seconds
 
 
 @contextmanager
 def paused_clock() -> Iterator[None]:
-    """For loading a library, which like compiling falls on a process's first run alone."""
+    """Stop `clock` for setup work, such as an import, that is not part of the search."""
     _compile_timer.on_start(None)
     try:
         yield

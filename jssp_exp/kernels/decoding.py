@@ -1,38 +1,61 @@
-"""An instance as kernels see it, and the decoding of chromosomes."""
+"""An instance as plain arrays, and the decoding of chromosomes.
+
+Kernels do not check array bounds, and a user's code can replace a solution's genes. So every kernel
+that reads a chromosome checks the genes as it reads them.
+"""
 
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from jssp_exp.errors import JsspError
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.memory import raw
 from jssp_exp.problem.instance import Instance
 
 Ints: TypeAlias = NDArray[np.int32]
+GENE = np.dtype(np.int32)
 INVALID = -1
+INVALID_GENES = (
+    "a solution's genes are not a chromosome of this instance, which lists each job once for each "
+    "of its operations; to change a solution, pass the new genes to search.evaluate"
+)
 
 
 class Shop(NamedTuple):
+    """An instance in the form that kernels take."""
+
     jobs: int
     machines: int
     operations: int
     machine: Ints
     duration: Ints
     first_operation: Ints
-    first_turn: Ints  # where each machine begins in a list of operations grouped by machine
+    machine_offset: Ints  # where each machine begins in a list of operations grouped by machine
 
 
 def shop_of(instance: Instance) -> Shop:
-    turns = np.bincount(instance.machine, minlength=instance.machines)
-    arrays = instance.machine, instance.duration, instance.first_operation, [0, *turns.cumsum()]
+    instance.validate()
+    counts = np.bincount(instance.machine, minlength=instance.machines)
+    arrays = instance.machine, instance.duration, instance.first_operation, [0, *counts.cumsum()]
     copies = (np.array(array, dtype=np.int32) for array in arrays)
     return Shop(instance.jobs, instance.machines, instance.operations, *copies)
 
 
+def as_genes(shop: Shop, genes: ArrayLike) -> Ints:
+    """Return a solution's genes with the length and memory layout that kernels expect."""
+    array = np.asarray(genes)
+    if array.dtype is not GENE and array.dtype.kind in "iu":
+        array = array.astype(np.int64).clip(-1, shop.jobs).astype(GENE)  # invalid stays invalid
+    if array.dtype is not GENE or array.shape != (shop.operations,):
+        raise JsspError(INVALID_GENES)
+    return np.ascontiguousarray(array)
+
+
 @kernel
 def decode(checked_shop: Shop, genes: Ints, start_times: Ints) -> int:
-    """Fill in the semi-active schedule and return its makespan, or INVALID for no chromosome."""
+    """Fill in the semi-active schedule and return its makespan, or INVALID for invalid genes."""
     shop = raw(checked_shop)
     if len(genes) != shop.operations:
         return INVALID
@@ -54,10 +77,15 @@ def decode(checked_shop: Shop, genes: Ints, start_times: Ints) -> int:
 
 @helper
 def operations_of(shop: Shop, genes: Ints) -> Ints:
-    """The operation that each gene stands for: its label (job, occurrence) as one number."""
+    """Return the operation that each gene stands for: the k-th gene of a job is its k-th."""
+    if len(genes) != shop.operations:
+        raise JsspError(INVALID_GENES)
     next_operation = shop.first_operation.copy()
     operations = np.empty(len(genes), np.int32)
-    for position, job in enumerate(genes):
+    for position, gene in enumerate(genes):
+        job = np.uint64(gene)
+        if job >= shop.jobs or next_operation[job] == shop.first_operation[1:][job]:
+            raise JsspError(INVALID_GENES)
         operations[position] = next_operation[job]
         next_operation[job] += 1
     return operations
@@ -65,7 +93,7 @@ def operations_of(shop: Shop, genes: Ints) -> Ints:
 
 @helper
 def positions_of(shop: Shop, genes: Ints) -> Ints:
-    """The position of each operation's gene."""
+    """Return the position of each operation's gene."""
     positions = np.empty(len(genes), np.int32)
     for position, operation in enumerate(operations_of(shop, genes)):
         positions[operation] = position

@@ -1,4 +1,4 @@
-"""The generators that any code can draw from: Python's, NumPy's, and numba's own two."""
+"""Seeding the global random generators: Python's, NumPy's, and numba's copies of both."""
 
 import hashlib
 import random
@@ -11,11 +11,11 @@ from typing import Any
 import numpy as np
 
 _helperlib: Any = import_module("numba._helperlib")
-_turn = threading.RLock()
+_lock = threading.RLock()
 
 
 def global_generator(name: str) -> Any:
-    """The object behind the functions of `random` or `numpy.random`."""
+    """Return the object behind the functions of `random` or `numpy.random`."""
     draw: Any = {"random": random.random, "numpy.random": np.random.random}[name]
     return draw.__self__
 
@@ -25,21 +25,21 @@ GLOBAL_GENERATORS = {id(global_generator(name)): name for name in ("random", "nu
 
 @contextmanager
 def seeded(key: str) -> Iterator[None]:
-    """Afterwards the caller's numbers go on where they were. Threads take turns."""
+    """Seed all global generators from a key, and restore them afterwards. Other threads wait."""
     seeds = np.frombuffer(hashlib.sha256(key.encode()).digest(), "<u4").tolist()
     # Seeding these from a kernel would cost each process a compilation, and save no state.
-    numbas = _helperlib.rnd_get_py_state_ptr(), _helperlib.rnd_get_np_state_ptr()
-    with _turn:
-        pythons, numpys = random.getstate(), np.random.get_state(legacy=False)
-        states = list(map(_helperlib.rnd_get_state, numbas))
+    numba_generators = _helperlib.rnd_get_py_state_ptr(), _helperlib.rnd_get_np_state_ptr()
+    with _lock:
+        python_state, numpy_state = random.getstate(), np.random.get_state(legacy=False)
+        numba_states = list(map(_helperlib.rnd_get_state, numba_generators))
         try:
             random.seed(seeds[0])
             np.random.seed(seeds[1])
-            for stream, seed in zip(numbas, seeds[2:4], strict=True):
-                _helperlib.rnd_seed(stream, seed)
+            for generator, seed in zip(numba_generators, seeds[2:4], strict=True):
+                _helperlib.rnd_seed(generator, seed)
             yield
         finally:
-            random.setstate(pythons)
-            np.random.set_state(numpys)
-            for stream, state in zip(numbas, states, strict=True):
-                _helperlib.rnd_set_state(stream, state)
+            random.setstate(python_state)
+            np.random.set_state(numpy_state)
+            for generator, state in zip(numba_generators, numba_states, strict=True):
+                _helperlib.rnd_set_state(generator, state)

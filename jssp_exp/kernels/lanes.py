@@ -1,4 +1,4 @@
-"""Arithmetic on a row of numbers at once. LLVM picks the processor's vector instructions."""
+"""SIMD arithmetic on rows of LANES numbers. LLVM picks the processor's vector instructions."""
 
 from typing import Any
 
@@ -14,7 +14,7 @@ _CACHE_LINE = 64
 
 
 def aligned_zeros(count: int, dtype: DTypeLike = np.int32) -> NDArray[Any]:
-    """Zeros whose rows of LANES never straddle two cache lines."""
+    """Return zeros whose rows of LANES numbers never straddle two cache lines."""
     padded = np.zeros(count + _CACHE_LINE, dtype)
     skip = -padded.ctypes.data % _CACHE_LINE // padded.itemsize
     return padded[skip : skip + count]
@@ -34,8 +34,8 @@ def _call(builder: Any, name: str, result: Any, *vectors: Any) -> Any:
 
 
 @intrinsic
-def largest_sum(typing_context: Any, one: Any, other: Any) -> Any:
-    """`max(one + other)` over two rows."""
+def max_of_sums(typing_context: Any, one: Any, other: Any) -> Any:
+    """Return `max(one + other)` of two rows."""
 
     def generate(context: Any, builder: Any, signature: Any, rows: Any) -> Any:
         first, second = (builder.load(_as_vector(builder, r, one.dtype), align=1) for r in rows)
@@ -45,10 +45,10 @@ def largest_sum(typing_context: Any, one: Any, other: Any) -> Any:
 
 
 @intrinsic
-def extend_longer(typing_context: Any, target: Any, one: Any, other: Any, amounts: Any) -> Any:
-    """`target = maximum(maximum(one, other) + amounts, other)` over rows.
+def extend_paths(typing_context: Any, target: Any, one: Any, other: Any, amounts: Any) -> Any:
+    """Set the row `target` to `maximum(maximum(one, other) + amounts, other)`.
 
-    A sum that the rows cannot hold becomes their largest number.
+    The addition saturates at the largest number of the rows' type.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -63,13 +63,13 @@ def extend_longer(typing_context: Any, target: Any, one: Any, other: Any, amount
 
 
 @intrinsic
-def subtract_between(typing_context: Any, row: Any, low: Any, high: Any, amount: Any) -> Any:
+def subtract_in_range(typing_context: Any, row: Any, low: Any, high: Any, amount: Any) -> Any:
     """Subtract an amount from those numbers of a row that lie from `low` to `high`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _as_vector(builder, arguments[0], row.dtype)
         numbers = builder.load(address, align=1)
-        least, most, less = (_in_all_lanes(builder, one, numbers.type) for one in arguments[1:])
+        least, most, less = (_broadcast(builder, one, numbers.type) for one in arguments[1:])
         inside = builder.icmp_unsigned("<=", builder.sub(numbers, least), builder.sub(most, least))
         builder.store(builder.select(inside, builder.sub(numbers, less), numbers), address, align=1)
         return context.get_dummy_value()
@@ -77,6 +77,6 @@ def subtract_between(typing_context: Any, row: Any, low: Any, high: Any, amount:
     return types.none(row, row.dtype, row.dtype, row.dtype), generate
 
 
-def _in_all_lanes(builder: Any, number: Any, vector: Any) -> Any:
+def _broadcast(builder: Any, number: Any, vector: Any) -> Any:
     first = builder.insert_element(vector(None), number, cgutils.int32_t(0))
     return builder.shuffle_vector(first, first, ir.VectorType(cgutils.int32_t, LANES)(None))

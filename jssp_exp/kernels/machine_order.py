@@ -2,47 +2,54 @@
 
 import numpy as np
 
+from jssp_exp.errors import JsspError
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.decoding import Ints, Shop, operations_of
 
+OTHER_INSTANCE = "a distance needs two solutions of the same instance"
+
 
 @kernel
-def machine_turns(shop: Shop, genes: Ints) -> Ints:
-    """Each operation's place when all are listed machine by machine, in processing order."""
-    next_turn = shop.first_turn.copy()
-    turns = np.empty(len(genes), np.int32)
+def machine_positions_of(shop: Shop, genes: Ints) -> Ints:
+    """Return each operation's index in a list of all, machine by machine in processing order."""
+    next_position = shop.machine_offset.copy()
+    positions = np.empty(len(genes), np.int32)
     for operation in operations_of(shop, genes):
-        turns[operation] = next_turn[shop.machine[operation]]
-        next_turn[shop.machine[operation]] += 1
-    return turns
+        positions[operation] = next_position[shop.machine[operation]]
+        next_position[shop.machine[operation]] += 1
+    return positions
 
 
 @kernel
-def share_of_reversed_pairs(first_turn: Ints, turns: Ints, other_turns: Ints) -> float:
-    """The share of same-machine pairs that two solutions process in different order."""
-    reordered = np.empty(len(turns), np.int32)
-    for operation in range(len(turns)):
-        reordered[np.uint32(turns[operation])] = other_turns[operation]
+def reversed_pair_fraction(machine_offset: Ints, positions: Ints, other_positions: Ints) -> float:
+    """Return the fraction of same-machine pairs that two solutions order differently."""
+    if not len(positions) == len(other_positions) == machine_offset[-1]:
+        raise JsspError(OTHER_INSTANCE)
+    reordered = np.empty(len(positions), np.int32)
+    for operation in range(len(positions)):
+        reordered[np.uint32(positions[operation])] = other_positions[operation]
     reversed_pairs = pairs = 0
-    for machine in range(len(first_turn) - 1):
-        first, last = first_turn[machine], first_turn[machine + 1]
+    for machine in range(len(machine_offset) - 1):
+        first, last = machine_offset[machine], machine_offset[machine + 1]
         pairs += (last - first) * (last - first - 1) // 2
         reversed_pairs += _inversions(reordered[first:last], first)
     return reversed_pairs / max(pairs, 1)
 
 
 @helper
-def _inversions(turns: Ints, first: int) -> int:
+def _inversions(positions: Ints, first: int) -> int:
     """Count the pairs out of order with a Fenwick tree, in n log n steps."""
-    seen = np.zeros(len(turns) + 1, np.int32)
+    seen = np.zeros(len(positions) + 1, np.int32)
     inversions = 0
-    for earlier, turn in enumerate(turns):
+    for earlier, position in enumerate(positions):
+        if not 0 <= position - first < len(positions):
+            raise JsspError(OTHER_INSTANCE)
         inversions += earlier
-        node = turn - first
+        node = position - first
         while node > 0:
             inversions -= seen[node]
             node &= node - 1
-        node = turn - first + 1
+        node = position - first + 1
         while node < len(seen):
             seen[node] += 1
             node += node & -node

@@ -17,7 +17,7 @@ Pointer: TypeAlias = Any
 
 @intrinsic
 def raw(typing_context: Any, value: Any) -> Any:
-    """A pointer for an array; for a named tuple, the same tuple with its arrays as pointers."""
+    """Return a pointer to an array, or a named tuple with pointers in place of its arrays."""
 
     def raw_type(kind: Any) -> Any:
         return types.CPointer(kind.dtype) if isinstance(kind, types.Array) else kind
@@ -45,7 +45,7 @@ def raw(typing_context: Any, value: Any) -> Any:
 
 @intrinsic
 def offset(typing_context: Any, pointer: Any, count: Any) -> Any:
-    """The pointer `count` items further on."""
+    """Return the pointer `count` items further on."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.gep(arguments[0], [arguments[1]])
@@ -55,7 +55,7 @@ def offset(typing_context: Any, pointer: Any, count: Any) -> Any:
 
 @intrinsic
 def copy(typing_context: Any, target: Any, source: Any, count: Any) -> Any:
-    """Copy `count` items; the two stretches may overlap."""
+    """Copy `count` items. Source and target may overlap."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         to, origin, items = arguments
@@ -67,7 +67,7 @@ def copy(typing_context: Any, target: Any, source: Any, count: Any) -> Any:
 
 @intrinsic
 def prefetch(typing_context: Any, pointer: Any) -> Any:
-    """Ask for memory that will soon be written. Any address is allowed."""
+    """Prefetch memory that will soon be written. Any address is allowed."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address, number = builder.bitcast(arguments[0], cgutils.voidptr_t), cgutils.int32_t
@@ -81,10 +81,10 @@ def prefetch(typing_context: Any, pointer: Any) -> Any:
 
 
 @intrinsic
-def forget_loads(typing_context: Any) -> Any:
-    """Make the compiler read memory anew from here on. It costs no instruction.
+def compiler_barrier(typing_context: Any) -> Any:
+    """Make the compiler reload values from memory after this point. It costs no instruction.
 
-    In a rare branch, this keeps that branch's values from crowding the common one's registers.
+    In a rare branch, this keeps that branch's values out of the registers of the common path.
     """
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:

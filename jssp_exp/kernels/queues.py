@@ -1,4 +1,4 @@
-"""Two priority queues for dispatching. Each entry is one word: a key, and an index for ties."""
+"""A tournament tree and a binary heap. An entry is one integer: a key, and an index for ties."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,7 @@ from jssp_exp.kernels.compiling import helper
 from jssp_exp.kernels.memory import Pointer
 
 INDEX_BITS = 21  # enough for any job or machine
-NEVER = 2**40
+INFINITE = 2**40
 
 
 @helper
@@ -16,45 +16,45 @@ def entry(key: int, index: int) -> int:
 
 
 @helper
-def key_and_index(word: int) -> tuple[int, int]:
-    return word >> INDEX_BITS, word & ((1 << INDEX_BITS) - 1)
+def key_and_index(value: int) -> tuple[int, int]:
+    return value >> INDEX_BITS, value & ((1 << INDEX_BITS) - 1)
 
 
-def new_tournament(size: int) -> NDArray[np.int64]:
-    """A tree over the keys of `size` indexes, whose root at place 1 holds the least entry."""
-    return np.full(2 * size, NEVER << INDEX_BITS, np.int64)
-
-
-@helper
-def set_key(tournament: Pointer, size: int, index: int, key: int) -> None:
-    place, least = size + index, entry(key, index)
-    tournament[place] = least
-    while place > 1:
-        least = min(least, tournament[place ^ 1])
-        place >>= 1
-        tournament[place] = least
+def new_tournament_tree(size: int) -> NDArray[np.int64]:
+    """Return a tree over `size` keys, whose root at index 1 holds the smallest entry."""
+    return np.full(2 * size, INFINITE << INDEX_BITS, np.int64)
 
 
 @helper
-def push(heap: Pointer, size: int, word: int) -> None:
-    """Onto a binary heap that had `size` entries."""
-    place = np.int64(size)
-    while place > 0 and heap[(place - 1) >> 1] > word:
-        heap[place] = heap[(place - 1) >> 1]
-        place = (place - 1) >> 1
-    heap[place] = word
+def set_key(tree: Pointer, size: int, index: int, key: int) -> None:
+    node, smallest = size + index, entry(key, index)
+    tree[node] = smallest
+    while node > 1:
+        smallest = min(smallest, tree[node ^ 1])
+        node >>= 1
+        tree[node] = smallest
+
+
+@helper
+def push(heap: Pointer, size: int, value: int) -> None:
+    """Add an entry to a binary heap that has `size` entries."""
+    node = np.int64(size)
+    while node > 0 and heap[(node - 1) >> 1] > value:
+        heap[node] = heap[(node - 1) >> 1]
+        node = (node - 1) >> 1
+    heap[node] = value
 
 
 @helper
 def pop(heap: Pointer, size: int) -> int:
-    """The least entry of a binary heap that had `size` entries."""
-    least, last, place = heap[0], heap[size - 1], 0
-    while 2 * place + 2 < size:
-        child = 2 * place + 1
+    """Remove and return the smallest entry of a binary heap that has `size` entries."""
+    smallest, last, node = heap[0], heap[size - 1], 0
+    while 2 * node + 2 < size:
+        child = 2 * node + 1
         child += heap[child + 1] < heap[child]
         if heap[child] >= last:
             break
-        heap[place] = heap[child]
-        place = child
-    heap[place] = last
-    return least
+        heap[node] = heap[child]
+        node = child
+    heap[node] = last
+    return smallest

@@ -1,6 +1,6 @@
-"""SplitMix64 (Steele, Lea and Flood 2014), the random stream of all built-in elements.
+"""SplitMix64 (Steele, Lea and Flood 2014), the random generator of all built-in elements.
 
-NumPy's generators are slow to hand to a kernel, and may change between its releases.
+NumPy's generators are slow to pass to a kernel, and may change between its releases.
 """
 
 from typing import TypeAlias
@@ -15,6 +15,7 @@ _STEP = 0x9E3779B97F4A7C15
 
 
 def skip(stream: Stream, draws: int) -> None:
+    """Advance the stream as if by this many draws."""
     stream[0] = (int(stream[0]) + draws * _STEP) % 2**64
 
 
@@ -28,7 +29,7 @@ def _next_word(stream: Stream) -> np.uint64:
 
 
 @helper
-def take_back(stream: Stream) -> None:
+def undo_draw(stream: Stream) -> None:
     """Undo the last draw."""
     stream[0] -= np.uint64(_STEP)
 
@@ -40,12 +41,13 @@ def _scaled(half_word: np.uint64, count: int) -> np.int64:
 
 @helper
 def below(stream: Stream, count: int) -> np.int64:
+    """Draw an integer from 0 to `count - 1`."""
     return _scaled(_next_word(stream) >> np.uint64(32), count)
 
 
 @helper
 def two_below(stream: Stream, count: int) -> tuple[np.int64, np.int64]:
-    """Two independent draws for the price of one."""
+    """Draw two independent integers from 0 to `count - 1`, from one random word."""
     word = _next_word(stream)
     return _scaled(word >> np.uint64(32), count), _scaled(word & np.uint64(0xFFFFFFFF), count)
 

@@ -1,1 +1,1 @@
-"""Instances, their files and schedules. Imports no other layer."""
+"""Instances, their lower bounds and the schedule checker."""

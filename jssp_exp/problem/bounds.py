@@ -1,4 +1,4 @@
-"""A lower bound on the makespan, and how far a schedule lies above one."""
+"""A lower bound on the makespan, and the gap to a bound."""
 
 from heapq import heappop, heappush
 from typing import Any
@@ -10,14 +10,14 @@ Times = NDArray[np.int64]
 
 
 def gap_of(makespan: Any, bound: Any) -> Any:
-    """The % above a lower bound, for numbers or for columns of them."""
+    """Return the percentage above a lower bound, for numbers or for arrays."""
     return 100 * (makespan - bound) / np.maximum(bound, 1)
 
 
 def one_machine_bound(
     machine: NDArray[np.int32], duration: NDArray[np.int32], first_operation: NDArray[np.int32]
 ) -> int:
-    """The preemptive one-machine bound (Jackson 1955; Carlier 1982).
+    """Return the preemptive one-machine bound (Jackson 1955; Carlier 1982).
 
     Each machine is scheduled alone. An operation waits for its head, the work before it in its job,
     and is followed by its tail, the work after it.
@@ -31,32 +31,37 @@ def one_machine_bound(
     machines, heads, tails = machine[order].astype(np.int64), heads[order], tails[order]
     durations = duration[order].astype(np.int64)
 
-    # Serving in order of arrival splits each machine into busy periods that do not meet, and it
-    # ends none of them sooner than the best order does. So most periods need no closer look.
+    # Processing in order of arrival splits each machine into independent busy periods, and gives
+    # an upper bound for each. So most periods can be skipped.
     work_before = np.cumsum(durations) - durations
-    apart = machines << 33
-    starts = np.maximum.accumulate(heads - work_before + apart) - apart + work_before
-    firsts = np.flatnonzero(np.append(True, _begin_a_period(machines, heads, starts + durations)))
-    at_most = np.maximum.reduceat(starts + durations + tails, firsts)
+    separation = machines << 33
+    starts = np.maximum.accumulate(heads - work_before + separation) - separation + work_before
+    firsts = np.flatnonzero(
+        np.append(True, _starts_busy_period(machines, heads, starts + durations))
+    )
+    upper_bounds = np.maximum.reduceat(starts + durations + tails, firsts)
     stops = np.append(firsts[1:], len(order))
 
     bound = int(job_lengths.max())
-    for period in np.argsort(-at_most):
-        if at_most[period] <= bound:
+    for period in np.argsort(-upper_bounds):
+        if upper_bounds[period] <= bound:
             break
-        own = slice(firsts[period], stops[period])
-        bound = max(bound, _longest_tail_first(heads[own], durations[own], tails[own]))
+        period_range = slice(firsts[period], stops[period])
+        bound = max(
+            bound,
+            _jackson_makespan(heads[period_range], durations[period_range], tails[period_range]),
+        )
     return bound
 
 
-def _begin_a_period(machines: Times, heads: Times, ends: Times) -> NDArray[np.bool_]:
-    """For each operation but the first."""
+def _starts_busy_period(machines: Times, heads: Times, ends: Times) -> NDArray[np.bool_]:
+    """Return, for each operation but the first, whether its machine is idle when it arrives."""
     return (machines[1:] != machines[:-1]) | (heads[1:] >= ends[:-1])
 
 
-def _longest_tail_first(heads: Times, durations: Times, tails: Times) -> int:
-    """The latest end of a tail, for one busy period in the order of its heads."""
-    # One number for each waiting operation is quicker than a tuple: -tail, then the work left.
+def _jackson_makespan(heads: Times, durations: Times, tails: Times) -> int:
+    """Return the makespan of Jackson's preemptive schedule, for operations sorted by head."""
+    # One number for each waiting operation is faster than a tuple: -tail, then the work left.
     keys = ((-tails << 32) + durations).tolist()
     next_arrivals = [*heads[1:].tolist(), 2**62]
     waiting: list[int] = []

@@ -1,4 +1,4 @@
-"""The published instances: the bundled ones by name, family or set, and the bounds of all."""
+"""The published instances: the bundled ones by name, family or set, and all known bounds."""
 
 import csv
 import re
@@ -16,15 +16,15 @@ BOUNDS_DATE = "November 2026"
 
 @cache
 def bounds() -> dict[str, dict[str, str]]:
-    """The rows of the bundled instances, by name."""
+    """Return the rows of bounds.csv, which lists the bundled instances, by name."""
     return {row["instance"]: row for row in _bounds_file("bounds.csv")}
 
 
 @cache
 def published_bounds() -> dict[str, dict[str, str]]:
-    """By fingerprint, the rows of the bundled instances and of the large ones that users bring.
+    """Return the bounds of the bundled instances and of the large published ones, by fingerprint.
 
-    Each has the keys instance, family, jobs, machines, lower_bound, best_known and fingerprint.
+    Each row has the keys instance, family, jobs, machines, lower_bound, best_known and fingerprint.
     """
     small = [{"family": family_of(name), **row} for name, row in bounds().items()]
     return {row["fingerprint"]: row for row in small + _bounds_file("large_bounds.csv")}
@@ -46,6 +46,7 @@ def family_of(name: str) -> str:
 
 @cache
 def bundled(name: str) -> Instance:
+    """Load a bundled instance by its exact name."""
     lines = (INSTANCES / f"{name}.txt").read_text().splitlines()[1:]
     rows = [[int(number) for number in line.split()] for line in lines]
     return Instance.from_routings(
@@ -58,7 +59,7 @@ def bundled(name: str) -> Instance:
 
 
 def bundled_names(spec: str) -> list[str]:
-    """The bundled instances that a set, family, name or glob stands for; maybe none."""
+    """Return the names of the bundled instances that match a set, family, name or glob."""
     spec = spec.lower()
     if spec in named_sets():
         return [name for entry in named_sets()[spec] for name in bundled_names(entry)]
@@ -69,7 +70,10 @@ def bundled_names(spec: str) -> list[str]:
 
 
 def with_known_bounds(instance: Instance) -> Instance:
-    """A bundled instance's bounds hold however jobs are ordered and machines named."""
+    """Return the instance with its published bounds, if it equals a published instance.
+
+    A bundled instance is also recognised with its jobs reordered and its machines renamed.
+    """
     row = published_bounds().get(instance.fingerprint)
     if row and row["instance"] not in bounds():
         known = replace(
@@ -82,19 +86,21 @@ def with_known_bounds(instance: Instance) -> Instance:
         vars(known)["fingerprint"] = instance.fingerprint  # slow to compute again at this size
         return known
     size = str(instance.jobs), str(instance.machines)
-    twins = [name for name, row in bounds().items() if (row["jobs"], row["machines"]) == size]
-    for twin in map(bundled, twins):
-        if twin.duration.sum() == instance.duration.sum() and _shape(twin) == _shape(instance):
+    same_size = [name for name, row in bounds().items() if (row["jobs"], row["machines"]) == size]
+    for candidate in map(bundled, same_size):
+        if candidate.duration.sum() == instance.duration.sum() and _canonical_routings(
+            candidate
+        ) == _canonical_routings(instance):
             return replace(
                 instance,
-                family=twin.family,
-                best_known=twin.best_known,
-                published_bound=twin.published_bound,
+                family=candidate.family,
+                best_known=candidate.best_known,
+                published_bound=candidate.published_bound,
             )
     return instance
 
 
-def _shape(instance: Instance) -> list[Routing]:
+def _canonical_routings(instance: Instance) -> list[Routing]:
     routings = sorted(instance.routings, key=lambda routing: [time for _, time in routing])
     renamed: dict[int, int] = {}
     return [[(renamed.setdefault(m, len(renamed)), time) for m, time in job] for job in routings]

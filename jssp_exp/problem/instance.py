@@ -23,12 +23,34 @@ Routing = Sequence[tuple[int, int]]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Instance:
-    """Operations are numbered job by job, in routing order. Times are whole ticks."""
+    """A job shop instance, as `load_instance` returns it. Its arrays are read-only.
+
+    Jobs and machines are numbered from 0. Operations are numbered job by job, in routing order.
+    Times are whole numbers of ticks.
+
+    Attributes:
+        name: The name under which its runs are stored.
+        machine: The machine of each operation.
+        duration: The duration of each operation.
+        first_operation: The first operation of each job, followed by the number of operations.
+        job_names: The jobs' names in the instance file.
+        machine_names: The machines' names in the instance file.
+        ticks_per_unit: The ticks in one time unit of the file, such as 100 for two decimals.
+        best_known: The best published makespan, or None.
+
+    Example:
+        >>> import jssp_exp
+        >>> instance = jssp_exp.load_instance("ft06")
+        >>> instance.jobs, instance.machines, instance.lower_bound
+        (6, 6, 55)
+        >>> instance.routings[0][:2]
+        [(2, 1), (0, 3)]
+    """
 
     name: str
     machine: NDArray[np.int32]
     duration: NDArray[np.int32]
-    first_operation: NDArray[np.int32]  # of each job, then the number of operations
+    first_operation: NDArray[np.int32]
     job_names: tuple[str, ...]
     machine_names: tuple[str, ...]
     operation_names: tuple[str, ...] | None = None
@@ -39,7 +61,7 @@ class Instance:
 
     @classmethod
     def from_routings(cls, name: str, routings: Sequence[Routing], **details: Any) -> "Instance":
-        """Build an instance from one list of (machine, duration) a job, machines from 0."""
+        """Build an instance from a list of (machine, duration) for each job."""
         machine = [machine for routing in routings for machine, _ in routing]
         duration = [duration for routing in routings for _, duration in routing]
         return cls.from_arrays(name, machine, duration, list(map(len, routings)), **details)
@@ -48,25 +70,9 @@ class Instance:
     def from_arrays(
         cls, name: str, machine: ArrayLike, duration: ArrayLike, lengths: ArrayLike, **details: Any
     ) -> "Instance":
-        """From each operation's machine and duration, job by job, and each job's length."""
+        """Build an instance from each operation's machine and duration, and each job's length."""
         machine, duration, lengths = np.ravel(machine), np.ravel(duration), np.ravel(lengths)
-        if not lengths.size or lengths.min() < 1:
-            raise JsspError("an instance needs a job, and every job an operation")
-        if not machine.size == duration.size == lengths.sum():
-            raise JsspError(
-                f"{machine.size} machines and {duration.size} durations for "
-                f"{lengths.sum()} operations"
-            )
-        check_size(machine.size)
-        if not all(((values >= 0) & (values % 1 == 0)).all() for values in (machine, duration)):
-            raise JsspError("machines and durations must be whole numbers from 0")
-        may_overflow = duration.max() > MAX_TOTAL_DURATION
-        total = int(duration.sum(dtype=object if may_overflow else np.int64))
-        if total > MAX_TOTAL_DURATION:
-            raise JsspError(
-                f"the durations add up to {total:,} ticks, beyond the limit of "
-                f"{MAX_TOTAL_DURATION:,}; use a coarser unit or fewer decimals"
-            )
+        _check_operations(machine, duration, lengths)
         machines = int(machine.max()) + 1
         check_size(machines, "machines")
         details.setdefault("job_names", numbered(lengths.size))
@@ -74,16 +80,30 @@ class Instance:
         first_operation = frozen(np.append(0, np.cumsum(lengths)))
         return cls(name, frozen(machine), frozen(duration), first_operation, **details)
 
+    def validate(self) -> None:
+        """Refuse inconsistent arrays, such as `dataclasses.replace` can leave."""
+        lengths = np.diff(self.first_operation)
+        _check_operations(self.machine, self.duration, lengths)
+        has_all_jobs = self.first_operation[0] == 0 and len(lengths) == self.jobs
+        if not has_all_jobs or self.machine.max() >= self.machines:
+            raise JsspError(
+                f"the arrays of the instance {self.name} do not match its {self.jobs} job names "
+                f"and {self.machines} machine names; build it by load_instance"
+            )
+
     @property
     def jobs(self) -> int:
+        """The number of jobs."""
         return len(self.job_names)
 
     @property
     def machines(self) -> int:
+        """The number of machines."""
         return len(self.machine_names)
 
     @property
     def operations(self) -> int:
+        """The number of operations."""
         return len(self.duration)
 
     @cached_property
@@ -93,24 +113,26 @@ class Instance:
 
     @property
     def routings(self) -> list[list[tuple[int, int]]]:
+        """A list of (machine, duration) for each job."""
         steps = list(zip(self.machine.tolist(), self.duration.tolist(), strict=True))
         return [steps[first:last] for first, last in pairwise(self.first_operation.tolist())]
 
     def operation_name(self, operation: int) -> str:
-        """Unnamed operations count in their job, from where the jobs do."""
+        """Return an operation's name, or else its number in its job, counted as jobs are."""
         if self.operation_names:
             return self.operation_names[operation]
         step = operation - self.first_operation[self.job[operation]]
         return str(step + int(self.job_names[0] == "1"))
 
     def job_lines(self) -> Iterator[str]:
-        """Each job's pairs of machine and duration, as the standard text form has them."""
+        """Yield each job's pairs of machine and duration, as a line of the standard format."""
         pairs = np.column_stack((self.machine, self.duration)).ravel()
         for first, last in pairwise((2 * self.first_operation).tolist()):
             yield " ".join(map(str, pairs[first:last].tolist()))
 
     @cached_property
     def fingerprint(self) -> str:
+        """A hash of the routings, which does not depend on any name."""
         return hashlib.sha256(";".join(self.job_lines()).encode()).hexdigest()[:12]
 
     @cached_property
@@ -134,8 +156,28 @@ class Instance:
         return f"<Instance {self.name}: {self.jobs} jobs, {self.machines} machines>"
 
 
+def _check_operations(machine: Any, duration: Any, lengths: Any) -> None:
+    if not lengths.size or lengths.min() < 1:
+        raise JsspError("an instance needs a job, and every job an operation")
+    if not machine.size == duration.size == lengths.sum():
+        raise JsspError(
+            f"{machine.size} machines and {duration.size} durations for {lengths.sum()} operations"
+        )
+    check_size(machine.size)
+    for values in machine, duration:
+        if not (values.min() >= 0 and (values.dtype.kind in "iu" or (values % 1 == 0).all())):
+            raise JsspError("machines and durations must be whole numbers from 0")
+    may_overflow = duration.max() > MAX_TOTAL_DURATION
+    total = int(duration.sum(dtype=object if may_overflow else np.int64))
+    if total > MAX_TOTAL_DURATION:
+        raise JsspError(
+            f"the durations add up to {total:,} ticks, beyond the limit of "
+            f"{MAX_TOTAL_DURATION:,}; use a coarser unit or fewer decimals"
+        )
+
+
 def in_units(ticks: int, ticks_per_unit: int) -> Decimal:
-    """A time in the units of the instance's file, exactly."""
+    """Convert a time to the units of the instance's file, without rounding."""
     return Decimal(int(ticks)).scaleb(1 - len(str(int(ticks_per_unit))))
 
 
@@ -149,6 +191,7 @@ def numbered(count: int, first: int = 0) -> tuple[str, ...]:
 
 
 def frozen(values: Any) -> NDArray[np.int32]:
+    """Return a read-only int32 copy."""
     array = np.array(values, dtype=np.int32)
     array.setflags(write=False)
     return array

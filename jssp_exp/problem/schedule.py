@@ -1,4 +1,4 @@
-"""Schedules as start times and as machine orders, checked with no code from the decoder."""
+"""Checking and converting schedules. The checker shares no code with the search's decoder."""
 
 from collections.abc import Sequence
 
@@ -8,15 +8,15 @@ from numpy.typing import ArrayLike, NDArray
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance, in_units
 
-_MOST_NAMED_IN_A_CYCLE = 6
+_MAX_CYCLE_STEPS_SHOWN = 6
 
 
 class InfeasibleSchedule(JsspError):
-    """A schedule breaks a rule of its shop, or disagrees with what it states of itself."""
+    """A schedule violates a constraint, or contradicts its own stated makespan or end times."""
 
 
 def check_schedule(instance: Instance, start_times: ArrayLike, makespan: int | None = None) -> None:
-    """Name the earliest violation, unless the start times are feasible and end at the makespan."""
+    """Raise an error that names the earliest violated constraint, or a wrong makespan."""
     start = np.asarray(start_times, dtype=np.int64)
     if start.shape != (instance.operations,):
         raise InfeasibleSchedule(f"{start.size} start times for {instance.operations} operations")
@@ -26,16 +26,16 @@ def check_schedule(instance: Instance, start_times: ArrayLike, makespan: int | N
             f"{format_time(instance, start.min())}"
         )
     end = start + instance.duration
-    clashes = []
+    conflicts = []
     for kind, (earlier, later) in (
         ("job", _job_neighbours(instance)),
         ("machine", _machine_neighbours(instance, start)),
     ):
         if (found := np.flatnonzero(start[later] < end[earlier])).size:
             at = found[start[later[found]].argmin()]
-            clashes.append((start[later[at]], kind, int(earlier[at]), int(later[at])))
-    if clashes:
-        _, kind, first, second = min(clashes)
+            conflicts.append((start[later[at]], kind, int(earlier[at]), int(later[at])))
+    if conflicts:
+        _, kind, first, second = min(conflicts)
         other = f"operation {instance.operation_name(first)} of the same job"
         if kind == "machine":
             machine = instance.machine_names[instance.machine[first]]
@@ -58,21 +58,21 @@ def describe_operation(instance: Instance, operation: int) -> str:
 
 
 def format_time(instance: Instance, ticks: int) -> str:
-    """A time in the units of the instance's file."""
+    """Format a time in the units of the instance's file."""
     return f"{in_units(ticks, instance.ticks_per_unit).normalize():f}"
 
 
 def machine_orders(instance: Instance, start_times: ArrayLike) -> list[NDArray[np.intp]]:
-    """For each machine its operations, in the order in which they start."""
+    """Return each machine's operations in the order in which they start."""
     order = _by_machine(instance, np.asarray(start_times, dtype=np.int64))
     counts = np.bincount(instance.machine, minlength=instance.machines)
     return np.split(order, np.cumsum(counts)[:-1])
 
 
 def earliest_starts(instance: Instance, orders: Sequence[ArrayLike]) -> NDArray[np.int64]:
-    """The schedule without needless waiting in which each machine keeps its order.
+    """Return the start times of the semi-active schedule with these machine orders.
 
-    `orders` has every operation once, each in the list of its machine.
+    `orders` must list every operation once, under its machine.
     """
     order = np.concatenate([np.asarray(one, dtype=np.intp) for one in orders])
     same = np.diff(instance.machine[order]) == 0
@@ -83,7 +83,7 @@ def earliest_starts(instance: Instance, orders: Sequence[ArrayLike]) -> NDArray[
         following[earlier] = later
     waits_for = np.bincount(successors[successors >= 0], minlength=count)
     ready = np.flatnonzero(waits_for == 0).tolist()
-    # Views give Python's numbers nearly as fast as lists do, without an object for each.
+    # Memoryviews are indexed almost as fast as lists, and need no object for each item.
     start = np.zeros(count, np.int64)
     starts, waiting, duration = start.data, waits_for.data, instance.duration.data
     in_job, on_machine = successors[0].data, successors[1].data
@@ -98,21 +98,21 @@ def earliest_starts(instance: Instance, orders: Sequence[ArrayLike]) -> NDArray[
                 if not waiting[after]:
                     ready.append(after)
     if waits_for.any():
-        raise _cycle(instance, arcs, waits_for > 0)
+        raise _cycle_error(instance, arcs, waits_for > 0)
     return start
 
 
-def _cycle(
+def _cycle_error(
     instance: Instance,
     arcs: list[tuple[NDArray[np.intp], NDArray[np.intp]]],
-    is_stuck: NDArray[np.bool_],
+    is_blocked: NDArray[np.bool_],
 ) -> InfeasibleSchedule:
-    """Whatever is stuck waits for something stuck, so going back must come round."""
+    """Describe a cycle, found by following blocked predecessors until one repeats."""
     awaited = np.full(instance.operations, -1)
     for earlier, later in reversed(arcs):
-        awaited[later[is_stuck[earlier]]] = earlier[is_stuck[earlier]]
+        awaited[later[is_blocked[earlier]]] = earlier[is_blocked[earlier]]
     seen: dict[int, int] = {}
-    operation = int(is_stuck.argmax())
+    operation = int(is_blocked.argmax())
     while operation not in seen:
         seen[operation] = len(seen)
         operation = int(awaited[operation])
@@ -120,7 +120,7 @@ def _cycle(
     steps = [
         f"{describe_operation(instance, one)} on machine "
         f"{instance.machine_names[instance.machine[one]]}"
-        for one in cycle[:_MOST_NAMED_IN_A_CYCLE]
+        for one in cycle[:_MAX_CYCLE_STEPS_SHOWN]
     ]
     if len(cycle) > len(steps):
         steps.append(f"a chain of {len(cycle) - len(steps):,} more")
@@ -129,16 +129,18 @@ def _cycle(
 
 
 def critical_path(instance: Instance, start_times: ArrayLike) -> list[int]:
-    """One chain of operations without a gap that ends at the makespan, in time order."""
+    """Return a chain of operations without a gap that ends at the makespan, in time order."""
     start = np.asarray(start_times, dtype=np.int64)
     end = start + instance.duration
-    held_up_by: dict[int, int] = {}
+    critical_predecessor: dict[int, int] = {}
     for earlier, later in (_job_neighbours(instance), _machine_neighbours(instance, start)):
         tight = end[earlier] == start[later]
-        held_up_by.update(zip(later[tight].tolist(), earlier[tight].tolist(), strict=True))
+        critical_predecessor.update(
+            zip(later[tight].tolist(), earlier[tight].tolist(), strict=True)
+        )
     path = [int(end.argmax())]
-    while path[-1] in held_up_by:
-        path.append(held_up_by[path[-1]])
+    while path[-1] in critical_predecessor:
+        path.append(critical_predecessor[path[-1]])
     return path[::-1]
 
 
@@ -156,7 +158,7 @@ def _machine_neighbours(
 
 
 def _by_machine(instance: Instance, start: NDArray[np.int64]) -> NDArray[np.intp]:
-    # An operation of duration 0 takes its turn too: it may touch another, but not lie inside it.
+    # An operation of duration 0 occupies its machine too: it may touch another, but not lie in it.
     # Ties keep the order of the operations' numbers, which agrees with every job's routing.
     return np.lexsort((instance.duration, start, instance.machine))
 

@@ -1,4 +1,4 @@
-"""What a run's solver and elements work with. Knows no Hydra and no files."""
+"""The objects that a solver and its elements work with during a run."""
 
-# Part of every run's identity. Raise it whenever a seed would give another result than before.
+# This is part of every run id. Raise it whenever a seed would give a different result than before.
 SEARCH_REVISION = 1

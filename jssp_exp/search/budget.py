@@ -1,4 +1,4 @@
-"""What a run may spend."""
+"""The stopping criteria of a run."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from jssp_exp import checks
 
 @dataclass(frozen=True)
 class Budget:
-    """A run ends at whichever limit it meets first. Only imported schedules have none."""
+    """A run ends at the first limit that it reaches. Only imported schedules have no limit."""
 
     evaluations: int | None = None
     seconds: float | None = None

@@ -1,4 +1,4 @@
-"""One run as its solver and elements see it: instance, random numbers, evaluation, budget."""
+"""The context of a run: its instance, random numbers, evaluation function and budget."""
 
 import hashlib
 import math
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import PARTS
 from jssp_exp.kernels.compiling import bind, clock
-from jssp_exp.kernels.decoding import INVALID, Ints, decode, shop_of
+from jssp_exp.kernels.decoding import GENE, INVALID, Ints, decode, shop_of
 from jssp_exp.kernels.stream import draw_permutation, draw_uniform
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
@@ -25,24 +25,24 @@ from jssp_exp.search.solution import Solution
 
 T = TypeVar("T")
 UNLIMITED = 2**62
-_GENE = np.dtype(np.int32)
 
 
 class BudgetSpent(BaseException):
-    """Ends the run from wherever it is. No `except Exception` in an element catches it."""
+    """Ends a run. It is a `BaseException` so that `except Exception` in an element misses it."""
 
 
 class InvalidChromosome(JsspError):
-    """Says what is wrong with some genes; `attribute_errors` adds whose they are."""
+    """Says what is wrong with a chromosome. `attribute_errors` adds which element made it."""
 
 
 @contextmanager
 def attribute_errors(group: str, element: object) -> Iterator[None]:
+    """Name this element in the error for any invalid chromosome inside the block."""
     try:
         yield
-    except InvalidChromosome as fault:
+    except InvalidChromosome as error:
         name = type(element).__name__
-        raise JsspError(f"{group} {name} made an invalid chromosome: {fault}") from fault
+        raise JsspError(f"{group} {name} made an invalid chromosome: {error}") from error
 
 
 class Elements:
@@ -58,6 +58,22 @@ class Elements:
 
 
 class Search:
+    """The context of one run, which every method of a solver or an element receives.
+
+    Attributes:
+        instance: The `Instance` to solve. It is read-only.
+        seed: The seed of the run, for an external solver. Elements should draw from `rng`.
+
+    Example:
+        >>> import jssp_exp
+        >>> class OneLocalSearch:
+        ...     def solve(self, search):
+        ...         start = search.evaluate(search.create(0))
+        ...         print(search.evaluations_left, search.improve(start).makespan <= start.makespan)
+        >>> outcome = jssp_exp.solve("ft06", OneLocalSearch(), evaluations=1000)
+        999 True
+    """
+
     def __init__(self, instance: Instance, elements: Elements, budget: Budget, seed: int) -> None:
         self.instance = instance
         self.elements = elements
@@ -67,7 +83,7 @@ class Search:
         digest = hashlib.sha256(f"{seed} {instance.fingerprint}".encode()).digest()
         self._entropy = int.from_bytes(digest[:8], "little")
         self.stream = np.array([self._entropy], np.uint64)
-        # Kernels stop here at once. At the lower bound, the run ends when they return.
+        # Kernels return as soon as they reach this makespan.
         self.target = instance.plain_bound if budget.stop_at_bound else -1
         self.evaluations = 0
         self.best_makespan = UNLIMITED
@@ -83,16 +99,19 @@ class Search:
 
     @cached_property
     def rng(self) -> np.random.Generator:
-        """Random numbers for a user's element, from the seed and the instance alone."""
+        """A NumPy generator whose state depends only on the seed and the instance."""
         return np.random.default_rng(self._entropy)
 
     def uniform(self) -> float:
+        """Draw a number in [0, 1) from the random stream of the built-in elements."""
         return draw_uniform(self.stream)
 
     def below(self, count: int) -> int:
+        """Draw an integer from 0 to `count - 1` from the same stream."""
         return int(draw_uniform(self.stream) * count)
 
     def permutation(self, count: int) -> Ints:
+        """Draw a permutation of `range(count)` from the same stream."""
         return draw_permutation(self.stream, count)
 
     @property
@@ -101,16 +120,17 @@ class Search:
 
     @property
     def seconds_left(self) -> float:
-        """Infinite without a time budget."""
+        """The seconds that remain. They are infinite without a time budget."""
         return max(0.0, self.budget.seconds - self.seconds) if self.budget.seconds else math.inf
 
     @property
     def evaluations_left(self) -> int:
+        """The evaluations that remain. The number is huge without an evaluation budget."""
         return (self.budget.evaluations or UNLIMITED) - self.evaluations
 
     @property
     def progress(self) -> float:
-        """The share of the budget that is spent, from 0 to 1."""
+        """The fraction of the budget that is spent, from 0 to 1."""
         share = self.evaluations / self.budget.evaluations if self.budget.evaluations else 0.0
         if self.budget.seconds:
             share = max(share, self.seconds / self.budget.seconds)
@@ -118,6 +138,7 @@ class Search:
 
     @property
     def stop_reason(self) -> str | None:
+        """The limit that has been reached, or None. No run stops before it has a schedule."""
         if self.best_start_times is None:
             return None
         if self.is_at_bound(self.best_makespan):
@@ -136,20 +157,38 @@ class Search:
             raise BudgetSpent
 
     def evaluate(self, genes: ArrayLike) -> Solution:
-        """Decode a chromosome for one evaluation, or end the run if the budget is spent."""
+        """Decode a chromosome, which costs one evaluation, or end the run if the budget is spent.
+
+        Args:
+            genes: Each job's number, once for each of its operations. The array is copied.
+
+        Returns:
+            The solution. The run keeps the best one by itself.
+        """
         self.stop_if_spent()
         self.evaluations += 1
         return self.adopt(genes)
 
     def evaluate_orders(self, orders: Sequence[ArrayLike]) -> Solution | None:
-        """The solution with these machine orders, for one evaluation; None if they deadlock."""
+        """Do the same as `evaluate` for machine orders.
+
+        Args:
+            orders: The operations of each machine, as `Solution.machine_orders` lists them.
+
+        Returns:
+            The solution, or None if the orders contain a cycle. Both cost one evaluation.
+        """
         self.stop_if_spent()
         genes = genes_of_orders(self.instance, self.shop, orders)
         self.evaluations += 1
         return None if genes is None else self.adopt(genes)
 
     def spend(self, evaluations: int) -> None:
-        """Count evaluations that an element made by its own means."""
+        """Count evaluations that an element has made by its own means.
+
+        Args:
+            evaluations: Their number, which may not exceed `evaluations_left`.
+        """
         if not 0 <= evaluations <= self.evaluations_left:
             raise JsspError(
                 f"an element spent {evaluations} evaluations with {self.evaluations_left} left"
@@ -157,17 +196,22 @@ class Search:
         self.evaluations += int(evaluations)
 
     def adopt(self, genes: ArrayLike, evaluations_ago: int = 0) -> Solution:
-        """The solution for a chromosome whose evaluation is already counted."""
+        """Decode a chromosome whose evaluation is already counted, and keep it if it is best."""
         solution = self.decode(genes)
         if solution.makespan < self.best_makespan:
-            self._keep(solution.start_times, solution.makespan, evaluations_ago)
+            self._set_best(solution.start_times, solution.makespan, evaluations_ago)
         return solution
 
     def submit(self, start_times: ArrayLike) -> Solution:
-        """Check and record a schedule made by other means, for one evaluation.
+        """Check and record a schedule that was made by other means, for one evaluation.
 
-        It is recorded before the budget is looked at, so an engine may use all its time.
-        Returns the solution that has the same order on every machine.
+        The schedule counts even if the time is up, so an external solver may use all of its time.
+
+        Args:
+            start_times: Whole ticks, job by job, either flat or in one row for each job.
+
+        Returns:
+            The solution that has the same order on every machine.
         """
         if self.evaluations_left == 0:
             raise BudgetSpent
@@ -182,49 +226,63 @@ class Search:
         makespan = int((checked + self.instance.duration).max())
         check_schedule(self.instance, checked)
         if makespan < self.best_makespan:
-            self._keep(checked, makespan)
+            self._set_best(checked, makespan)
         return checked
 
-    def _keep(self, start_times: Ints, makespan: int, evaluations_ago: int = 0) -> None:
+    def _set_best(self, start_times: Ints, makespan: int, evaluations_ago: int = 0) -> None:
         self.best_start_times, self.best_makespan = start_times, makespan
         self.outcome.record_improvement(self.evaluations - evaluations_ago, self.seconds, makespan)
 
     def decode(self, genes: ArrayLike) -> Solution:
-        """Check and decode a copy of the genes, apart from the run's count and its best."""
+        """Check and decode a copy of the genes, without counting or recording the solution."""
         try:
             given = np.asarray(genes)
         except ValueError:  # ragged
             given = np.empty(())
-        is_usual = given.dtype is _GENE
-        if given.ndim != 1 or not (is_usual or given.dtype.kind in "iu"):
+        is_int32 = given.dtype is GENE
+        if given.ndim != 1 or not (is_int32 or given.dtype.kind in "iu"):
             raise InvalidChromosome(f"not a flat sequence of whole numbers but {genes!r:.50}")
-        own = given.astype(_GENE)
-        own.setflags(write=False)
-        start_times = np.empty(len(own), _GENE)
-        makespan = self._decode(own, start_times)
-        if makespan == INVALID or not (is_usual or (given == own).all()):
-            raise InvalidChromosome(self._fault_of(given))
+        copied = given.astype(GENE)
+        copied.setflags(write=False)
+        start_times = np.empty(len(copied), GENE)
+        makespan = self._decode(copied, start_times)
+        if makespan == INVALID or not (is_int32 or (given == copied).all()):
+            raise InvalidChromosome(self._describe_invalid(given))
         start_times.setflags(write=False)
-        return Solution(self.shop, own, start_times, makespan)
+        return Solution(self.shop, copied, start_times, makespan)
 
-    def _fault_of(self, genes: Ints) -> str:
+    def _describe_invalid(self, genes: Ints) -> str:
         if len(genes) != self.instance.operations:
             return f"{len(genes)} genes for {self.instance.operations} operations"
-        strangers = genes[(genes < 0) | (genes >= self.instance.jobs)]
-        if strangers.size:
-            return f"gene {strangers[0]} is no job from 0 to {self.instance.jobs - 1}"
+        unknown_jobs = genes[(genes < 0) | (genes >= self.instance.jobs)]
+        if unknown_jobs.size:
+            return f"gene {unknown_jobs[0]} is no job from 0 to {self.instance.jobs - 1}"
         found = np.bincount(genes.astype(np.intp), minlength=self.instance.jobs)
         wanted = np.diff(self.instance.first_operation)
         job = np.flatnonzero(found != wanted)[0]
         return f"job {job} appears {found[job]} times, but has {wanted[job]} operations"
 
     def create(self, index: int) -> Ints:
-        """A chromosome from the run's init."""
+        """Call the run's `init` element.
+
+        Args:
+            index: The index of the member in a new population. A single start has the index 0.
+
+        Returns:
+            A chromosome.
+        """
         init = self.elements.init
         return self.genes_from("init", init, init.create, index)
 
     def improve(self, solution: Solution) -> Solution:
-        """The solution as the run's neighborhood improves it."""
+        """Call the run's `neighborhood` element.
+
+        Args:
+            solution: The solution to start from.
+
+        Returns:
+            A solution that is no worse.
+        """
         neighborhood = self.elements.neighborhood
         if not needs_checks(neighborhood):
             return neighborhood.improve(solution, self)
@@ -237,7 +295,15 @@ class Search:
             return self.adopt(improved.genes)
 
     def distance(self, one: Solution, other: Solution) -> float:
-        """The run's distance between two solutions."""
+        """Call the run's `distance` element.
+
+        Args:
+            one: A solution.
+            other: Another solution.
+
+        Returns:
+            The distance between them.
+        """
         return self.elements.distance.between(one, other, self)
 
     def genes_from(self, group: str, element: object, method: Any, argument: object) -> Ints:
@@ -248,7 +314,7 @@ class Search:
             return self.decode(method(argument, self)).genes.copy()
 
     def workspace(self, build: Callable[..., T], *arguments: Hashable) -> T:
-        """What `build(search, *arguments)` returns, built once a run."""
+        """Return `build(search, *arguments)`, which is computed once for each run."""
         key = build, arguments
         if key not in self._workspaces:
             self._workspaces[key] = build(self, *arguments)

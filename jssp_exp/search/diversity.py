@@ -1,19 +1,26 @@
-"""Samples of how different a population's members are."""
+"""Sampling the diversity of a population during a run."""
 
 from statistics import fmean
 
-from jssp_exp.kernels.machine_order import share_of_reversed_pairs
+from jssp_exp.kernels.machine_order import reversed_pair_fraction
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
+from jssp_exp.search.solution import Solution
 
 SAMPLES = 20
-MOST_PAIRS = 40
-# Fewer pairs on large instances, so that watching takes no noticeable part of a time budget.
-MOST_OPERATIONS_COMPARED = 20_000
+MAX_PAIRS = 40
+# Large instances get fewer pairs, so that sampling takes no noticeable part of a time budget.
+MAX_OPERATIONS_COMPARED = 20_000
+
+
+def hamming_distance(one: Solution, other: Solution, search: Search) -> float:
+    """Return the fraction of same-machine pairs that two solutions order differently."""
+    offsets = search.shop.machine_offset
+    return reversed_pair_fraction(offsets, one.machine_positions, other.machine_positions)
 
 
 class DiversityLog:
-    """Records the mean `hamd` distance over evenly spread pairs. Draws no random number."""
+    """Records the mean Hamming distance of evenly spread pairs. It draws no random number."""
 
     def __init__(self, search: Search, population: Population) -> None:
         self._search = search
@@ -27,15 +34,13 @@ class DiversityLog:
             return
         self._due = (int(search.progress * SAMPLES) + 1) / SAMPLES
         size = len(population)
-        count = max(2, min(MOST_PAIRS, MOST_OPERATIONS_COMPARED // search.shop.operations))
-        # A golden-ratio lattice over (member, step to its partner).
-        ones = [pair * size // count for pair in range(count)]
+        count = max(2, min(MAX_PAIRS, MAX_OPERATIONS_COMPARED // search.shop.operations))
+        # The pairs form a golden-ratio lattice over (member, offset of its partner).
+        members = [pair * size // count for pair in range(count)]
         steps = [1 + int(pair * 0.618034 % 1 * (size - 1)) for pair in range(count)]
         distances = (
-            share_of_reversed_pairs(
-                search.shop.first_turn, population[one].turns, population[(one + step) % size].turns
-            )
-            for one, step in zip(ones, steps, strict=True)
+            hamming_distance(population[one], population[(one + step) % size], search)
+            for one, step in zip(members, steps, strict=True)
         )
         search.outcome.diversity_evaluations.append(search.evaluations)
         search.outcome.diversity.append(fmean(distances))

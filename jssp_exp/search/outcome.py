@@ -1,4 +1,4 @@
-"""What a run found, and how it got there."""
+"""The result of a run and its convergence trace."""
 
 from dataclasses import dataclass, field
 
@@ -8,7 +8,27 @@ from jssp_exp.words import gap_in_words
 
 @dataclass(repr=False)
 class Outcome:
-    """The attributes mean what the result columns of the same names do."""
+    """The result of one run. The attributes have the meaning of the result columns.
+
+    Attributes:
+        makespan: The best makespan in ticks, or None if CP-SAT found no schedule.
+        start_times: The start time of each operation in the best schedule, job by job.
+        lower_bound: The instance's lower bound, or a better one that CP-SAT has proven.
+        evaluations: The evaluations spent, or None if the solver counts none.
+        seconds: The wall-clock time, without compile time.
+        stop_reason: Why the run ended, such as "evaluations", "seconds" or "bound".
+        trace_makespan: Each new best makespan, in the order found.
+        trace_evaluations: The evaluation count at each of those.
+        trace_seconds: The time of each of those.
+        diversity: Samples of the mean Hamming distance within the population.
+        diversity_evaluations: The evaluation count at each sample.
+
+    Example:
+        >>> import jssp_exp
+        >>> outcome = jssp_exp.solve("ft06", "memetic", evaluations=2000)
+        >>> outcome.makespan, outcome.gap, outcome.stop_reason
+        (55, 0.0, 'bound')
+    """
 
     lower_bound: int
     makespan: int | None = None
@@ -30,7 +50,7 @@ class Outcome:
 
     @property
     def gap(self) -> float | None:
-        """The % above `lower_bound`. At 0 the schedule is optimal."""
+        """The makespan's percentage above `lower_bound`. At 0 the schedule is optimal."""
         return None if self.makespan is None else float(gap_of(self.makespan, self.lower_bound))
 
     def __repr__(self) -> str:

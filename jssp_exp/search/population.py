@@ -1,4 +1,4 @@
-"""The solutions that a search holds."""
+"""The population of an evolutionary algorithm."""
 
 from collections.abc import Iterable, Iterator
 
@@ -9,9 +9,23 @@ from jssp_exp.search.solution import Solution
 
 
 class Population:
-    """A list of solutions, with their makespans as an array.
+    """A list of solutions that supports indexing, assignment, iteration, `len` and `in`.
 
-    In a dual population the first `split` members are RefSet1 and the others RefSet2.
+    Args:
+        members: Two or more solutions from `search.evaluate`.
+        split: In a dual population, the size of RefSet1. The remaining members are RefSet2.
+
+    Attributes:
+        makespans: An array of the members' makespans, which is kept up to date.
+
+    Example:
+        >>> import jssp_exp
+        >>> class Sample:
+        ...     def solve(self, search):
+        ...         members = [search.evaluate(search.create(index)) for index in range(3)]
+        ...         print(jssp_exp.Population(members).makespans.shape)
+        >>> outcome = jssp_exp.solve("ft06", Sample())
+        (3,)
     """
 
     def __init__(self, members: Iterable[Solution], split: int | None = None) -> None:
@@ -19,6 +33,11 @@ class Population:
         self.replace_all(members)
 
     def replace_all(self, members: Iterable[Solution]) -> None:
+        """Replace all members.
+
+        Args:
+            members: Two or more solutions.
+        """
         self._members = [_checked(member) for member in members]
         if len(self._members) < 2:
             raise JsspError("the update must keep a population of at least 2 solutions")
@@ -41,6 +60,14 @@ class Population:
         return len(self._members)
 
     def index(self, member: Solution) -> int:
+        """Find a member by identity, not by its genes.
+
+        Args:
+            member: A solution in the population.
+
+        Returns:
+            Its first index.
+        """
         return self._members.index(member)
 
 

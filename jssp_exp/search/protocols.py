@@ -229,7 +229,19 @@ PROTOCOLS: dict[str, type] = {
 
 
 class Declarations:
-    """The optional attributes and hooks of solvers and elements, with their defaults."""
+    """The optional attributes and hooks of solvers and elements, with their defaults.
+
+    Set any of them on your own class, without inheriting from this one. A subclass of a built-in
+    class inherits neither its guarantees nor its `check_` hooks, so it must declare them again.
+
+    Example:
+        >>> import jssp_exp
+        >>> class Shuffle:
+        ...     uses_distance = False
+        ...     def create(self, index, search):
+        ...         return search.rng.permutation(search.instance.job)
+        >>> jssp_exp.check_element("init", Shuffle())
+    """
 
     # Any solver or element:
 
@@ -298,14 +310,11 @@ _NOT_INHERITED = frozenset(
 
 
 def declared(part: object, name: str) -> Any:
-    """Return a solver's or element's value for one of the `Declarations`, or else the default.
-
-    A user's subclass of a built-in class inherits neither its guarantees nor its checks.
-    """
+    """Return a solver's or element's value for one of the `Declarations`, or else the default."""
     source = part
     if name in _NOT_INHERITED and needs_checks(part) and name not in getattr(part, "__dict__", ()):
         for cls in (cls for cls in type(part).__mro__ if name in vars(cls)):
             if cls not in BUILT_IN_CLASSES:
                 break
-            source = super(cls, part)  # type: ignore[arg-type]
+            source = super(cls, part)  # skip the built-in class's value
     return getattr(source, name, getattr(Declarations, name))

@@ -1,4 +1,4 @@
-"""From schedules made by other means to what a search works with."""
+"""Converting start times and machine orders to chromosomes."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,7 +14,7 @@ from jssp_exp.problem.instance import MAX_TOTAL_DURATION, Instance, frozen
 
 
 def as_start_times(instance: Instance, given: ArrayLike) -> Ints:
-    """A read-only copy of a flat sequence, or of a row for each job. Nothing is rounded."""
+    """Return a read-only flat copy of start times given flat or by job. Nothing is rounded."""
     try:
         times = np.asarray(given)
     except ValueError:  # rows of unequal length
@@ -38,25 +38,25 @@ def as_start_times(instance: Instance, given: ArrayLike) -> Ints:
 
 
 def genes_of_schedule(instance: Instance, start_times: Ints) -> Ints:
-    """A chromosome that decodes to this feasible schedule, less its needless waiting."""
+    """Return a chromosome that decodes to the left-shifted version of a feasible schedule."""
     return instance.job.take(np.lexsort((instance.duration > 0, start_times)))
 
 
 def genes_of_orders(instance: Instance, shop: Shop, orders: Sequence[Any]) -> Ints | None:
-    """None if no schedule has these orders."""
+    """Return a chromosome with these machine orders, or None if they contain a cycle."""
     genes = np.empty(shop.operations, np.int32)
-    verdict = critical.MISPLACED
+    status = critical.MISPLACED
     with suppress(TypeError, ValueError):
         given = np.concatenate([order for order in orders if len(order)])
-        by_turn = given.astype(np.int32)
-        is_whole = given.dtype == by_turn.dtype or (
-            given.dtype.kind in "iu" and (given == by_turn).all()
+        by_machine = given.astype(np.int32)
+        is_whole = given.dtype == by_machine.dtype or (
+            given.dtype.kind in "iu" and (given == by_machine).all()
         )
         if is_whole and len(orders) == shop.machines and given.shape == genes.shape:
-            verdict = critical.genes_of_orders(shop, instance.job, by_turn, genes)
-    if verdict == critical.MISPLACED:
+            status = critical.genes_of_orders(shop, instance.job, by_machine, genes)
+    if status == critical.MISPLACED:
         raise JsspError(
             f"machine orders must list, for each of the {shop.machines} machines, all its "
             "operations once, as solution.machine_orders() does"
         )
-    return None if verdict == critical.CYCLE else genes
+    return None if status == critical.CYCLE else genes

@@ -4,54 +4,90 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from jssp_exp.kernels import critical
-from jssp_exp.kernels.decoding import Ints, Shop
-from jssp_exp.kernels.machine_order import machine_turns
+from jssp_exp.kernels.decoding import Ints, Shop, as_genes
+from jssp_exp.kernels.machine_order import machine_positions_of
 
-REMEMBERED_GENERATIONS = 3
+LINEAGE_DEPTH = 3
 
 
 class Solution:
-    """Made by `Search.evaluate`. Its arrays are read-only, so solutions can be shared."""
+    """A chromosome with its semi-active schedule, as `Search.evaluate` returns it.
 
-    __slots__ = ("_shop", "_turns", "genes", "lineage", "makespan", "start_times")
+    Solutions are shared, so their arrays are read-only. To change one, evaluate a changed copy of
+    its genes. Assigning to `genes` does not update the other attributes.
+
+    Attributes:
+        genes: The chromosome. It lists each job, from 0, once for each of its operations.
+        start_times: The start time of each operation. Operations are numbered job by job.
+        makespan: The time at which the last operation ends.
+
+    Example:
+        >>> import jssp_exp
+        >>> class Inspect:
+        ...     def solve(self, search):
+        ...         solution = search.evaluate([0, 0, 1, 1])
+        ...         print(solution.makespan, solution.start_times, solution.critical_path())
+        >>> instance = jssp_exp.load_instance([[(0, 3), (1, 2)], [(1, 4), (0, 1)]])
+        >>> outcome = jssp_exp.solve(instance, Inspect())
+        10 [0 3 5 9] [0 1 2 3]
+    """
+
+    __slots__ = ("_machine_positions", "_shop", "genes", "lineage", "makespan", "start_times")
 
     def __init__(self, shop: Shop, genes: Ints, start_times: Ints, makespan: int) -> None:
         self.genes = genes
         self.start_times = start_times
         self.makespan = makespan
-        # A mark of this solution, then those of its parents, of its grandparents, and so on.
+        # A unique token of this solution, then the tokens of its parents, grandparents and so on.
         self.lineage: tuple[tuple[object, ...], ...] = ((object(),),)
         self._shop = shop
-        self._turns: Ints | None = None
+        self._machine_positions: Ints | None = None
 
     @property
-    def turns(self) -> Ints:
-        if self._turns is None:
-            self._turns = machine_turns(self._shop, self.genes)
-            self._turns.setflags(write=False)
-        return self._turns
+    def machine_positions(self) -> Ints:
+        """Each operation's index in the concatenated machine orders."""
+        if self._machine_positions is None:
+            genes = as_genes(self._shop, self.genes)
+            self._machine_positions = machine_positions_of(self._shop, genes)
+            self._machine_positions.setflags(write=False)
+        return self._machine_positions
 
     def machine_orders(self) -> list[Ints]:
-        """For each machine, a new array of its operations in order."""
-        by_turn = critical.operations_by_turn(self.turns)
-        return [by_turn[first:last] for first, last in pairwise(self._shop.first_turn.tolist())]
+        """List the operations of each machine in processing order.
+
+        Returns:
+            A new, writable array for each machine.
+        """
+        by_machine = critical.operations_by_machine(self.machine_positions)
+        return [
+            by_machine[first:last] for first, last in pairwise(self._shop.machine_offset.tolist())
+        ]
 
     def critical_path(self) -> Ints:
-        """Operations that follow each other without a gap, from time 0 to the makespan."""
-        return critical.critical_path(self._shop, self.turns, self.start_times)
+        """Find one critical path.
+
+        Returns:
+            Operations that follow each other without a gap, from time 0 to the makespan.
+        """
+        return critical.critical_path(self._shop, self.machine_positions, self.start_times)
 
     def blocks(self) -> list[Ints]:
-        """The critical path, cut wherever it changes its machine."""
+        """Split the critical path wherever its machine changes.
+
+        Returns:
+            The critical blocks in time order, each an array of operations.
+        """
         path = self.critical_path()
         machines = self._shop.machine.take(path).tolist()
-        cuts = [place for place in range(1, len(path)) if machines[place] != machines[place - 1]]
+        cuts = [index for index in range(1, len(path)) if machines[index] != machines[index - 1]]
         return [path[first:last] for first, last in pairwise([0, *cuts, len(path)])]
 
     def descend_from(self, parents: Sequence["Solution"]) -> None:
-        generations: list[tuple[object, ...]] = [()] * REMEMBERED_GENERATIONS
+        """Record the parents and their ancestors in `lineage`."""
+        generations: list[tuple[object, ...]] = [()] * LINEAGE_DEPTH
         for parent in parents:
-            for age, marks in enumerate(parent.lineage[:REMEMBERED_GENERATIONS]):
-                generations[age] += marks
+            for age, tokens in enumerate(parent.lineage[:LINEAGE_DEPTH]):
+                generations[age] += tokens
         self.lineage = (self.lineage[0], *generations)
 
     def __repr__(self) -> str:

@@ -1,1 +1,1 @@
-"""Whole algorithms, each a class with `solve(search)`."""
+"""The built-in algorithms. Each is a class with the method `solve(search)`."""

@@ -1,14 +1,14 @@
-"""Solvers for large shops: annealing, and the choice between it and the memetic algorithm."""
+"""Annealing for large instances, and the automatic choice between it and the memetic algorithm."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from jssp_exp import checks
-from jssp_exp.elements.dispatch import USUAL_DISPATCH
+from jssp_exp.elements.dispatch import DEFAULT_DISPATCH
 from jssp_exp.elements.init.pace import EvenPace
 from jssp_exp.elements.neighborhood.anneal import (
-    PLAIN_SPREAD,
+    NO_SPREAD,
     Annealer,
     check_temperatures,
     is_sparse,
@@ -23,16 +23,33 @@ from jssp_exp.search.thread_pool import ThreadPool
 from jssp_exp.solvers.evolution import Evolution
 from jssp_exp.solvers.probe import probe_bound
 
-# With so many iterations, the two do equally well on a shop of so many operations.
+# Annealing and the memetic algorithm do equally well with this budget at this instance size.
 BREAK_EVEN_ITERATIONS, BREAK_EVEN_OPERATIONS = 1_000_000, 500
-BY_SIZE, MOST_SLICES = "by_size", 256
-BY_SHAPE, USUAL_SPREAD, SPARSE_SPREAD = "by_shape", 1.2, 1.5
+BY_SIZE, MAX_WINDOWS = "by_size", 256
+BY_SHAPE, DEFAULT_SPREAD, SPARSE_SPREAD = "by_shape", 1.2, 1.5
 
 
 @built_in
 @dataclass(frozen=True)
 class Anneal:
-    """The init's start, annealing over most of the budget, then the neighborhood to the end."""
+    """Anneals one initial solution over most of the budget, and then runs the neighborhood.
+
+    Args:
+        hot: The first temperature, as a multiple of the mean duration.
+        cold: The last temperature.
+        annealing_share: The fraction of the budget after the probe that goes to annealing.
+        probing_share: The largest fraction of the budget that `probe_bound` may use.
+        threads: The number of time windows that are annealed in parallel. None means 1.
+        slices: The number of time windows, or "by_size". None means "by_size" if there are several
+            threads, and otherwise 1.
+        spread: A factor of at least 1 that stretches the random tolerances, or "by_shape". None
+            means 1.
+
+    Example:
+        >>> import jssp_exp
+        >>> jssp_exp.solve("ft10", "anneal", evaluations=500).evaluations
+        500
+    """
 
     hot: float
     cold: float
@@ -51,11 +68,11 @@ class Anneal:
         if isinstance(self.slices, str) and self.slices != BY_SIZE:
             raise unknown("solver.slices", self.slices, [BY_SIZE, "null", "a whole number"])
         if self.slices != BY_SIZE:
-            checks.optional_whole("solver.slices", self.slices, 1, MOST_SLICES)
+            checks.optional_whole("solver.slices", self.slices, 1, MAX_WINDOWS)
         if isinstance(self.spread, str) and self.spread != BY_SHAPE:
             raise unknown("solver.spread", self.spread, [BY_SHAPE, "null", "a number"])
         if self.spread not in (BY_SHAPE, None):
-            checks.between("solver.spread", self.spread, PLAIN_SPREAD, 10)
+            checks.between("solver.spread", self.spread, NO_SPREAD, 10)
 
     def solve(self, search: Search) -> None:
         search.threads = self.threads or 1
@@ -75,9 +92,9 @@ class Anneal:
         count = self.slices or (BY_SIZE if pool.size > 1 else 1)
         if isinstance(count, str):
             count = window_count_by_size(search.shop, pool.size)
-        spread = self.spread or PLAIN_SPREAD
+        spread = self.spread or NO_SPREAD
         if isinstance(spread, str):
-            spread = SPARSE_SPREAD if is_sparse(search.shop) else USUAL_SPREAD
+            spread = SPARSE_SPREAD if is_sparse(search.shop) else DEFAULT_SPREAD
         if count > 1:
             return WindowedAnnealer(search, spread, int(count), pool)
         return search.workspace(Annealer, spread)
@@ -86,7 +103,10 @@ class Anneal:
 @built_in
 @dataclass(frozen=True)
 class Auto(Anneal):
-    """The paper's loop over the run's elements on a small shop, and annealing on a large one."""
+    """Runs `Evolution` on a small instance and `Anneal` on a large one.
+
+    It takes the arguments of `Anneal`.
+    """
 
     uses: ClassVar[tuple[str, ...]] = Evolution.uses
 
@@ -97,13 +117,13 @@ class Auto(Anneal):
         search.threads = self.threads or 1
         if not suits_annealing(search):
             Evolution(self.threads).solve(search)
-        elif search.elements.init == USUAL_DISPATCH:  # the user has chosen no start
+        elif search.elements.init == DEFAULT_DISPATCH:  # the user has not chosen another init
             self.solve_from(search.evaluate(EvenPace().create(0, search)), search)
         else:
             super().solve(search)
 
 
 def suits_annealing(search: Search) -> bool:
-    """The iterations that the memetic algorithm needs to catch up grow steeply with the shop."""
+    """Return whether the budget is too small for the memetic algorithm to catch up."""
     needed = BREAK_EVEN_ITERATIONS * (search.shop.operations / BREAK_EVEN_OPERATIONS) ** 4
     return expected_iterations(search) < needed

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from pathlib import Path
@@ -18,10 +19,25 @@ from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.schedules import genes_of_schedule
 
+POLL_SECONDS = 0.1
+
 
 @built_in
 @dataclass(frozen=True)
 class CpSat:
+    """Solves an instance with CP-SAT, under a time budget.
+
+    Args:
+        threads: The number of CP-SAT's workers.
+        start: A schedule file, a folder of such files, or a runs folder, to take a hint from.
+        layout: The layout of such a file, if it is ambiguous.
+
+    Example:
+        >>> import jssp_exp
+        >>> jssp_exp.solve("ft06", "cpsat", seconds=60).makespan
+        55
+    """
+
     threads: int
     start: str | None = None
     layout: str | None = None
@@ -61,7 +77,7 @@ class CpSat:
             search.stop_if_spent()
         model = cp_model.CpModel()
         horizon = min(int(instance.duration.sum()), search.best_makespan)
-        starts, makespan = _add_shop(model, instance, horizon)
+        starts, makespan = _add_job_shop(model, instance, horizon)
         if hint:
             for variable, value in zip([*starts, makespan], [*hint, horizon], strict=True):
                 model.add_hint(variable, value)
@@ -77,7 +93,7 @@ class CpSat:
         solver.parameters.random_seed = search.seed % 2**31
         solver.parameters.catch_sigint_signal = False
         solver.parameters.max_time_in_seconds = search.seconds_left
-        status = solver.solve(model, Recorder())
+        status = _solve_interruptibly(solver, model, Recorder())
         if status in (cp_model.MODEL_INVALID, cp_model.INFEASIBLE):
             raise JsspError(f"CP-SAT answered {solver.status_name(status)}")
         outcome = search.outcome
@@ -91,21 +107,37 @@ class CpSat:
             outcome.stop_reason = search.stop_reason or "seconds"
 
 
-def _add_shop(model: Any, instance: Instance, horizon: int) -> tuple[list[Any], Any]:
-    """Add the model, which is told no lower bound; return the starts and the makespan."""
+def _solve_interruptibly(solver: Any, model: Any, callback: Any) -> Any:
+    """Run CP-SAT on another thread, since Python handles no signal during a native call."""
+    with ThreadPoolExecutor(1, "jssp_exp") as executor:
+        solving = executor.submit(solver.solve, model, callback)
+        try:
+            while not solving.done():
+                wait([solving], POLL_SECONDS)  # on Windows, a wait without a timeout ignores Ctrl-C
+        finally:
+            while not solving.done():  # a request to stop is lost if the search has not yet begun
+                solver.stop_search()
+                wait([solving], POLL_SECONDS)
+        return solving.result()
+
+
+def _add_job_shop(model: Any, instance: Instance, horizon: int) -> tuple[list[Any], Any]:
+    """Add the constraints, without any lower bound, and return the start and makespan variables."""
     makespan = model.new_int_var(0, horizon, "makespan")
     starts = []
-    turns: list[list[Any]] = [[] for _ in range(instance.machines)]
+    machine_intervals: list[list[Any]] = [[] for _ in range(instance.machines)]
     for routing in instance.routings:
         ready = 0
         for machine, duration in routing:
             start = model.new_int_var(0, horizon - duration, "")
             model.add(start >= ready)
-            turns[machine].append(model.new_fixed_size_interval_var(start, duration, ""))
+            machine_intervals[machine].append(
+                model.new_fixed_size_interval_var(start, duration, "")
+            )
             starts.append(start)
             ready = start + duration
         model.add(makespan >= ready)
-    for intervals in turns:
+    for intervals in machine_intervals:
         model.add_no_overlap(intervals)
     model.minimize(makespan)
     return starts, makespan

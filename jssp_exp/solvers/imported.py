@@ -20,6 +20,13 @@ log = logging.getLogger(__name__)
 @built_in
 @dataclass(frozen=True)
 class Imported:
+    """Checks and records each instance's schedule from a folder of files.
+
+    Args:
+        folder: The folder. Each file has the name of its instance in its own name.
+        read: The options for reading the files, as under the config key `read`.
+    """
+
     folder: str | None
     read: dict[str, Any] | None = None
     uses: ClassVar[tuple[str, ...]] = ()
@@ -28,7 +35,7 @@ class Imported:
         if self.folder is None:
             raise UnfitError("algorithm=imported needs solver.folder=DIR")
         if not self._path.is_dir():
-            raise JsspError(f"solver.folder {self.folder} is no folder")
+            raise JsspError(f"solver.folder {self.folder} is not a folder")
 
     @property
     def _path(self) -> Path:
@@ -39,7 +46,7 @@ class Imported:
             yield from (path.name.encode(errors="replace"), path)
 
     def own_instances(self) -> list[str]:
-        """For `instances=null`: the bundled ones that the files are named after."""
+        """Return the bundled instances that the files are named after."""
         found = {
             path: [name for name in bounds() if is_named_after(path, name)]
             for path in schedule_files(self._path)
@@ -51,7 +58,7 @@ class Imported:
         return [name for named in found.values() for name in named]
 
     def fit_budget(self, budget: Budget) -> Budget:
-        """We cannot know what they cost."""
+        """Return no limits, since the cost of the schedules is unknown."""
         return Budget()
 
     def solve(self, search: Search) -> None:

@@ -1,4 +1,4 @@
-"""A program in any language as a solver."""
+"""A solver that runs an external program."""
 
 import json
 import os
@@ -26,20 +26,33 @@ from jssp_exp.search.context import Search
 from jssp_exp.search.protocols import declared
 from jssp_exp.solvers import supervisor
 
-GRACE = 1.0  # seconds from the budget's end to SIGTERM, and from there to SIGKILL
-SECONDS_BETWEEN_LOOKS = 0.25
-MOST_OUTPUT_LOGGED = 20_000
-_OF_THE_RUN = ("instance", "schedule", "seconds", "evaluations", "seed")
+GRACE_SECONDS = 1.0  # from the budget's end to SIGTERM, and from there to SIGKILL
+POLL_SECONDS = 0.25
+MAX_OUTPUT_LOGGED = 20_000
+_RUN_PLACEHOLDERS = ("instance", "schedule", "seconds", "evaluations", "seed")
 _PLACEHOLDER = re.compile(r"\{\{(\w+)\}\}|\{([A-Za-z_]\w*)\}")
 
 
 @built_in
 class Program:
-    """Starts `command` without a shell, with the run's values in place of its placeholders.
+    """Runs a command without a shell, and checks and records the schedule that it writes.
 
-    Without {instance} the program gets the instance on standard input, and without {schedule}
-    it prints its schedule. Further keywords are placeholders too. `writes` lists the files in
-    the command that are no input, and `layout` settles the form of a schedule that fits two.
+    The placeholders `{instance}`, `{schedule}`, `{seconds}`, `{evaluations}` and `{seed}` in the
+    command are replaced for each run. Without `{instance}` the program reads the instance from
+    standard input, and without `{schedule}` it prints its schedule.
+
+    Args:
+        command: The program and its arguments.
+        writes: The files in the command that are output, and so are not part of the run id.
+        layout: The layout of the schedule, if it is ambiguous.
+        **values: The values of further placeholders.
+
+    Example:
+        >>> import sys, jssp_exp
+        >>> program = jssp_exp.Program([sys.executable, "-c", "print('0 3 0 4')"])
+        >>> instance = jssp_exp.load_instance([[(0, 3), (1, 2)], [(1, 2), (0, 1)]])
+        >>> jssp_exp.solve(instance, program, seconds=10).makespan
+        5
     """
 
     uses = ()
@@ -62,16 +75,17 @@ class Program:
             self.writes = [writes] if isinstance(writes, str) else list(writes)
         if layout:
             self.layout = layout
+        # The names of these attributes are part of the run ids of users' subclasses.
         self._reading = SolverOptions(layout)
         self._values = {name: _as_word(value) for name, value in values.items()}
         if taken := [name for name in values if hasattr(Program, name) or name.startswith("_")]:
             raise JsspError(f"solver.{taken[0]} cannot name a placeholder; choose another name")
         vars(self).update(values)  # as parameters, for a sweep over objects
         self._names = {m[2] for word in self.command for m in _PLACEHOLDER.finditer(word) if m[2]}
-        if strangers := self._names - {*_OF_THE_RUN, *values}:
-            raise unknown("placeholder", min(strangers), [*_OF_THE_RUN, *values])
-        if idle := values.keys() - (self._names - set(_OF_THE_RUN)):
-            raise JsspError(f"solver.{min(idle)} is no placeholder of your own in solver.command")
+        if undefined := self._names - {*_RUN_PLACEHOLDERS, *values}:
+            raise unknown("placeholder", min(undefined), [*_RUN_PLACEHOLDERS, *values])
+        if unused := values.keys() - (self._names - set(_RUN_PLACEHOLDERS)):
+            raise JsspError(f"solver.{min(unused)} is not used as a placeholder in solver.command")
         program = self._filled({})[0]
         if shutil.which(program) is None:
             if Path(program).is_file() and Path(program).name != program:
@@ -80,9 +94,9 @@ class Program:
                 f"the program {program} is not found; write ./NAME for one in this folder"
             )
 
-    def _filled(self, of_the_run: Mapping[str, Any]) -> list[str]:
+    def _filled(self, run_values: Mapping[str, Any]) -> list[str]:
         def value_of(found: re.Match[str]) -> str:
-            values = {**self._values, **of_the_run}
+            values = {**self._values, **run_values}
             return f"{{{found[1]}}}" if found[1] else str(values.get(found[2], found[0]))
 
         return [_PLACEHOLDER.sub(value_of, word) for word in self.command]
@@ -121,12 +135,12 @@ class Program:
                 "evaluations": search.budget.evaluations,
                 "seed": search.seed,
             }
-            with _guarded(self._filled(values), folder, "instance" not in self._names) as line:
+            reads_stdin = "instance" not in self._names
+            with _supervised(self._filled(values), folder, reads_stdin) as running:
+                read = partial(read_schedule, schedule, as_numbered(search.instance), self._reading)
                 try:
-                    read = partial(
-                        read_schedule, schedule, as_numbered(search.instance), self._reading
-                    )
-                    self._conclude(_follow(line, schedule, read, search), schedule, read, search)
+                    code = _wait_for_exit(running, schedule, read, search)
+                    self._conclude(code, schedule, read, search)
                 except JsspError as error:
                     error.add_note(_output_in(folder))
                     raise
@@ -134,14 +148,14 @@ class Program:
     def _conclude(
         self, code: int | None, schedule: Path, read: Callable[[], Any], search: Search
     ) -> None:
-        """`code` is None if we ended the program."""
+        """Record the final schedule, or raise an error. `code` is None if it was stopped."""
         if search.stop_reason == "bound" and code is None:
             return
         program = f"the program {self.command[0]}"
         if code:
             cause = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-            last_words = _tail(schedule.with_name("stderr")).strip().splitlines()[-1:]
-            raise JsspError(": ".join([f"{program} failed ({cause})", *last_words])[:300])
+            last_line = _tail(schedule.with_name("stderr")).strip().splitlines()[-1:]
+            raise JsspError(": ".join([f"{program} failed ({cause})", *last_line])[:300])
         if code is None:
             program += ", ended after its time,"
         if not schedule.is_file() or not schedule.stat().st_size:
@@ -151,7 +165,7 @@ class Program:
                 start_times = read()
         except JsspError as error:
             if code is None and search.best_start_times is not None:
-                return  # we cut it off while it was writing a later one
+                return  # it was stopped while writing a later schedule
             cause = str(error).removeprefix(f"{schedule}: ")
             raise JsspError(f"{program} wrote a faulty schedule: {cause}") from None
         search.record(start_times)
@@ -161,16 +175,16 @@ def _as_word(value: Any) -> str:
     return json.dumps(value) if isinstance(value, bool) else str(value)
 
 
-class _Line(NamedTuple):
-    """To the supervisor, over pipes, which every system has."""
+class _Supervisor(NamedTuple):
+    """The two pipes to the supervisor process."""
 
-    ask_to_end: Callable[[], object]
+    request_stop: Callable[[], object]
     exit_code: Future[bytes]
 
 
 @contextmanager
-def _guarded(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[_Line]:
-    """Have a supervisor run the command. Leaving ends all its processes."""
+def _supervised(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[_Supervisor]:
+    """Run the command under a supervisor. Leaving the block ends all of its processes."""
     input_file = folder / "instance.txt" if reads_stdin else os.devnull
     for name in "stdout", "stderr":
         (folder / name).touch()
@@ -185,25 +199,29 @@ def _guarded(command: list[str], folder: Path, reads_stdin: bool) -> Iterator[_L
         start_new_session=hasattr(os, "setsid"),
     )
     with process, ThreadPoolExecutor(1) as reader, process.stdin:
-        yield _Line(partial(process.stdin.write, b"!"), reader.submit(process.stdout.readline))
+        yield _Supervisor(
+            partial(process.stdin.write, b"!"), reader.submit(process.stdout.readline)
+        )
 
 
-def _follow(line: _Line, schedule: Path, read: Callable[[], Any], search: Search) -> int | None:
-    """Wait for the exit code, and meanwhile take in each schedule that the program writes."""
-    deadline = search.seconds + search.seconds_left + GRACE
+def _wait_for_exit(
+    running: _Supervisor, schedule: Path, read: Callable[[], Any], search: Search
+) -> int | None:
+    """Record each schedule that the program writes. Return its exit code, or None if stopped."""
+    deadline = search.seconds + search.seconds_left + GRACE_SECONDS
     seen = None
     while search.seconds < deadline and search.stop_reason != "bound":
-        if wait([line.exit_code], SECONDS_BETWEEN_LOOKS).done:
-            if not line.exit_code.result():
-                raise JsspError("the process that watches over the program has died")
-            return int(line.exit_code.result())
+        if wait([running.exit_code], POLL_SECONDS).done:
+            if not running.exit_code.result():
+                raise JsspError("the process that supervises the program has died")
+            return int(running.exit_code.result())
         with suppress(JsspError, OSError):  # it may be half written
             status = schedule.stat()
             if status.st_size and seen != (seen := (status.st_size, status.st_mtime_ns)):
                 search.record(read())
     if search.stop_reason != "bound":
-        line.ask_to_end()
-        wait([line.exit_code], GRACE)
+        running.request_stop()
+        wait([running.exit_code], GRACE_SECONDS)
     return None
 
 
@@ -213,5 +231,5 @@ def _output_in(folder: Path) -> str:
 
 def _tail(path: Path) -> str:
     with path.open("rb") as file:
-        file.seek(max(0, path.stat().st_size - MOST_OUTPUT_LOGGED))
-        return file.read(MOST_OUTPUT_LOGGED).decode(errors="replace")
+        file.seek(max(0, path.stat().st_size - MAX_OUTPUT_LOGGED))
+        return file.read(MAX_OUTPUT_LOGGED).decode(errors="replace")

@@ -1,9 +1,9 @@
-"""A script that runs a user's program, and lets none of its processes outlive the run.
+"""A script that runs a user's program and ends all of its processes when the run ends.
 
     python supervisor.py FOLDER INPUT PROGRAM ARGUMENT...
 
-Standard input closes however the run ends, even by SIGKILL, and then the folder goes too. A byte
-on it asks the program to end. The exit code is printed once all its processes are gone.
+Standard input closes however the run ends, even by SIGKILL, and the folder is then removed. A byte
+on standard input asks the program to stop. The exit code is printed once all its processes ended.
 """
 
 import ctypes
@@ -17,56 +17,59 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-_ADOPT_ORPHANS = 36  # PR_SET_CHILD_SUBREAPER
-_SECONDS_BETWEEN_LOOKS = 0.02
+_PR_SET_CHILD_SUBREAPER = 36
+_POLL_SECONDS = 0.02
 
 
-def guard(folder: Path, input_file: Path, command: list[str]) -> None:
-    if sys.platform == "linux":  # so that even a child that leaves the session stays ours
-        ctypes.CDLL(None).prctl(_ADOPT_ORPHANS, 1)
-    for number in signal.SIGINT, signal.SIGTERM:  # a handler, or the program would be deaf too
+def supervise(folder: Path, input_file: Path, command: list[str]) -> None:
+    if sys.platform == "linux":  # become the parent of orphans, even of those in other sessions
+        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
+    for number in (
+        signal.SIGINT,
+        signal.SIGTERM,
+    ):  # the program would inherit SIG_IGN, so use a handler
         signal.signal(number, lambda *_: None)
-    is_over, is_asked, is_closed = (threading.Event() for _ in range(3))
+    should_stop, stop_requested, stdin_closed = (threading.Event() for _ in range(3))
 
     def listen() -> None:
         with suppress(OSError):
             while os.read(0, 1):
-                is_asked.set()
-                is_over.set()
-        is_closed.set()
-        is_over.set()
+                stop_requested.set()
+                should_stop.set()
+        stdin_closed.set()
+        should_stop.set()
 
     def wait(program: subprocess.Popen[bytes]) -> None:
         program.wait()
-        is_over.set()
+        should_stop.set()
 
     threading.Thread(target=listen, daemon=True).start()
     code = 127
-    if program := _started(folder, input_file, command):
+    if program := _start(folder, input_file, command):
         threading.Thread(target=wait, args=[program], daemon=True).start()
-        family = _Family()
-        is_over.wait()
-        if is_asked.is_set():
-            # A wrapper script dies of this at once, and what it started still has its grace.
-            family.tell("terminate")
-            while family.living() and not is_closed.wait(_SECONDS_BETWEEN_LOOKS):
+        processes = _ProcessTree()
+        should_stop.wait()
+        if stop_requested.is_set():
+            # A wrapper script exits at once, but its children still get the grace period.
+            processes.send("terminate")
+            while processes.running() and not stdin_closed.wait(_POLL_SECONDS):
                 pass
-        while family.tell("kill"):
+        while processes.send("kill"):
             pass
         code = program.wait()
-        family.reap()
+        processes.reap()
     with suppress(OSError):
         os.write(1, b"%d\n" % code)
-    is_closed.wait()
+    stdin_closed.wait()
 
 
-def _started(folder: Path, input_file: Path, command: list[str]) -> subprocess.Popen[bytes] | None:
+def _start(folder: Path, input_file: Path, command: list[str]) -> subprocess.Popen[bytes] | None:
     with (
         input_file.open("rb") as stdin,
         (folder / "stdout").open("wb") as stdout,
         (folder / "stderr").open("wb") as stderr,
     ):
-        # Where it can, the program gets a group of its own, so that `kill 0` spares us.
+        # Where it can, the program gets a group of its own, so that `kill 0` spares this script.
         group = 0 if hasattr(os, "setpgid") else None
         try:
             return subprocess.Popen(
@@ -77,38 +80,41 @@ def _started(folder: Path, input_file: Path, command: list[str]) -> subprocess.P
             return None
 
 
-class _Family:
-    """The program's processes. Linux hands us its orphans, macOS keeps them in our session, and
-    on Windows we know those that we saw while their parent lived."""
+class _ProcessTree:
+    """The program's processes.
+
+    Linux makes this script the parent of orphans, and macOS keeps them in its session. On Windows,
+    only those are known that were seen while their parent was running.
+    """
 
     def __init__(self) -> None:
-        import psutil  # only now, since the program's time is running
+        import psutil  # imported late, so that it does not delay the program's start
 
         self._psutil = psutil
         self._known: set[Any] = set()
 
-    def living(self) -> list[Any]:
+    def running(self) -> list[Any]:
         self._known.update(self._psutil.Process().children(recursive=True))
         if sys.platform == "darwin":
-            for one in self._psutil.process_iter():
+            for process in self._psutil.process_iter():
                 with suppress(OSError):
-                    if os.getsid(one.pid) == os.getpid() != one.pid:
-                        self._known.add(one)
-        return list(filter(self._lives, self._known))
+                    if os.getsid(process.pid) == os.getpid() != process.pid:
+                        self._known.add(process)
+        return list(filter(self._is_running, self._known))
 
-    def _lives(self, one: Any) -> bool:
+    def _is_running(self, process: Any) -> bool:
         with suppress(self._psutil.Error):
-            return one.is_running() and one.status() != self._psutil.STATUS_ZOMBIE
+            return process.is_running() and process.status() != self._psutil.STATUS_ZOMBIE
         return False
 
-    def tell(self, method: str) -> bool:
-        """Whether any process got the signal."""
-        is_told = False
-        for one in self.living():
+    def send(self, method: str) -> bool:
+        """Call "terminate" or "kill" on all processes, and return whether there was any."""
+        is_sent = False
+        for process in self.running():
             with suppress(self._psutil.Error):
-                getattr(one, method)()
-                is_told = True
-        return is_told
+                getattr(process, method)()
+                is_sent = True
+        return is_sent
 
     def reap(self) -> None:
         self._psutil.wait_procs(self._known, timeout=0)
@@ -116,6 +122,6 @@ class _Family:
 
 if __name__ == "__main__":
     try:
-        guard(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])
+        supervise(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])
     finally:
         shutil.rmtree(sys.argv[1], ignore_errors=True)

@@ -13,7 +13,7 @@ from jssp_exp.kernels.stream import draw_uniform
 from jssp_exp.problem.instance import Instance
 
 
-class PlainShop:
+class PlainSchedule:
     """Machine orders as lists. A backward pass is a forward one on the reversed shop."""
 
     def __init__(self, solution, instance):
@@ -44,29 +44,29 @@ class PlainShop:
         self.reverse()
         return max(heads[one] + self.duration[one] + tails[one] for one in operations)
 
-    def make_pass(self, turns, tolerances):
+    def make_pass(self, visit_order, tolerances):
         """Returns the operations in the order of placing."""
         job_before = {b: a for job in self.jobs for a, b in pairwise(job)}
         placed = []
-        for own in turns:
+        for own in visit_order:
             order = self.machines[self.machine[own]]
             while own not in placed:
                 at = order.index(own)
-                rival = order[at + 1] if at + 1 < len(order) else None
-                if rival is not None and job_before.get(rival) in (None, *placed):
-                    kept = self.longest_through(own, rival)
-                    order[at : at + 2] = rival, own
-                    growth = self.longest_through(own, rival) - kept
-                    if growth < tolerances[len(placed) % passes.DRAWS]:
-                        placed.append(rival)
+                successor = order[at + 1] if at + 1 < len(order) else None
+                if successor is not None and job_before.get(successor) in (None, *placed):
+                    kept = self.longest_through(own, successor)
+                    order[at : at + 2] = successor, own
+                    increase = self.longest_through(own, successor) - kept
+                    if increase < tolerances[len(placed) % passes.DRAWS]:
+                        placed.append(successor)
                         continue
-                    order[at : at + 2] = own, rival
+                    order[at : at + 2] = own, successor
                 placed.append(own)
         return placed
 
 
-def most_urgent_first(placed, starts, makespan):
-    scale = (len(placed) // slots.OPERATIONS_A_BUCKET << 32) // max(makespan, 1)
+def latest_start_first(placed, starts, makespan):
+    scale = (len(placed) // slots.OPERATIONS_PER_BUCKET << 32) // max(makespan, 1)
     return sorted(placed, key=lambda operation: starts[operation] * scale >> 32)[::-1]
 
 
@@ -74,15 +74,15 @@ SMALL = [seed for seed in range(90) if random_instance(seed).operations <= 90]
 
 
 @pytest.mark.parametrize("seed", SMALL)
-@pytest.mark.parametrize("few_are_ready", [False, True])
-def test_passes_equal_their_replay(seed, few_are_ready):
-    """Tolerances lie close around the growths, so that a wrong path length changes a verdict."""
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_passes_equal_their_replay(seed, is_sparse):
+    """Tolerances lie close to the path increases, so that a wrong length changes a decision."""
     instance = random_instance(seed)
     search = new_search(instance, seed=seed)
     solution = search.evaluate(search.rng.permutation(instance.job))
-    annealer, plain = Annealer(search), PlainShop(solution, instance)
+    annealer, plain = Annealer(search), PlainSchedule(solution, instance)
     annealer.load(solution.genes)
-    courses = np.array([(0, solution.makespan, 2**40, 0, 0, -1)], passes.COURSE)
+    states = np.array([(0, solution.makespan, 2**40, 0, 0, -1)], passes.STATE)
     counts = np.zeros(instance.jobs, int)
     placed = []
     for job in solution.genes:
@@ -91,25 +91,25 @@ def test_passes_equal_their_replay(seed, few_are_ready):
     plain.reverse()
     makespan = solution.makespan
     for number in range(1, 5):
-        turns = most_urgent_first(placed, plain.heads(), makespan)
+        visit_order = latest_start_first(placed, plain.heads(), makespan)
         plain.reverse()
         longest = int(instance.duration.max())
         tolerances = search.rng.integers(-1, longest + 2, 2 * passes.DRAWS, np.int32)
         first = int(draw_uniform(search.stream.copy()) * passes.DRAWS)
-        placed = plain.make_pass(turns, tolerances[first:].tolist())
+        placed = plain.make_pass(visit_order, tolerances[first:].tolist())
         heads = plain.heads()
         makespan = max(heads[one] + plain.duration[one] for one in heads)
 
-        courses["pause_at"], courses["best"] = number, 2**40
-        passes.make_passes(annealer.memory, search.stream, few_are_ready, tolerances, courses)
+        states["pause_at"], states["best"] = number, 2**40
+        passes.make_passes(annealer.memory, search.stream, is_sparse, tolerances, states)
         in_time = placed if number % 2 else placed[::-1]
         assert annealer.memory.best_genes.tolist() == instance.job[in_time].tolist()
-        assert courses["makespan"] == makespan == search.decode(annealer.memory.best_genes).makespan
+        assert states["makespan"] == makespan == search.decode(annealer.memory.best_genes).makespan
 
 
 @pytest.mark.parametrize("algorithm", ["anneal", "auto"])
 @pytest.mark.parametrize("seed", range(30))
-def test_the_solvers_hold_on_awkward_instances(algorithm, seed):
+def test_the_solvers_handle_degenerate_instances(algorithm, seed):
     instance = random_instance(seed)
     outcome = solve(instance, algorithm, evaluations=500, stop_at_bound=False)
     assert outcome.makespan >= instance.lower_bound and outcome.evaluations == 500
@@ -138,7 +138,7 @@ def test_times_near_the_limit_do_not_overflow(spread):
     assert outcome.makespan == instance.lower_bound
 
 
-def test_annealing_beats_tabu_search_on_a_large_shop():
+def test_annealing_beats_tabu_search_on_a_large_instance():
     draw = np.random.default_rng(0)
     routings = [[(m, draw.integers(1, 100)) for m in draw.permutation(60)] for _ in range(60)]
     instance = Instance.from_routings("large", routings)
@@ -157,7 +157,7 @@ def test_auto_is_one_of_the_two(name, chosen, spread):
     assert solve(name, "auto", **settings).start_times == same.start_times
 
 
-def test_a_spread_stretches_the_tolerances_around_two_temperatures():
+def test_a_spread_stretches_the_tolerances_around_twice_the_temperature():
     shop = Instance.from_routings("even", [[(0, 10), (1, 10)], [(1, 10), (0, 10)]])
     plain, wide = (Annealer(new_search(shop), spread).noise for spread in (1, 1.5))
     assert plain.min() > 0 and plain.mean() == pytest.approx(10, 0.001)

@@ -27,9 +27,9 @@ class PlainStream:
         return (word >> 32) * count >> 32, (word % 2**32) * count >> 32
 
 
-def rearranged(genes, places, sources):
+def rearranged(genes, positions, sources):
     changed = list(genes)
-    for place, source in zip(places, sources, strict=True):
+    for place, source in zip(positions, sources, strict=True):
         changed[place] = genes[source]
     return changed
 
@@ -51,10 +51,10 @@ def candidates(option, genes, stream, idle):
     return [moved]
 
 
-def plain_descent(option, routings, genes, stream, patience, allowance):
+def plain_descent(option, routings, genes, stream, patience, max_evaluations):
     best, evaluations, idle = plain_decode(routings, genes)[0], 0, 0
-    while idle < patience and evaluations < allowance:
-        for candidate in candidates(option, genes, stream, idle)[: allowance - evaluations]:
+    while idle < patience and evaluations < max_evaluations:
+        for candidate in candidates(option, genes, stream, idle)[: max_evaluations - evaluations]:
             makespan = plain_decode(routings, candidate)[0]
             evaluations += 1
             idle = 0 if makespan < best else idle + 1
@@ -63,30 +63,35 @@ def plain_descent(option, routings, genes, stream, patience, allowance):
     return genes, evaluations
 
 
-def check_against_full_decodes(option, instance, seed, patience=60, allowance=303):
-    settings = {"neighborhood__patience": patience, "neighborhood__max_evaluations": allowance}
+def check_against_full_decodes(option, instance, seed, patience=60, max_evaluations=303):
+    settings = {
+        "neighborhood__patience": patience,
+        "neighborhood__max_evaluations": max_evaluations,
+    }
     search = new_search(instance, seed=seed, neighborhood=option, **settings)
     for solution in random_solutions(search, 2):  # the second meets the first one's memory
         stream, before = PlainStream(search.stream[0]), search.evaluations
         genes = solution.genes.tolist()
-        expected = plain_descent(option, instance.routings, genes, stream, patience, allowance)
+        expected = plain_descent(
+            option, instance.routings, genes, stream, patience, max_evaluations
+        )
         assert (search.improve(solution).genes.tolist(), search.evaluations - before) == expected
 
 
 @pytest.mark.parametrize("option", PAPER_OPTIONS)
-def test_walks_equal_those_of_full_decodes(option):
+def test_moves_equal_those_of_full_decodes(option):
     instances = [one for one in map(random_instance, range(60)) if one.operations > 2]
     for seed, instance in enumerate(instances):
         check_against_full_decodes(option, instance, seed)
 
 
 @pytest.mark.parametrize("option", PAPER_OPTIONS)
-def test_a_long_walk_in_many_slices(option, monkeypatch):
+def test_a_long_search_in_many_chunks(option, monkeypatch):
     monkeypatch.setattr(local_search, "CHUNK_WORK", 1234)
-    check_against_full_decodes(option, load_instance("ft10"), 0, patience=500, allowance=5000)
+    check_against_full_decodes(option, load_instance("ft10"), 0, patience=500, max_evaluations=5000)
 
 
-def test_job_bounds_and_window_make_the_same_walk(monkeypatch):
+def test_job_bounds_and_checkpoints_make_the_same_moves(monkeypatch):
     def results():
         for instance in [
             *map(load_instance, ["la27", "orb07", "swv04"]),
@@ -96,7 +101,7 @@ def test_job_bounds_and_window_make_the_same_walk(monkeypatch):
             yield search.improve(*random_solutions(search, 1)).genes.tolist(), search.evaluations
 
     bounded = list(results())
-    monkeypatch.setattr(descent, "bounds_apply", lambda shop, makespan: False)
+    monkeypatch.setattr(descent, "can_use_job_bounds", lambda shop, makespan: False)
     assert list(results()) == bounded
 
 
@@ -110,7 +115,7 @@ def test_candidates_beyond_16_bits_are_refused_and_not_wrapped():
     assert search.improve(tight).makespan == 32400
 
 
-def test_the_trace_counts_the_evaluation_of_each_gain():
+def test_the_trace_has_the_evaluation_of_each_improvement():
     search = new_search(load_instance("ft10"))
     search.improve(*random_solutions(search, 1))
     trace = search.outcome

@@ -34,6 +34,6 @@ def test_a_wrapping_substring_keeps_the_donors_positions():
     assert operators.gox(SHOP, FIRST, SECOND, 7, 3).tolist() == genes("1 2 3 3 2 1 2 1 3")
 
 
-def test_cx_takes_cycles_in_turn():
+def test_cx_alternates_cycles():
     # The cycles are the positions {1, 3, 2}, {4, 5, 6} and {7, 8, 9}.
     assert operators.cx(SHOP, FIRST, SECOND).tolist() == genes("1 3 2 3 2 1 2 1 3")

@@ -107,7 +107,7 @@ def test_a_child_replaces_its_worse_parent(elitist, child, after):
     assert (newcomer in population) == (after[1] != 20)
 
 
-def test_mutation_inverts_one_stretch_at_its_rate():
+def test_mutation_inverts_one_segment_at_its_rate():
     search = new_search(FT06, "ga", update="sm", update__mutation_rate=0.25)
     update = search.elements.update
     population = update.populate(search)
@@ -140,18 +140,18 @@ def test_refset_follows_a_plain_reading_child_by_child():
     good, diverse = list(population)[:20], list(population)[20:]
     assert good[0].makespan == search.best_makespan
 
-    def gap(one):
+    def distance_to_good(one):
         return min(search.distance(one, member) for member in good)
 
     entries = Counter()
     for index in range(400):
         child = search.improve(search.evaluate(search.create(index)))
         child = search.evaluate(good[0].genes) if index % 10 == 0 else child
-        worst, nearest = max(good, key=lambda one: one.makespan), min(diverse, key=gap)
-        if child.makespan < worst.makespan and gap(child) > 0:
+        worst, nearest = max(good, key=lambda one: one.makespan), min(diverse, key=distance_to_good)
+        if child.makespan < worst.makespan and distance_to_good(child) > 0:
             good[good.index(worst)] = child
             entries["good"] += 1
-        elif gap(child) > gap(nearest):
+        elif distance_to_good(child) > distance_to_good(nearest):
             diverse[diverse.index(nearest)] = child
             entries["diverse"] += 1
         update.offer(child, [], population, search)

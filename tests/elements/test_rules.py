@@ -38,12 +38,12 @@ def test_a_rule_equals_its_simulation(name, seed):
     assert genes.tolist() == plain_dispatch(instance.routings, RULES[name])
 
 
-def test_further_members_break_ties_by_chance():
+def test_further_members_break_ties_at_random():
     search = new_search(load_instance("la21"), init="mopnr")
     assert len({search.decode(search.create(place)).makespan for place in range(5)}) > 1
 
 
-def test_slices_do_not_change_an_active_schedule(monkeypatch):
+def test_chunks_do_not_change_an_active_schedule(monkeypatch):
     whole = new_search(load_instance("la21"), init="heur").create(0)
     monkeypatch.setattr(giffler_thompson, "CHUNK_WORK", 100)
     assert new_search(load_instance("la21"), init="heur").create(0).tolist() == whole.tolist()
@@ -51,7 +51,7 @@ def test_slices_do_not_change_an_active_schedule(monkeypatch):
 
 @pytest.mark.parametrize("seconds", [0.1, 1])
 def test_an_active_schedule_stops_with_the_time_budget(seconds, monkeypatch):
-    """On a clock that moves 10 ms for each slice, so that a schedule takes 0.6 s."""
+    """On a clock that moves 10 ms for each chunk, so that a schedule takes 0.6 s."""
     ticks = iter(range(10**6))
     monkeypatch.setattr(context, "clock", lambda: next(ticks) / 100)
     monkeypatch.setattr(giffler_thompson, "CHUNK_WORK", 300)

@@ -6,21 +6,21 @@ from support import new_search, plain_decode, random_instance, random_solutions
 
 from jssp_exp import load_instance, solve
 from jssp_exp.elements.neighborhood import local_search
-from jssp_exp.elements.neighborhood.tabu import _tabu_walker
+from jssp_exp.elements.neighborhood.tabu import _tabu_search
 
 
 def steps(instance, seed, count, tenure=5):
     """After each single iteration: the order, and the graph with its incremental times."""
     search = new_search(instance, seed=seed)
     (solution,) = random_solutions(search, 1)
-    walker = _tabu_walker(search, tenure, tenure)
-    graph, times = walker.advance.args[:2]
-    walker.load(solution.genes)
-    walks = np.array([(solution.makespan, 0, 0, 0, count, count, -1)], local_search.WALK)
+    tabu = _tabu_search(search, tenure, tenure)
+    graph, times = tabu.advance.args[:2]
+    tabu.load(solution.genes)
+    records = np.array([(solution.makespan, 0, 0, 0, count, count, -1)], local_search.COUNTERS)
     for iteration in range(1, count + 1):
-        walks["pause_at"] = iteration
-        walker.advance(walks)
-        yield graph, times, int(walks["makespan"][0])
+        records["pause_at"] = iteration
+        tabu.advance(records)
+        yield graph, times, int(records["makespan"][0])
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -31,8 +31,8 @@ def test_incremental_times_equal_a_full_pass(seed):
     nodes = np.arange(instance.operations) + instance.job + 1
     for graph, times, _ in steps(instance, seed, 80):
         genes = graph.job[graph.order].tolist()
-        assert (graph.place[graph.order] == np.arange(instance.operations)).all()
-        assert (np.diff(graph.place[nodes])[np.diff(instance.job) == 0] > 0).all()
+        assert (graph.position[graph.order] == np.arange(instance.operations)).all()
+        assert (np.diff(graph.position[nodes])[np.diff(instance.job) == 0] > 0).all()
         heads, tails = plain_decode(routings, genes)[1], plain_decode(mirrored, genes[::-1])[1]
         assert (times.end[nodes] - instance.duration).tolist() == [heads[g] for g in sorted(heads)]
         backwards = sorted(tails, key=lambda gene: (gene[0], -gene[1]))
@@ -45,7 +45,8 @@ def test_a_reversed_pair_stays_reversed_for_its_tenure():
     nodes = np.arange(instance.operations) + instance.job + 1
     mates = instance.machine[:, None] == instance.machine
     orders = [
-        (g.place[nodes][:, None] < g.place[nodes]) & mates for g, _, _ in steps(instance, 0, 700)
+        (g.position[nodes][:, None] < g.position[nodes]) & mates
+        for g, _, _ in steps(instance, 0, 700)
     ]
     flips = [before ^ after for before, after in pairwise(orders[300:])]
     assert all(flip.any() for flip in flips)
@@ -63,7 +64,7 @@ def test_the_best_makespan_belongs_to_the_returned_genes(seed):
     assert improved.makespan == search.best_makespan <= solution.makespan
 
 
-def test_slices_change_nothing(monkeypatch):
+def test_chunks_do_not_change_the_result(monkeypatch):
     whole = solve("la21", "memetic", evaluations=30_000)
     monkeypatch.setattr(local_search, "CHUNK_WORK", 7777)
     assert solve("la21", "memetic", evaluations=30_000).start_times == whole.start_times

@@ -1,4 +1,4 @@
-"""Slices against plain Python."""
+"""Time windows against plain Python."""
 
 import numpy as np
 import pytest
@@ -13,47 +13,52 @@ from jssp_exp.problem.instance import MAX_TOTAL_DURATION, Instance
 from jssp_exp.search.thread_pool import ThreadPool
 
 
-def cut(instance, count, seed=0):
+def partitioned(instance, count, seed=0):
     search = new_search(instance, seed=seed)
     solution = search.evaluate(search.rng.permutation(instance.job))
-    whole = time_windows.new_whole(search.shop, count)
-    whole.listing[:] = listing_of(search.shop, solution.genes)
-    assert time_windows.renew_heads(whole) == solution.makespan
-    time_windows.cut_anew(whole, search.stream, solution.makespan)
-    return search, solution, whole
+    partition = time_windows.new_partition(search.shop, count)
+    partition.listing[:] = listing_of(search.shop, solution.genes)
+    assert time_windows.update_heads(partition) == solution.makespan
+    time_windows.repartition(partition, search.stream, solution.makespan)
+    return search, solution, partition
 
 
-def anneal(whole, number, makespan, count, tolerance):
+def anneal(partition, number, makespan, count, tolerance):
     tolerances = np.full(2 * passes.DRAWS, tolerance, np.int32)
-    time_windows.anneal_slice(whole, False, number, makespan, count, tolerances)
+    time_windows.anneal_window(partition, False, number, makespan, count, tolerances)
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_cut_keeps_the_schedule_and_passes_keep_the_shop(seed):
+def test_a_partition_keeps_the_schedule_and_passes_keep_it_feasible(seed):
     instance = random_instance(seed)
-    search, solution, whole = cut(instance, 2 + seed % 4, seed)
-    assert search.decode(whole.cut[::ENTRY]).start_times.tolist() == solution.start_times.tolist()
-    for number in range(whole.slices):
-        anneal(whole, number, solution.makespan, 1 + seed % 3, int(instance.duration.max()))
-    genes = whole.listing[::ENTRY].copy()
-    assert listing_of(search.shop, genes).tolist() == whole.listing.tolist()
-    assert time_windows.renew_heads(whole) == plain_decode(instance.routings, genes.tolist())[0]
+    search, solution, partition = partitioned(instance, 2 + seed % 4, seed)
+    assert (
+        search.decode(partition.grouped[::ENTRY]).start_times.tolist()
+        == solution.start_times.tolist()
+    )
+    for number in range(partition.windows):
+        anneal(partition, number, solution.makespan, 1 + seed % 3, int(instance.duration.max()))
+    genes = partition.listing[::ENTRY].copy()
+    assert listing_of(search.shop, genes).tolist() == partition.listing.tolist()
+    assert (
+        time_windows.update_heads(partition) == plain_decode(instance.routings, genes.tolist())[0]
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_one_cold_slice_without_damping_never_lengthens_the_whole(seed):
+def test_one_cold_window_without_damping_never_increases_the_makespan(seed):
     """Its margins are then exact, so it sees every path that it can change."""
-    _, solution, whole = cut(random_instance(seed), 4, seed)
-    whole = whole._replace(most_damping=0)
+    _, solution, partition = partitioned(random_instance(seed), 4, seed)
+    partition = partition._replace(max_damping=0)
     for number in range(4):
-        whole.listing[:] = whole.cut
-        anneal(whole, number, solution.makespan, 6, 1)
-        assert time_windows.renew_heads(whole) <= solution.makespan
+        partition.listing[:] = partition.grouped
+        anneal(partition, number, solution.makespan, 6, 1)
+        assert time_windows.update_heads(partition) <= solution.makespan
 
 
-def test_borders_shift_by_up_to_half_a_slice():
+def test_borders_shift_by_up_to_half_a_window():
     shop = load_instance("random:40x40")
-    sizes = np.array([np.diff(cut(shop, 4, seed)[2].firsts) for seed in range(40)]) / 400
+    sizes = np.array([np.diff(partitioned(shop, 4, seed)[2].firsts) for seed in range(40)]) / 400
     assert sizes[:, 1:3] == pytest.approx(1, abs=0.03)
     assert sizes[:, 0] + sizes[:, 3] == pytest.approx(2, abs=0.03)
     assert 0.47 < sizes[:, 0].min() < 0.7 < 1.3 < sizes[:, 0].max() < 1.53
@@ -69,10 +74,12 @@ def test_the_last_twentieth_cools_to_zero():
 def test_damped_margins_do_not_overflow():
     long = MAX_TOTAL_DURATION // 24
     routings = [[((job + step) % 2, long - job) for step in range(4)] for job in range(6)]
-    search, solution, whole = cut(Instance.from_routings("long", routings), 4)
+    search, solution, partition = partitioned(Instance.from_routings("long", routings), 4)
     for number in range(4):
-        anneal(whole, number, solution.makespan, 4, long)
-    assert time_windows.renew_heads(whole) == search.decode(whole.listing[::ENTRY]).makespan
+        anneal(partition, number, solution.makespan, 4, long)
+    assert (
+        time_windows.update_heads(partition) == search.decode(partition.listing[::ENTRY]).makespan
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,7 +94,7 @@ def test_damped_margins_do_not_overflow():
         (1000, 1000, 64, 40),
     ],
 )
-def test_slices_by_size(jobs, machines, threads, count):
+def test_window_count_by_size(jobs, machines, threads, count):
     assert (
         window_count_by_size(Shop(jobs, machines, jobs * machines, *[None] * 4), threads) == count
     )

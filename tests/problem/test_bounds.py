@@ -51,7 +51,7 @@ def test_it_is_the_best_of_all_subsets_of_a_machine():
         assert bound_of(Instance.from_routings("tiny", routings)) == max(map(worth, subsets))
 
 
-def test_it_holds_on_awkward_shops():
+def test_the_bound_holds_on_degenerate_instances():
     for instance in filter(lambda one: one.operations < 90, map(random_instance, range(60))):
         best = max(
             worth(subset)
@@ -63,7 +63,7 @@ def test_it_holds_on_awkward_shops():
         assert bound_of(instance) == best
 
 
-def test_no_schedule_of_a_tiny_shop_is_shorter():
+def test_no_schedule_of_a_tiny_instance_is_shorter():
     tighter = 0
     for seed in range(100):
         instance = Instance.from_routings("tiny", routings := tiny_routings(seed, 3, 2))

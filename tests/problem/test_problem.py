@@ -52,7 +52,7 @@ def test_checker_refuses(operation, start, cause):
         check_schedule(PAPER_SHOP, broken, 20)
 
 
-def test_zero_duration_takes_its_turn():
+def test_zero_duration_occupies_its_machine():
     instance = Instance.from_routings("zero", [[(0, 4)], [(0, 0)]])
     for touching in (0, 4):
         check_schedule(instance, [0, touching], 4)

@@ -20,12 +20,12 @@ def test_paths_blocks_and_orders(seed):
             set()
         ] * len(orders)
         assert sorted(np.concatenate(orders)) == list(range(instance.operations))
-        in_turn = {pair for order in orders for pair in pairwise(order.tolist())}
-        assert all(ends[a] <= starts[b] for a, b in in_turn)
+        machine_arcs = {pair for order in orders for pair in pairwise(order.tolist())}
+        assert all(ends[a] <= starts[b] for a, b in machine_arcs)
         assert starts[path[0]] == 0 and ends[path[-1]] == solution.makespan
         for a, b in pairwise(path):
             is_in_job = b == a + 1 and instance.job[a] == instance.job[b]
-            assert ends[a] == starts[b] and (is_in_job or (a, b) in in_turn)
+            assert ends[a] == starts[b] and (is_in_job or (a, b) in machine_arcs)
         machines = [set(instance.machine[block]) for block in solution.blocks()]
         assert np.concatenate(solution.blocks()).tolist() == path
         assert all(len(one) == 1 for one in machines) and all(a != b for a, b in pairwise(machines))
@@ -46,6 +46,6 @@ def test_changed_orders_give_their_schedule_or_none_and_count():
 @pytest.mark.parametrize(
     "first", [[0, 4], [0, 4, 4], [0, 4, 1], [0, 4, -1], [0, 4, 6 + 2**32], [0, 4, 6.5], None]
 )
-def test_faulty_orders_are_refused(first):
+def test_invalid_orders_are_refused(first):
     with pytest.raises(JsspError, match="each of the 3 machines"):
         new_search(PAPER_SHOP).evaluate_orders([first, [1, 3, 8], [2, 5, 7]])

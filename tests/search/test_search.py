@@ -47,7 +47,7 @@ def test_a_time_budget_ends_the_run(algorithm, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_memetic_holds_on_awkward_instances(seed):
+def test_memetic_handles_degenerate_instances(seed):
     instance = random_instance(seed)
     outcome = solve(instance, "memetic", evaluations=5000, stop_at_bound=False)
     assert outcome.makespan >= instance.lower_bound and outcome.evaluations == 5000
@@ -97,7 +97,7 @@ class Makes:
         (lambda genes: None, "whole numbers"),
     ],
 )
-def test_an_invalid_chromosome_names_its_maker(group, spoil, cause):
+def test_an_invalid_chromosome_names_its_element(group, spoil, cause):
     with pytest.raises(JsspError, match=f"^{group} Makes made an invalid chromosome: .*{cause}"):
         solve("ft10", "ga", overrides={group: Makes(spoil)})
 

@@ -1,10 +1,16 @@
+"""CP-SAT as a solver: its starts, its proofs and its interruption."""
+
+import _thread
+import threading
+
 import pytest
 from support import exp, stored
 
 from jssp_exp import JsspError, load_instance, rerun, solve
 from jssp_exp.report import compare
+from jssp_exp.search.context import Search
 
-SHOP = "random:6x6:1:3"
+INSTANCE = "random:6x6:1:3"
 
 
 def saved(start_times, tmp_path):
@@ -19,17 +25,19 @@ def test_it_never_ends_above_its_start(tmp_path):
 
 
 def test_it_improves_a_poor_start(tmp_path):
-    shop = load_instance("ft06")
-    start = saved(shop.duration.cumsum() - shop.duration, tmp_path)
-    result = solve(shop, "cpsat", seconds=200, stop_at_bound=False, overrides=start)
+    instance = load_instance("ft06")
+    start = saved(instance.duration.cumsum() - instance.duration, tmp_path)
+    result = solve(instance, "cpsat", seconds=200, stop_at_bound=False, overrides=start)
     assert (result.makespan, result.stop_reason, result.gap) == (55, "optimal", 0)
     assert result.trace_makespan[0] == 152
 
 
 def test_it_proves_a_stored_schedule_optimal_for_every_report(tmp_path):
-    before = exp(f"algorithm=memetic instances={SHOP} budget.evaluations=20000", tmp_path)
+    before = exp(f"algorithm=memetic instances={INSTANCE} budget.evaluations=20000", tmp_path)
     assert "optimal" not in before.stdout and compare(tmp_path / "runs").gap.item() > 0
-    command = f"algorithm=cpsat solver.start=runs instances={SHOP} budget=time budget.seconds=200"
+    command = (
+        f"algorithm=cpsat solver.start=runs instances={INSTANCE} budget=time budget.seconds=200"
+    )
     assert "optimal" in exp(command, tmp_path).stdout
     exp(command, tmp_path)
     runs = stored(tmp_path).set_index("algorithm")
@@ -39,17 +47,33 @@ def test_it_proves_a_stored_schedule_optimal_for_every_report(tmp_path):
 
 
 def test_its_start_is_part_of_its_identity(tmp_path, monkeypatch):
-    shop = load_instance("ft06")
+    instance = load_instance("ft06")
     monkeypatch.chdir(tmp_path)
     for delay in 0, 1:
-        saved(shop.duration.cumsum() - shop.duration + delay, tmp_path)
+        saved(instance.duration.cumsum() - instance.duration + delay, tmp_path)
         exp("algorithm=cpsat solver.start=start.txt instances=ft06 budget=time", tmp_path)
     runs = stored(tmp_path).sort_values("created_at")
     assert runs.label.nunique() == 2 and rerun(runs.iloc[1]).makespan == 55
 
 
-def test_a_start_that_is_missing_or_of_another_shop_is_refused(tmp_path):
+def test_a_start_that_is_missing_or_of_another_instance_is_refused(tmp_path):
     with pytest.raises(JsspError, match=r"solver\.start nowhere does not exist"):
         solve("ft06", "cpsat", seconds=1, overrides={"solver.start": "nowhere"})
     with pytest.raises(JsspError, match=r"start\.txt"):
         solve("ft06", "cpsat", seconds=1, overrides=saved([0, 5, 9], tmp_path))
+
+
+def test_ctrl_c_stops_it_before_its_limit(monkeypatch):
+    """Ctrl-C comes with the first schedule. Without a stop, this would take the whole limit."""
+    record, searches, threads = Search.record, [], threading.active_count()
+
+    def record_and_interrupt(search, start_times):
+        if not searches:
+            searches.append(search)
+            _thread.interrupt_main()
+        return record(search, start_times)
+
+    monkeypatch.setattr(Search, "record", record_and_interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        solve("la29", "cpsat", seconds=120, stop_at_bound=False)
+    assert searches[0].seconds_left > 0 and threading.active_count() == threads

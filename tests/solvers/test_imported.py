@@ -51,7 +51,7 @@ def test_a_warm_start_is_never_lost(algorithm, tmp_path):
         solve("ft10", overrides={"init": "warm", "init.source": tmp_path / "la21.txt"})
 
 
-def test_a_start_from_the_own_folder_is_new_only_after_a_gain(tmp_path):
+def test_a_start_from_the_own_folder_is_new_only_after_an_improvement(tmp_path):
     exp("instances=ft10 budget.evaluations=10", tmp_path)
     warm = "algorithm=memetic init=warm init.source=runs instances=ft10"
     made = [
@@ -85,7 +85,7 @@ def test_the_check_names_the_first_violation(tmp_path, capsys):
     assert stop.value.code == 1 and all(name in shown for name in ("Axle", "Frame", "Saw"))
 
 
-def test_an_export_replaces_an_earlier_one_but_never_the_shop(tmp_path, monkeypatch, capsys):
+def test_an_export_replaces_an_earlier_one_but_never_the_instance(tmp_path, monkeypatch, capsys):
     shop = "2 2\n0 3 1 2\n1 4 0 1\n"
     write(tmp_path, {"shop.txt": shop})
     exp("algorithm=auto instances=shop.txt", tmp_path)
@@ -99,9 +99,7 @@ def test_an_export_replaces_an_earlier_one_but_never_the_shop(tmp_path, monkeypa
     assert (tmp_path / "shop.txt").read_text() == shop
 
 
-def test_a_stored_name_is_checked_against_but_never_stands_for_an_edited_shop(
-    tmp_path, monkeypatch, capsys
-):
+def test_a_stored_name_never_stands_for_an_edited_instance(tmp_path, monkeypatch, capsys):
     write(tmp_path, {"shop.txt": "2 2\n0 3 1 2\n1 4 0 1\n", "plan.txt": "0 4\n0 4\n"})
     exp("instances=shop.txt budget.evaluations=20", tmp_path)
     monkeypatch.chdir(tmp_path)

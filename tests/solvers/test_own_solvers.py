@@ -86,7 +86,7 @@ def test_a_solver_sees_its_seed_and_the_runs_elements():
         (lambda search: search.create(0), "add 'init' to its solver's `uses`"),
     ],
 )
-def test_a_solvers_fault_is_named(work, cause):
+def test_a_solvers_error_is_named(work, cause):
     with pytest.raises(JsspError, match=cause):
         solve(PAPER_SHOP, Does(work))
 
@@ -106,7 +106,7 @@ def test_the_contract_check_finds_a_solvers_own_randomness():
         check_element("solver", Does(unseeded))
 
 
-def test_a_returned_schedule_is_not_lost_in_silence():
+def test_a_returned_schedule_is_refused():
     class Returning:
         def solve(self, search):
             search.evaluate(search.instance.job)

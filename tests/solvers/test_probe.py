@@ -1,4 +1,4 @@
-"""The probe finds schedules without any idle time, which were hidden in a shop."""
+"""The probe finds schedules without any idle time, which were hidden in an instance."""
 
 import random
 from itertools import pairwise
@@ -9,12 +9,12 @@ from jssp_exp.problem.instance import Instance
 HORIZON = 60_000
 
 
-def packed_shop(seed, machines=20, turns=60):
+def packed_instance(seed, machines=20, per_machine=60):
     """Each machine's time is cut into operations, and chained into jobs that hardly wait."""
     draw = random.Random(seed)
     operations = []
     for machine in range(machines):
-        cuts = [0, *sorted(draw.sample(range(1, HORIZON), turns - 1)), HORIZON]
+        cuts = [0, *sorted(draw.sample(range(1, HORIZON), per_machine - 1)), HORIZON]
         operations += [(start, end, machine) for start, end in pairwise(cuts)]
     routings, free_at = [], []
     for start, end, machine in sorted(operations):
@@ -32,8 +32,8 @@ def packed_shop(seed, machines=20, turns=60):
 
 
 def test_hidden_packings_are_found_and_annealing_alone_misses_them():
-    shops = list(map(packed_shop, range(8)))
-    probed = [solve(shop, "anneal", evaluations=5000).makespan for shop in shops]
+    instances = list(map(packed_instance, range(8)))
+    probed = [solve(instance, "anneal", evaluations=5000).makespan for instance in instances]
     alone = {"evaluations": 5000, "overrides": {"solver.probing_share": 0}}
-    annealed = [solve(shop, "anneal", **alone).makespan for shop in shops]
+    annealed = [solve(instance, "anneal", **alone).makespan for instance in instances]
     assert probed.count(HORIZON) == 8 and annealed.count(HORIZON) <= 1

@@ -1,4 +1,4 @@
-"""Other programs as solvers: their identity, their faults, and that none lives on."""
+"""Other programs as solvers: their identity, their faults, and that no process survives."""
 
 import os
 import signal
@@ -46,7 +46,7 @@ def test_without_placeholders_it_reads_and_prints():
         ("echo Best: 15", "faulty schedule"),
     ],
 )
-def test_a_fault_is_named(script, cause):
+def test_a_failure_is_named(script, cause):
     with pytest.raises(JsspError, match=cause):
         solve(PAPER_SHOP, shell(script), seconds=90)
 
@@ -68,7 +68,7 @@ def test_bad_settings_are_refused(settings, cause):
         solve(PAPER_SHOP, Program(**settings))
 
 
-# It is deaf to SIGTERM, and has a child that leaves its process group.
+# It ignores SIGTERM, and has a child that leaves its process group.
 STUBBORN = f"""#!/bin/sh
 trap "" TERM
 printf "{STARTS}" > "$1"
@@ -92,14 +92,14 @@ while true; do sleep 0.05; done
 
 
 @pytest.mark.parametrize("start", ["sh", "setsid sh"])
-def test_a_program_behind_a_wrapper_gets_its_grace(start, tmp_path, monkeypatch):
+def test_a_program_behind_a_wrapper_gets_the_grace_period(start, tmp_path, monkeypatch):
     """The wrapper dies of SIGTERM at once, and only then does the program write."""
     write(tmp_path, {"inner": WRAPPED})
 
-    def patiently(futures, timeout):
-        return wait(futures, PATIENCE if timeout == program.GRACE else timeout)
+    def wait_longer(futures, timeout):
+        return wait(futures, PATIENCE if timeout == program.GRACE_SECONDS else timeout)
 
-    monkeypatch.setattr(program, "wait", patiently, raising=False)  # for a busy machine
+    monkeypatch.setattr(program, "wait", wait_longer, raising=False)  # for a busy machine
     wrapper = shell(f'{start} {tmp_path}/inner "$1"; echo over', "{schedule}")
     assert solve(PAPER_SHOP, wrapper, seconds=0.01).makespan == 15
 

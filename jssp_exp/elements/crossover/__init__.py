@@ -1,4 +1,13 @@
-"""Solution combination methods (section 2.6 of the paper), and blending."""
+"""Crossovers: the solution combination methods of section 2.6 of the paper, and blending.
+
+Each takes `rate`, the probability that a child is crossed and is not a copy of a parent.
+
+Example:
+    >>> import jssp_exp
+    >>> options = {"crossover": "gox", "crossover.rate": 0.5}
+    >>> jssp_exp.solve("ft10", "ss", evaluations=2000, overrides=options).evaluations
+    2000
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +17,7 @@ import numpy as np
 from jssp_exp import checks
 from jssp_exp.elements.crossover import operators
 from jssp_exp.elements.giffler_thompson import active_schedule
-from jssp_exp.kernels.decoding import Ints
+from jssp_exp.kernels.decoding import Ints, as_genes
 from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
@@ -25,11 +34,11 @@ class _Crossover:
 
     def cross(self, parents: Sequence[Solution], search: Search) -> Ints:
         """Cross the first two parents, and their child with each further one."""
-        # Selections order their parents, by set or by sex; either may be the donor.
+        # Selections order their parents by set or by sex, so the donor is drawn at random.
         first = search.below(2)
-        child = parents[first].genes.copy()
+        child = as_genes(search.shop, parents[first].genes).copy()
         for parent in (parents[1 - first], *parents[2:]):
-            child = self.cross_two(child, parent.genes, search)
+            child = self.cross_two(child, as_genes(search.shop, parent.genes), search)
         return child
 
     def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
@@ -38,18 +47,18 @@ class _Crossover:
 
 @built_in
 class PrecedencePreserving(_Crossover):
-    """PPX (Bierwirth et al. 1996): each gene is the first one left in a random parent."""
+    """PPX (Bierwirth et al. 1996) takes each gene as the first unused one of a random parent."""
 
     def cross(self, parents: Sequence[Solution], search: Search) -> Ints:
         child = np.empty(search.shop.operations, np.int32)
-        genes = np.concatenate([parent.genes for parent in parents])
+        genes = np.concatenate([as_genes(search.shop, parent.genes) for parent in parents])
         operators.ppx_at_random(search.shop.jobs, genes, search.stream, child)
         return child
 
 
 @built_in
 class Cycle(_Crossover):
-    """CX (Oliver et al. 1987): cycles of positions come from the two parents in turn."""
+    """CX (Oliver et al. 1987) takes cycles of positions from the two parents alternately."""
 
     def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
         return operators.cx(search.shop, one, other)
@@ -57,7 +66,7 @@ class Cycle(_Crossover):
 
 @built_in
 class GifflerThompson(_Crossover):
-    """GTX (Yamada and Nakano 1992): an active schedule, each conflict as in a random parent."""
+    """GTX (Yamada and Nakano 1992) resolves each scheduling conflict as a random parent does."""
 
     def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
         priorities = operators.positions_in_both(search.shop, one, other)
@@ -66,7 +75,7 @@ class GifflerThompson(_Crossover):
 
 @dataclass(frozen=True)
 class _SubstringCrossover(_Crossover):
-    """One parent donates a substring of a random share of the genes."""
+    """One parent donates a substring of between `min_share` and `max_share` of the genes."""
 
     min_share: float
     max_share: float
@@ -76,6 +85,7 @@ class _SubstringCrossover(_Crossover):
         _check_range("share", self.min_share, self.max_share)
 
     def substring(self, search: Search) -> tuple[int, int]:
+        """Draw the start and the length of the substring."""
         size = search.shop.operations
         share = self.min_share + search.uniform() * (self.max_share - self.min_share)
         return search.below(size), max(1, round(share * size))
@@ -83,7 +93,7 @@ class _SubstringCrossover(_Crossover):
 
 @built_in
 class GeneralizedOrder(_SubstringCrossover):
-    """GOX (Bierwirth 1995): the substring goes where the receiver had its first gene."""
+    """GOX (Bierwirth 1995) inserts the substring where the receiver has its first gene."""
 
     def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
         return operators.gox(search.shop, one, other, *self.substring(search))
@@ -91,7 +101,7 @@ class GeneralizedOrder(_SubstringCrossover):
 
 @built_in
 class GeneralizedPartiallyMapped(_SubstringCrossover):
-    """GPMX (Bierwirth et al. 1996): the substring keeps the positions it has in the donor."""
+    """GPMX (Bierwirth et al. 1996) keeps the substring at its positions in the donor."""
 
     def cross_two(self, one: Ints, other: Ints, search: Search) -> Ints:
         return operators.gpmx(search.shop, one, other, *self.substring(search))
@@ -100,7 +110,13 @@ class GeneralizedPartiallyMapped(_SubstringCrossover):
 @built_in
 @dataclass(frozen=True)
 class Blend(_Crossover):
-    """Sorts operations by a weighted mean of their positions: a point between the parents."""
+    """Sorts operations by a weighted mean of their positions in the two parents.
+
+    Args:
+        rate: The probability that a child is crossed.
+        min_weight: The lower limit of the random weight of one parent.
+        max_weight: Its upper limit.
+    """
 
     min_weight: float
     max_weight: float
@@ -116,6 +132,6 @@ class Blend(_Crossover):
         return search.instance.job.take(order)
 
 
-def _check_range(name: str, least: float, most: float) -> None:
-    checks.between(f"crossover.min_{name}", least, 0, 1)
-    checks.between(f"crossover.max_{name}", most, least, 1)
+def _check_range(name: str, low: float, high: float) -> None:
+    checks.between(f"crossover.min_{name}", low, 0, 1)
+    checks.between(f"crossover.max_{name}", high, low, 1)

@@ -1,16 +1,17 @@
-"""Kernels of the crossovers. Genes are matched by the operation that they stand for."""
+"""The kernels of the crossovers. Genes are matched by the operation that they stand for."""
 
 import numpy as np
 from numpy.typing import NDArray
 
+from jssp_exp.errors import JsspError
 from jssp_exp.kernels.compiling import helper, kernel
-from jssp_exp.kernels.decoding import Ints, Shop, operations_of, positions_of
+from jssp_exp.kernels.decoding import INVALID_GENES, Ints, Shop, operations_of, positions_of
 from jssp_exp.kernels.stream import Stream, below
 
 
 @kernel
 def ppx_at_random(jobs: int, parents: Ints, stream: Stream, child: Ints) -> None:
-    """`parents` has their genes one after the other."""
+    """Fill in a PPX child with random donors. `parents` holds the concatenated chromosomes."""
     rows = parents.reshape(-1, len(child))
     for position in range(len(child)):
         child[position] = below(stream, len(rows))
@@ -20,13 +21,16 @@ def ppx_at_random(jobs: int, parents: Ints, stream: Stream, child: Ints) -> None
 
 @kernel
 def ppx(jobs: int, parents: NDArray[np.int32], donors: Ints) -> Ints:
+    """Return the child that takes each position from the parent that `donors` names."""
     cursor = np.zeros(len(parents), np.int32)
     passed = np.zeros((len(parents), jobs), np.int32)
     placed = np.zeros(jobs, np.int32)
     child = np.empty(len(donors), np.int32)
     for position, donor in enumerate(donors):
         while True:
-            job = parents[donor, cursor[donor]]
+            job = parents[donor, cursor[donor]] if cursor[donor] < len(donors) else -1
+            if not 0 <= job < jobs:
+                raise JsspError(INVALID_GENES)
             cursor[donor] += 1
             passed[donor, job] += 1
             if passed[donor, job] > placed[job]:
@@ -54,7 +58,7 @@ def cx(shop: Shop, one: Ints, other: Ints) -> Ints:
 
 @helper
 def _implant(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int, at: int) -> Ints:
-    """The donor's substring from position `at` on, amid the receiver's other genes."""
+    """Return the donor's substring at position `at`, surrounded by the receiver's other genes."""
     size = len(donor)
     position_in_donor = positions_of(shop, donor)
     child = np.full(size, -1, np.int32)

@@ -1,4 +1,11 @@
-"""Diversification generation methods (section 2.4 of the paper)."""
+"""Initial solutions: the diversification generation methods of section 2.4 of the paper.
+
+Example:
+    >>> import jssp_exp
+    >>> options = {"init": "comb", "init.heuristic_share": 0.2}
+    >>> jssp_exp.solve("ft10", "ss", evaluations=2000, overrides=options).evaluations
+    2000
+"""
 
 from dataclasses import dataclass
 
@@ -12,7 +19,7 @@ from jssp_exp.search.context import Search
 @built_in
 @dataclass(frozen=True)
 class Shuffled:
-    """RAND: the genes in random order."""
+    """RAND shuffles the genes."""
 
     adapts_to_budget = False
     uses_distance = False
@@ -24,7 +31,7 @@ class Shuffled:
 @built_in
 @dataclass(frozen=True)
 class GifflerThompson:
-    """HEUR: an active schedule whose conflicts are settled at random."""
+    """HEUR builds an active schedule and resolves its conflicts at random."""
 
     adapts_to_budget = False
     uses_distance = False
@@ -36,7 +43,11 @@ class GifflerThompson:
 @built_in
 @dataclass(frozen=True)
 class Combined:
-    """COMB: HEUR for a share of the population, spread evenly, and RAND for the rest."""
+    """COMB uses HEUR for evenly spread members of the population, and RAND for the others.
+
+    Args:
+        heuristic_share: The fraction of the members that HEUR creates.
+    """
 
     heuristic_share: float
     adapts_to_budget = False

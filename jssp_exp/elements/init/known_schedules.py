@@ -1,4 +1,4 @@
-"""The schedules that a search may start from: a file, a folder of files, or a runs folder."""
+"""The schedules of a warm start: a file, a folder of files, or a runs folder."""
 
 import hashlib
 from collections.abc import Iterator
@@ -13,16 +13,17 @@ from jssp_exp.resources import user_path
 
 
 class KnownSchedules:
+    """Looks up an instance's schedule in `source`, which is the value of the config key `key`."""
+
     def __init__(self, key: str, source: str, options: ReadOptions) -> None:
-        """`key` is the parameter that named the source."""
         from jssp_exp.results.best import best_start_times, is_runs_folder
 
         self.key, self._source, self._options = key, source, options
         if not self._path.exists():
             raise JsspError(f"{key} {source} does not exist")
-        # Taken once, since the sweep may be adding to that very folder.
+        # This is read once, since the sweep may be adding to the same folder.
         self._stored = best_start_times(self._path) if is_runs_folder(self._path) else None
-        # A file's schedule is needed for checking, for starting and for judging the result.
+        # Each file is needed several times in a run, so its schedule is cached.
         self._from_files: dict[Any, Any] = {}
 
     @property
@@ -40,6 +41,7 @@ class KnownSchedules:
             yield self._path
 
     def are_runs_of(self, runs_dir: Path) -> bool:
+        """Return whether the schedules come from this runs folder."""
         return self._stored is not None and self._path.resolve().is_relative_to(runs_dir.resolve())
 
     def start_times(self, instance: Instance) -> Any:

@@ -1,4 +1,4 @@
-"""The classic dispatching rules, which papers take as their baselines."""
+"""The classic dispatching rules, which papers use as baselines."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from jssp_exp.search.context import Search
 
 @dataclass(frozen=True)
 class _Rule:
-    """Ties go to the first job. For a population's further members, chance orders the jobs."""
+    """Ties go to the first job, and for further members of a population to a random job."""
 
     first_come = False
     adapts_to_budget = False
@@ -25,25 +25,25 @@ class _Rule:
         return non_delay_schedule(search, self.priorities(search.instance), ranks, self.first_come)
 
     def priorities(self, instance: Instance) -> NDArray[np.integer]:
-        """The least goes first."""
+        """Return a value for each operation. The smallest is dispatched first."""
         return instance.duration
 
 
 @built_in
 class ShortestProcessingTime(_Rule):
-    """SPT."""
+    """SPT dispatches the shortest operation."""
 
 
 @built_in
 class FirstCome(_Rule):
-    """FIFO: the job that has waited longest at the machine."""
+    """FIFO dispatches the job that has waited longest at the machine."""
 
     first_come = True
 
 
 @built_in
 class MostWorkRemaining(_Rule):
-    """MWKR, counting the operation itself."""
+    """MWKR dispatches the job with the most remaining work, the waiting operation included."""
 
     def priorities(self, instance: Instance) -> NDArray[np.integer]:
         return -work_remaining(instance)
@@ -51,13 +51,13 @@ class MostWorkRemaining(_Rule):
 
 @built_in
 class MostOperationsRemaining(_Rule):
-    """MOPNR."""
+    """MOPNR dispatches the job with the most remaining operations."""
 
     def priorities(self, instance: Instance) -> NDArray[np.integer]:
         return np.arange(instance.operations) - instance.first_operation[1:][instance.job]
 
 
 def work_remaining(instance: Instance) -> NDArray[np.int64]:
-    """Of each operation's job, from that operation on."""
+    """Return, for each operation, the work of its job from that operation on."""
     done = np.cumsum(instance.duration, dtype=np.int64)
     return done[instance.first_operation[1:] - 1][instance.job] - done + instance.duration

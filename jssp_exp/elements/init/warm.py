@@ -1,11 +1,11 @@
-"""Starting from a schedule that is already known."""
+"""Warm starts from a known schedule."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from jssp_exp.elements.dispatch import USUAL_DISPATCH
+from jssp_exp.elements.dispatch import DEFAULT_DISPATCH
 from jssp_exp.elements.init.known_schedules import KnownSchedules
 from jssp_exp.errors import JsspError, UnfitError
 from jssp_exp.io import ReadOptions
@@ -19,7 +19,12 @@ from jssp_exp.search.schedules import genes_of_schedule
 @built_in
 @dataclass(frozen=True)
 class Warm:
-    """The first member is a file's schedule, or the best one in a runs folder."""
+    """Uses a known schedule as the first member, and `Dispatch` for the others.
+
+    Args:
+        source: A schedule file, a folder of such files, or a runs folder, whose best run is taken.
+        read: The options for reading a file, as under the config key `read`.
+    """
 
     source: str | None
     read: dict[str, Any] | None = None
@@ -45,5 +50,5 @@ class Warm:
 
     def create(self, index: int, search: Search) -> Ints:
         if index:
-            return USUAL_DISPATCH.create(index, search)
+            return DEFAULT_DISPATCH.create(index, search)
         return genes_of_schedule(search.instance, self.known.start_times(search.instance))

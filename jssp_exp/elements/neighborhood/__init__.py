@@ -1,4 +1,11 @@
-"""Improvement methods (section 2.7 of the paper), tabu search and annealing."""
+"""Local searches: those of section 2.7 of the paper, tabu search and simulated annealing.
+
+Example:
+    >>> import jssp_exp
+    >>> options = {"neighborhood": "tabu", "neighborhood.patience": 50}
+    >>> jssp_exp.solve("ft10", "ss", evaluations=2000, overrides=options).evaluations
+    2000
+"""
 
 from jssp_exp.elements.neighborhood.anneal import Anneal
 from jssp_exp.elements.neighborhood.descent import (

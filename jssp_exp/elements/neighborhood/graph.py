@@ -1,7 +1,7 @@
 """The disjunctive graph of a schedule, with a topological order.
 
-Nodes are operations, with a blank node before and behind each job. So a node's job neighbours
-are `node - 1` and `node + 1`, and a missing neighbour needs no test: its times are 0.
+Nodes are operations, with a sentinel node before and after each job. So a node's job neighbours are
+`node - 1` and `node + 1`, and a missing neighbour needs no test, since its times are 0.
 """
 
 from typing import NamedTuple
@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from jssp_exp.errors import JsspError
 from jssp_exp.kernels.compiling import helper
-from jssp_exp.kernels.decoding import Ints, Shop
+from jssp_exp.kernels.decoding import INVALID_GENES, Ints, Shop
 from jssp_exp.kernels.lanes import LANES
 
-BLANK = 0
-NOWHERE = 2**30  # the place of a blank
+SENTINEL = 0
+NO_POSITION = 2**30  # of a sentinel
 
 
 class Graph(NamedTuple):
@@ -28,14 +29,14 @@ class Graph(NamedTuple):
     before: Ints  # the machine predecessor
     after: Ints  # the machine successor
     order: Ints  # topological
-    place: Ints  # of each node in the order; padded, so that it can be taken in whole rows
+    position: Ints  # of each node in the order; padded to whole SIMD rows
 
 
 def new_graph(shop: Shop, job: Ints) -> Graph:
     nodes = np.arange(shop.operations) + job + 1
 
-    def per_node(values: ArrayLike = 0, blank: int = 0) -> Ints:
-        array = np.full(shop.operations + shop.jobs + 1, blank, np.int32)
+    def per_node(values: ArrayLike = 0, sentinel: int = 0) -> Ints:
+        array = np.full(shop.operations + shop.jobs + 1, sentinel, np.int32)
         array[nodes] = values
         return array
 
@@ -44,33 +45,36 @@ def new_graph(shop: Shop, job: Ints) -> Graph:
         shop.machines,
         shop.operations,
         nodes[shop.first_operation[:-1]].astype(np.int32),
-        per_node(job, blank=-1),
-        per_node(shop.machine, blank=-1),
+        per_node(job, sentinel=-1),
+        per_node(shop.machine, sentinel=-1),
         per_node(shop.duration),
         before=per_node(),
         after=per_node(),
         order=np.zeros(shop.operations, np.int32),
-        place=np.pad(per_node(blank=NOWHERE), (0, LANES), constant_values=NOWHERE),
+        position=np.pad(per_node(sentinel=NO_POSITION), (0, LANES), constant_values=NO_POSITION),
     )
 
 
 @helper
 def load(graph: Graph, genes: Ints) -> None:
+    """Set the machine arcs and the topological order from a chromosome."""
     taken = np.zeros(graph.jobs, np.int32)
-    last_on = np.full(graph.machines, BLANK, np.int32)
-    for place, job in enumerate(genes):
-        node = graph.first_node[job] + taken[job]
+    last_on = np.full(graph.machines, SENTINEL, np.int32)
+    for position, job in enumerate(genes):
+        node = graph.first_node[job] + taken[job] if 0 <= job < graph.jobs else SENTINEL
+        if node == SENTINEL or graph.job[node] != job:
+            raise JsspError(INVALID_GENES)
         taken[job] += 1
-        put(graph, node, place)
+        set_position(graph, node, position)
         link(graph, last_on[graph.machine[node]], node)
-        graph.after[node] = BLANK
+        graph.after[node] = SENTINEL
         last_on[graph.machine[node]] = node
 
 
 @helper
-def put(graph: Graph, node: int, place: int) -> None:
-    graph.order[place] = node
-    graph.place[node] = place
+def set_position(graph: Graph, node: int, position: int) -> None:
+    graph.order[position] = node
+    graph.position[node] = position
 
 
 @helper

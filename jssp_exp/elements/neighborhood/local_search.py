@@ -1,88 +1,81 @@
-"""A local search in progress, which a kernel advances in slices so that time budgets hold."""
+"""The driver of the compiled local searches. It runs them in chunks, so that time limits hold."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from jssp_exp.kernels.compiling import bind, helper
-from jssp_exp.kernels.decoding import Ints
+from jssp_exp.kernels.decoding import Ints, as_genes
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
-WALK = np.dtype(
+COUNTERS = np.dtype(
     [
         ("makespan", np.int64),  # the best so far
         ("evaluations", np.int64),
-        ("last_gain", np.int64),  # the evaluation that brought that makespan
+        ("last_improvement", np.int64),  # the evaluation that found that makespan
         ("pause_at", np.int64),
-        ("allowance", np.int64),
+        ("max_evaluations", np.int64),
         ("patience", np.int64),
         ("target", np.int64),
     ]
 )
-Walk: TypeAlias = Any  # one record of WALK; kernels receive it as an array of one
+Counters: TypeAlias = Any  # one record of COUNTERS; kernels receive it as an array of one
 
-# Operations that a slice may decode at worst: some tens of milliseconds.
+# One kernel call decodes at most this many operations, which takes some tens of milliseconds.
 CHUNK_WORK = 5_000_000
 
 
 @helper
-def goes_on(walk: Walk) -> bool:
-    stop = min(walk.pause_at, walk.allowance, walk.last_gain + walk.patience)
-    return walk.evaluations < stop and walk.makespan > walk.target
+def should_continue(counters: Counters) -> bool:
+    stagnates_at = counters.last_improvement + counters.patience
+    stop = min(counters.pause_at, counters.max_evaluations, stagnates_at)
+    return counters.evaluations < stop and counters.makespan > counters.target
 
 
 @helper
-def count(walk: Walk, makespan: int) -> bool:
-    """Count one evaluation, and tell whether it is at least as good as the best."""
-    walk.evaluations += 1
-    if makespan < walk.makespan:
-        walk.makespan = makespan
-        walk.last_gain = walk.evaluations
-    return makespan == walk.makespan
+def count_evaluation(counters: Counters, makespan: int) -> bool:
+    """Count one evaluation, and return whether its makespan is at least as good as the best."""
+    counters.evaluations += 1
+    if makespan < counters.makespan:
+        counters.makespan = makespan
+        counters.last_improvement = counters.evaluations
+    return makespan == counters.makespan
 
 
-class Walker(NamedTuple):
-    """A local search's kernels, bound to the memory that they use throughout a run."""
+class LocalSearch:
+    """Binds the kernels `load(*memory, genes)` and `advance(*memory, stream, records)` to a run.
 
-    load: Callable[[Ints], None]
-    advance: Callable[[Walk], None]
-    walks: Walk
-    job: Ints  # of each entry that `best_order` can hold
-    best_order: Ints
+    The kernels leave their best solution in `best_order`, and `job` maps its entries to genes.
+    """
 
-    def walk(
+    def __init__(
+        self, search: Search, load: Any, advance: Any, *memory: Any, job: Ints, best_order: Ints
+    ) -> None:
+        self.records, self.job, self.best_order = np.zeros(1, COUNTERS), job, best_order
+        self.load = bind(load, *memory, like=[search.instance.job])
+        self.advance = bind(advance, *memory, search.stream, like=[self.records])
+
+    def run(
         self, solution: Solution, search: Search, patience: int, max_evaluations: int | None
     ) -> Solution:
-        """Improve a solution until patience, `max_evaluations` or the run's budget ends."""
+        """Improve a solution until `patience`, `max_evaluations` or the budget is used up."""
         left = search.evaluations_left
-        allowance = min(left, max_evaluations or left)
+        limit = min(left, max_evaluations or left)
         step = max(1, CHUNK_WORK // search.shop.operations)
-        walks = self.walks
-        walks[0] = solution.makespan, 0, 0, step, allowance, patience, search.target
-        self.load(solution.genes)
+        records = self.records
+        records[0] = solution.makespan, 0, 0, step, limit, patience, search.target
+        self.load(as_genes(search.shop, solution.genes))
         counted = 0
         while True:
-            self.advance(walks)
-            makespan, evaluations, last_gain, pause_at = walks.item()[:4]
+            self.advance(records)
+            makespan, evaluations, last_improvement, pause_at = records.item()[:4]
             search.spend(evaluations - counted)
             counted = evaluations
             ended = evaluations < pause_at or search.stop_reason is not None
             if ended or makespan < search.best_makespan:
-                solution = search.adopt(self.job.take(self.best_order), evaluations - last_gain)
+                genes = self.job.take(self.best_order)
+                solution = search.adopt(genes, evaluations - last_improvement)
             if ended:
                 return solution
-            walks["pause_at"] = evaluations + step
-
-
-def bind_walk(
-    search: Search, load: Any, advance: Any, *memory: Any
-) -> tuple[Callable[[Ints], None], Callable[[Walk], None], Walk]:
-    """Bind the kernels `load(*memory, genes)` and `advance(*memory, stream, walks)`."""
-    walks = np.zeros(1, WALK)
-    return (
-        bind(load, *memory, like=[search.instance.job]),
-        bind(advance, *memory, search.stream, like=[walks]),
-        walks,
-    )
+            records["pause_at"] = evaluations + step

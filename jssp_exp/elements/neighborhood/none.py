@@ -10,6 +10,8 @@ from jssp_exp.search.solution import Solution
 @built_in
 @dataclass(frozen=True)
 class Unchanged:
+    """Returns every solution as it is."""
+
     adapts_to_budget = False
     uses_distance = False
 

@@ -17,7 +17,7 @@ from jssp_exp.search.solution import Solution
 @built_in
 @dataclass(frozen=True)
 class AllPairs:
-    """ALL: every pair within and between the two sets, in random order."""
+    """ALL selects every pair within and between the two sets, in random order."""
 
     dual = True
     adapts_to_budget = False
@@ -26,13 +26,18 @@ class AllPairs:
     def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
         pairs = list(combinations(range(len(population)), 2))
         for pair in search.permutation(len(pairs)):
-            yield [population[place] for place in pairs[pair]]
+            yield [population[index] for index in pairs[pair]]
 
 
 @built_in
 @dataclass(frozen=True)
 class Restricted:
-    """RESTR: by roulette, a RefSet1 pair, a RefSet1 triple, a mixed pair and a RefSet2 pair."""
+    """RESTR draws by roulette a RefSet1 pair and triple, a mixed pair and a RefSet2 pair.
+
+    Args:
+        rounds: How often these subsets are drawn in one generation.
+        triples: Whether the triple is drawn.
+    """
 
     rounds: int
     triples: bool
@@ -47,12 +52,12 @@ class Restricted:
     def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
         assert population.split is not None
         good, diverse = (0, population.split), (population.split, len(population))
-        room = [np.empty(count, np.int64) for count in range(4)]
+        buffers = [np.empty(count, np.int64) for count in range(4)]
 
         def draw(first: int, last: int, count: int) -> list[Solution]:
-            places = room[count]
-            drawn = spin_by_fitness(population.makespans, first, last, search.stream, places)
-            return [population[place] for place in places.tolist()[:drawn]]
+            indices = buffers[count]
+            drawn = spin_by_fitness(population.makespans, first, last, search.stream, indices)
+            return [population[index] for index in indices.tolist()[:drawn]]
 
         for _ in range(self.rounds):
             yield draw(*good, 2)

@@ -1,4 +1,8 @@
-"""Selections from a single population."""
+"""Selections from a single population.
+
+Each takes `elitist`, the paper's ELI: under the updates `sm` and `vm`, a child then replaces a
+parent only if it is better.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,13 +15,11 @@ from jssp_exp.elements.selection.wheel import fitness_of, sigma_scaled, spin
 from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.population import Population
-from jssp_exp.search.solution import REMEMBERED_GENERATIONS, Solution
+from jssp_exp.search.solution import LINEAGE_DEPTH, Solution
 
 
 @dataclass(frozen=True)
 class _SingleSelection:
-    """`elitist` is the paper's ELI. The updates `sm` and `vm` act on it."""
-
     elitist: bool
     adapts_to_budget = False
     uses_distance = False
@@ -29,11 +31,11 @@ class _SingleSelection:
 @built_in
 @dataclass(frozen=True)
 class Roulette(_SingleSelection):
-    """RWS: two different parents, with chances in proportion to 1 / makespan."""
+    """RWS draws two different parents, with probabilities proportional to 1 / makespan."""
 
     def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
         for _ in range(len(population)):
-            yield [population[place] for place in spin(self.weights(population), 2, search.stream)]
+            yield [population[index] for index in spin(self.weights(population), 2, search.stream)]
 
     def weights(self, population: Population) -> NDArray[np.float64]:
         return fitness_of(population.makespans)
@@ -42,7 +44,7 @@ class Roulette(_SingleSelection):
 @built_in
 @dataclass(frozen=True)
 class ScaledRoulette(Roulette):
-    """RWS_SC: RWS on sigma-scaled fitness (Goh et al. 2003)."""
+    """RWS_SC is RWS on sigma-scaled fitness (Goh et al. 2003). `scaling` is SC in equation 3."""
 
     scaling: float
 
@@ -57,7 +59,7 @@ class ScaledRoulette(Roulette):
 @built_in
 @dataclass(frozen=True)
 class Uniform(Roulette):
-    """Two different parents, every member equally likely."""
+    """Draws two different parents, with the same probability for every member."""
 
     def weights(self, population: Population) -> NDArray[np.float64]:
         return np.ones(len(population))
@@ -66,20 +68,23 @@ class Uniform(Roulette):
 @built_in
 @dataclass(frozen=True)
 class Sexual(_SingleSelection):
-    """SEX (Goh et al. 2003): a random half mates, each with a tournament winner of the rest."""
+    """SEX (Goh et al. 2003) mates each member of a random half with one of the other half.
+
+    The mate is the best of `tournament_size` random candidates.
+    """
 
     tournament_size: int
-    has_mothers = True  # the first parent, whose place a child takes
+    has_mothers = True  # a child replaces its first parent
 
     def __post_init__(self) -> None:
         super().__post_init__()
         checks.whole("selection.tournament_size", self.tournament_size, 1)
 
     def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
-        places = search.permutation(len(population))
-        females, males = np.split(places, [len(places) // 2])
-        for place in females:
-            female = population[place]
+        indices = search.permutation(len(population))
+        females, males = np.split(indices, [len(indices) // 2])
+        for index in females:
+            female = population[index]
             yield [female, self.mate(female, males, population, search)]
 
     def mate(
@@ -92,7 +97,11 @@ class Sexual(_SingleSelection):
 @built_in
 @dataclass(frozen=True)
 class IncestPrevention(Sexual):
-    """INC (Eshelman and Schaffer 1991): SEX, refusing relatives until the tries run out."""
+    """INC (Eshelman and Schaffer 1991) is SEX that draws again if the mates are related.
+
+    Mates are related if they share an ancestor within `generations`. After `tries` draws, the last
+    one is accepted.
+    """
 
     generations: int
     tries: int
@@ -100,7 +109,7 @@ class IncestPrevention(Sexual):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.whole("selection.generations", self.generations, 1, REMEMBERED_GENERATIONS)
+        checks.whole("selection.generations", self.generations, 1, LINEAGE_DEPTH)
         checks.whole("selection.tries", self.tries, 1)
 
     def mate(

@@ -1,4 +1,4 @@
-"""The roulette wheel."""
+"""Roulette wheel selection."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ def fitness_of(makespans: NDArray[np.int64]) -> NDArray[np.float64]:
 
 @kernel
 def sigma_scaled(fitness: NDArray[np.float64], scaling: float) -> NDArray[np.float64]:
-    """Equation 3, floored at 0."""
+    """Return the sigma-scaled fitness of the paper's equation 3, floored at 0."""
     if fitness.min() == fitness.max():
         return np.ones(len(fitness))
     return np.maximum(scaling + (fitness - fitness.mean()) / (2 * fitness.std()), 0.0)
@@ -22,7 +22,7 @@ def sigma_scaled(fitness: NDArray[np.float64], scaling: float) -> NDArray[np.flo
 
 @kernel
 def spin(weights: NDArray[np.float64], count: int, stream: Stream) -> list[int]:
-    """Draw `count` different places, or all there are, with chances in proportion to weight."""
+    """Draw up to `count` different indices, with probabilities proportional to the weights."""
     left = weights.copy()
     drawn = [0 for _ in range(min(count, len(weights)))]
     for draw in range(len(drawn)):
@@ -30,12 +30,12 @@ def spin(weights: NDArray[np.float64], count: int, stream: Stream) -> list[int]:
             left[:] = 1.0
             for earlier in drawn[:draw]:
                 left[earlier] = 0.0
-        ball = uniform(stream) * left.sum()
-        for place, weight in enumerate(left):
+        remainder = uniform(stream) * left.sum()
+        for index, weight in enumerate(left):
             if weight > 0:
-                drawn[draw] = place
-                ball -= weight
-                if ball < 0:
+                drawn[draw] = index
+                remainder -= weight
+                if remainder < 0:
                     break
         left[drawn[draw]] = 0.0
     return drawn
@@ -43,10 +43,10 @@ def spin(weights: NDArray[np.float64], count: int, stream: Stream) -> list[int]:
 
 @kernel
 def spin_by_fitness(
-    makespans: NDArray[np.int64], first: int, last: int, stream: Stream, places: NDArray[np.int64]
+    makespans: NDArray[np.int64], first: int, last: int, stream: Stream, indices: NDArray[np.int64]
 ) -> int:
-    """`spin` among the places from `first` up to `last`, to fill `places`. Returns how many."""
-    drawn = spin(fitness_of(makespans[first:last]), len(places), stream)
-    for draw, place in enumerate(drawn):
-        places[draw] = first + place
+    """Fill `indices` by `spin` over the members from `first` up to `last`, and return the count."""
+    drawn = spin(fitness_of(makespans[first:last]), len(indices), stream)
+    for draw, index in enumerate(drawn):
+        indices[draw] = first + index
     return len(drawn)

@@ -1,4 +1,11 @@
-"""Population and reference set update methods (section 2.8 of the paper), and BNP."""
+"""Population and reference set update methods (section 2.8 of the paper), and BNP.
+
+Example:
+    >>> import jssp_exp
+    >>> options = {"update": "sm", "update.population_size": 20}
+    >>> jssp_exp.solve("ft10", "ga", evaluations=2000, overrides=options).evaluations
+    2000
+"""
 
 from jssp_exp.elements.update.bnp import BestNonPenalized
 from jssp_exp.elements.update.mutation import StaticMutation, VariableMutation

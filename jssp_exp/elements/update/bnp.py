@@ -21,7 +21,13 @@ class SpacedPopulation(Population):
 @built_in
 @dataclass(frozen=True)
 class BestNonPenalized:
-    """Keeps the best solutions that are spaced apart, by a distance that falls to 0 in the end."""
+    """Keeps the best solutions that respect a minimum distance, which falls to 0 over the budget.
+
+    Args:
+        population_size: The number of members. None derives it from the instance and the budget.
+        spacing: The initial minimum distance, as a fraction of the mean distance from each initial
+            member to its nearest neighbour.
+    """
 
     population_size: int | None
     spacing: float
@@ -32,19 +38,20 @@ class BestNonPenalized:
         checks.between("update.spacing", self.spacing, 0, 10)
 
     def populate(self, search: Search) -> SpacedPopulation:
-        starts = (search.evaluate(search.create(place)) for place in range(self.size(search)))
+        starts = (search.evaluate(search.create(index)) for index in range(self.size(search)))
         return self.spaced([search.improve(start) for start in starts], search)
 
     def populate_in_parallel(
         self, search: Search, improve_all: Callable[[list[Solution]], list[Solution]]
     ) -> SpacedPopulation:
-        starts = [search.evaluate(search.create(place)) for place in range(self.size(search))]
+        starts = [search.evaluate(search.create(index)) for index in range(self.size(search))]
         return self.spaced(improve_all(starts), search)
 
     def size(self, search: Search) -> int:
         return self.population_size or default_population_size(search)
 
     def spaced(self, members: list[Solution], search: Search) -> SpacedPopulation:
+        """Return the initial population of these members, with its minimum distance."""
         population = SpacedPopulation(members)
         population.children = []
         nearest = []
@@ -70,15 +77,15 @@ class BestNonPenalized:
         spacing = population.first_spacing * (1 - search.progress)
         # Children come first among equals, which lets the population drift on a plateau.
         ranked = sorted([*population.children, *population], key=lambda one: one.makespan)
-        gap_to_kept = dict.fromkeys(ranked, float("inf"))
+        distance_to_kept = dict.fromkeys(ranked, float("inf"))
         kept = []
         for _ in range(len(population)):
             search.stop_if_spent()
-            spaced = (one for one, gap in gap_to_kept.items() if gap > spacing)
-            chosen = next(spaced, None) or max(gap_to_kept, key=gap_to_kept.__getitem__)
+            spaced = (one for one, distance in distance_to_kept.items() if distance > spacing)
+            chosen = next(spaced, None) or max(distance_to_kept, key=distance_to_kept.__getitem__)
             kept.append(chosen)
-            del gap_to_kept[chosen]
-            for one, gap in gap_to_kept.items():
-                gap_to_kept[one] = min(gap, search.distance(one, chosen))
+            del distance_to_kept[chosen]
+            for one, distance in distance_to_kept.items():
+                distance_to_kept[one] = min(distance, search.distance(one, chosen))
         population.replace_all(kept)
         population.children = []

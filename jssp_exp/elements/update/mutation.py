@@ -1,4 +1,4 @@
-"""The genetic algorithm's updates: inversion mutation, and children that take over."""
+"""The updates of the genetic algorithm, with inversion mutation at a static or variable rate."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from jssp_exp.search.context import Search
 from jssp_exp.search.protocols import declared
 from jssp_exp.search.solution import Solution
 
-# The part of a time budget that measuring initial populations may take.
+# Sampling initial populations may take this fraction of a time budget.
 CALIBRATION_SHARE = 0.05
 
 
@@ -26,7 +26,14 @@ class MutatedPopulation(replacement.Generation):
 @built_in
 @dataclass(frozen=True)
 class StaticMutation:
-    """SM: inverts a random stretch of a child at a fixed rate."""
+    """SM inverts a random segment of a child at a fixed rate.
+
+    Args:
+        population_size: The number of members.
+        mutation_rate: The probability that a child is mutated.
+        generational: If true, the children form the next population. Otherwise each child replaces
+            a parent at once.
+    """
 
     population_size: int
     mutation_rate: float
@@ -41,8 +48,8 @@ class StaticMutation:
         checks.between("update.mutation_rate", self.mutation_rate, 0, 1)
 
     def populate(self, search: Search) -> MutatedPopulation:
-        places = range(self.population_size)
-        population = MutatedPopulation(search.evaluate(search.create(place)) for place in places)
+        indices = range(self.population_size)
+        population = MutatedPopulation(search.evaluate(search.create(index)) for index in indices)
         population.mutation_rate = self.mutation_rate
         population.successors = {}
         return population
@@ -64,19 +71,29 @@ class StaticMutation:
         elitist = declared(selection, "elitist")
         if self.generational:
             has_mothers = declared(selection, "has_mothers")
-            replacement.name_successor(child, parents, population, elitist, has_mothers)
+            replacement.assign_successor(child, parents, population, elitist, has_mothers)
         else:
             replacement.replace_worse_parent(child, parents, population, elitist)
 
     def close(self, population: MutatedPopulation, search: Search) -> None:
         if self.generational:
-            replacement.hand_over(population)
+            replacement.install_successors(population)
 
 
 @built_in
 @dataclass(frozen=True)
 class VariableMutation(StaticMutation):
-    """VM (Cheung and Zhou 2001): SM, at a rate that follows the population's spread."""
+    """VM (Cheung and Zhou 2001) is SM with a rate that depends on the spread of the fitness.
+
+    It takes the arguments of `StaticMutation`, and these:
+
+    Args:
+        converged_rate: The mutation rate while the spread is below the low percentile.
+        diverse_rate: The mutation rate while the spread is above the high percentile.
+        low_percentile: That low percentile of the spreads of initial populations.
+        high_percentile: That high percentile.
+        calibration_populations: The number of initial populations that are sampled.
+    """
 
     converged_rate: float
     diverse_rate: float
@@ -102,15 +119,15 @@ class VariableMutation(StaticMutation):
         return population
 
     def _further_spreads(self, search: Search) -> list[float]:
-        """Of other initial populations, which are not counted as evaluations."""
+        """Return the spreads of further initial populations, which cost no evaluations."""
         seconds = search.budget.seconds
         spreads: list[float] = []
         for _ in range(self.calibration_populations - 1):
             makespans = []
-            for place in range(self.population_size):
+            for index in range(self.population_size):
                 if seconds and search.seconds > CALIBRATION_SHARE * seconds:
                     return spreads
-                makespans.append(search.decode(search.create(place)).makespan)
+                makespans.append(search.decode(search.create(index)).makespan)
             spreads.append(spread(makespans))
         return spreads
 
@@ -127,6 +144,6 @@ class VariableMutation(StaticMutation):
 
 
 def spread(makespans: ArrayLike) -> float:
-    """Equation 4, on the fitness 1 / makespan."""
+    """Return the relative range of the fitness 1 / makespan (equation 4)."""
     fitness = 1 / np.maximum(makespans, 1)
     return float(np.ptp(fitness) / fitness.mean())

@@ -1,4 +1,4 @@
-"""The scatter search's update: one set of good solutions and one of diverse ones."""
+"""The update of the scatter search, with one set of good solutions and one of diverse ones."""
 
 import math
 from collections.abc import Sequence
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jssp_exp import checks
-from jssp_exp.elements.distance import VectorDistance, measure_gaps
+from jssp_exp.elements.distance import VectorDistance, distances_to_rows
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.built_in import built_in, needs_checks
 from jssp_exp.search.context import Search
@@ -17,8 +17,8 @@ from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
 
 
-class _Yardstick:
-    """Measures a solution's distances to the members of one set."""
+class _DistanceToSet:
+    """Computes a solution's distances to all members of one reference set."""
 
     def __init__(self, members: Sequence[Solution], search: Search) -> None:
         self._members, self._search = list(members), search
@@ -27,49 +27,58 @@ class _Yardstick:
         if isinstance(self._distance, VectorDistance) and not needs_checks(self._distance):
             self._rows = np.array([self._distance.vector(member) for member in members])
 
-    def __setitem__(self, place: int, member: Solution) -> None:
-        self._members[place] = member
+    def __setitem__(self, index: int, member: Solution) -> None:
+        self._members[index] = member
         if self._rows is not None:
-            self._rows[place] = self._distance.vector(member)
+            self._rows[index] = self._distance.vector(member)
 
-    def gaps(self, one: Solution, too_near: float = -math.inf) -> NDArray[np.float64] | None:
-        """None as soon as one of them is too near."""
-        gaps = np.empty(len(self._members))
+    def distances(self, one: Solution, threshold: float = -math.inf) -> NDArray[np.float64] | None:
+        """Return the distances, or None as soon as one is within the threshold."""
+        distances = np.empty(len(self._members))
         if self._rows is not None:
-            is_apart = measure_gaps(self._distance.vector(one), self._rows, too_near, gaps)
-            return gaps if is_apart else None
-        for place, member in enumerate(self._members):
-            gaps[place] = gap = self._distance.between(one, member, self._search)
-            if gap <= too_near:
+            is_far = distances_to_rows(self._distance.vector(one), self._rows, threshold, distances)
+            return distances if is_far else None
+        for index, member in enumerate(self._members):
+            distances[index] = distance = self._distance.between(one, member, self._search)
+            if distance <= threshold:
                 return None
-        return gaps
+        return distances
 
 
 class ReferenceSets(Population):
-    gaps: NDArray[np.float64]  # from each member of RefSet2 to each of RefSet1
-    to_good: _Yardstick
-    to_diverse: _Yardstick
-    worst: int  # the place of RefSet1's worst member
-    nearest: int  # the row in `gaps` of RefSet2's least diverse member
-    least_gap: float
-    entered = False
+    distances: NDArray[np.float64]  # from each member of RefSet2 to each of RefSet1
+    to_refset1: _DistanceToSet
+    to_refset2: _DistanceToSet
+    worst: int  # the index of RefSet1's worst member
+    nearest: int  # the row in `distances` of RefSet2's least diverse member
+    min_distance: float
+    has_changed = False
 
-    def begin(self, gaps: NDArray[np.float64], search: Search) -> None:
+    def reset(self, distances: NDArray[np.float64], search: Search) -> None:
         members = list(self)
-        self.gaps, self.to_good = gaps, _Yardstick(members[: self.split], search)
-        self.to_diverse = _Yardstick(members[self.split :], search)
+        self.distances, self.to_refset1 = distances, _DistanceToSet(members[: self.split], search)
+        self.to_refset2 = _DistanceToSet(members[self.split :], search)
         self.find_weakest()
 
     def find_weakest(self) -> None:
         self.worst = int(self.makespans[: self.split].argmax())
-        least = int(self.gaps.argmin())
-        self.nearest, self.least_gap = least // self.gaps.shape[1], self.gaps.item(least)
+        smallest = int(self.distances.argmin())
+        self.nearest = smallest // self.distances.shape[1]
+        self.min_distance = self.distances.item(smallest)
 
 
 @built_in
 @dataclass(frozen=True)
 class ReferenceSet:
-    """Admits each child at once, for quality or else for diversity; reseeds when none gets in."""
+    """Admits a child to RefSet1 for its quality, or else to RefSet2 for its diversity.
+
+    After a generation in which no child was admitted, both sets are rebuilt around the best member.
+
+    Args:
+        pool_size: The number of initial solutions from which the sets are chosen.
+        refset1_size: The number of good solutions.
+        refset2_size: The number of diverse solutions.
+    """
 
     pool_size: int
     refset1_size: int
@@ -84,24 +93,25 @@ class ReferenceSet:
         checks.whole("update.pool_size", self.pool_size, self.refset1_size + self.refset2_size)
 
     def populate(self, search: Search) -> ReferenceSets:
-        members, gaps = self._seed([], search)
+        members, distances = self._seed([], search)
         sets = ReferenceSets(members, split=self.refset1_size)
-        sets.begin(gaps, search)
+        sets.reset(distances, search)
         return sets
 
     def _seed(
         self, kept: list[Solution], search: Search
     ) -> tuple[list[Solution], NDArray[np.float64]]:
+        """Return the members of both sets from a new pool, and the distances between the sets."""
         fresh = [search.evaluate(search.create(i)) for i in range(self.pool_size - len(kept))]
         pool = sorted(kept + fresh, key=lambda solution: solution.makespan)
         good, others = pool[: self.refset1_size], pool[self.refset1_size :]
-        rows, to_good = [], _Yardstick(good, search)
+        rows, to_refset1 = [], _DistanceToSet(good, search)
         for other in others:
             search.stop_if_spent()
-            rows.append(to_good.gaps(other))
-        gaps = np.array(rows, float)
-        farthest = np.argsort(-gaps.min(axis=1), kind="stable")[: self.refset2_size]
-        return good + [others[place] for place in farthest], gaps[farthest]
+            rows.append(to_refset1.distances(other))
+        distances = np.array(rows, float)
+        farthest = np.argsort(-distances.min(axis=1), kind="stable")[: self.refset2_size]
+        return good + [others[index] for index in farthest], distances[farthest]
 
     def mutate(self, genes: Ints, population: ReferenceSets, search: Search) -> Ints:
         return genes
@@ -114,23 +124,24 @@ class ReferenceSet:
         search: Search,
     ) -> None:
         is_good = child.makespan < population[population.worst].makespan
-        gaps = population.to_good.gaps(child, 0.0 if is_good else population.least_gap)
-        if gaps is None:
+        threshold = 0.0 if is_good else population.min_distance
+        distances = population.to_refset1.distances(child, threshold)
+        if distances is None:
             return
         if is_good:
-            population[population.worst] = population.to_good[population.worst] = child
-            population.gaps[:, population.worst] = population.to_diverse.gaps(child)
+            population[population.worst] = population.to_refset1[population.worst] = child
+            population.distances[:, population.worst] = population.to_refset2.distances(child)
         else:
             population[self.refset1_size + population.nearest] = child
-            population.to_diverse[population.nearest] = child
-            population.gaps[population.nearest] = gaps
-        population.entered = True
+            population.to_refset2[population.nearest] = child
+            population.distances[population.nearest] = distances
+        population.has_changed = True
         population.find_weakest()
 
     def close(self, population: ReferenceSets, search: Search) -> None:
-        if not population.entered:
+        if not population.has_changed:
             best = population[int(population.makespans.argmin())]
-            members, gaps = self._seed([best], search)
+            members, distances = self._seed([best], search)
             population.replace_all(members)
-            population.begin(gaps, search)
-        population.entered = False
+            population.reset(distances, search)
+        population.has_changed = False

@@ -1,4 +1,4 @@
-"""How the genetic algorithm's children get into its population: at once, or all together."""
+"""Steady-state and generational replacement for the genetic algorithm."""
 
 from collections.abc import Sequence
 
@@ -9,13 +9,14 @@ from jssp_exp.search.solution import Solution
 
 
 class Generation(Population):
-    successors: dict[int, Solution]  # by the place that each will take
+    successors: dict[int, Solution]  # by the index of the member that each will replace
 
 
 def replace_worse_parent(
     child: Solution, parents: Sequence[Solution], population: Population, elitist: bool
 ) -> None:
-    # A selection that draws a whole generation ahead may name parents that have since left.
+    """Replace the worse parent by the child, unless elitism or the loss of the best forbids it."""
+    # A selection that draws a whole generation ahead may yield parents that were since replaced.
     present = [parent for parent in parents if parent in population] or list(population)
     worse = max(present, key=lambda parent: parent.makespan)
     if elitist:
@@ -27,30 +28,30 @@ def replace_worse_parent(
         population[population.index(worse)] = child
 
 
-def name_successor(
+def assign_successor(
     child: Solution,
     parents: Sequence[Solution],
     population: Generation,
     elitist: bool,
     has_mothers: bool,
 ) -> None:
-    """A child takes its mother's place, or else the next. Elitism gives it to a better parent."""
+    """Let a child succeed its mother or else the next member. Under elitism a parent may."""
     successors = population.successors
-    if has_mothers:  # a solution may hold several places
-        places = (place for place, one in enumerate(population) if one is parents[0])
-        place = next(place for place in places if place not in successors)
+    if has_mothers:  # the same solution may occur several times
+        indices = (index for index, one in enumerate(population) if one is parents[0])
+        index = next(index for index in indices if index not in successors)
     else:
-        place = len(successors)
-    successors[place] = min([child, *parents], key=lambda one: one.makespan) if elitist else child
+        index = len(successors)
+    successors[index] = min([child, *parents], key=lambda one: one.makespan) if elitist else child
 
 
-def hand_over(population: Generation) -> None:
-    """The successors take their places. If the best is lost, it takes that of the worst."""
+def install_successors(population: Generation) -> None:
+    """Replace members by their successors. If the best member is lost, it replaces the worst."""
     size, best = len(population), population[int(population.makespans.argmin())]
     successors, population.successors = population.successors, {}
     if len(successors) > size:  # a user's selection may breed more than there is room for
         successors = dict(enumerate(sorted(successors.values(), key=lambda s: s.makespan)[:size]))
-    for place, successor in successors.items():
-        population[place] = successor
+    for index, successor in successors.items():
+        population[index] = successor
     if best.makespan < population.makespans.min():
         population[int(population.makespans.argmax())] = best

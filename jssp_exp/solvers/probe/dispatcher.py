@@ -1,4 +1,4 @@
-"""Non-delay dispatching that notices when the lower bound is lost, and can take steps back."""
+"""Non-delay dispatching that detects when the lower bound is out of reach, and can backtrack."""
 
 from typing import Any, NamedTuple, TypeAlias
 
@@ -7,150 +7,155 @@ from numpy.typing import NDArray
 
 from jssp_exp.kernels.compiling import helper
 from jssp_exp.kernels.decoding import Ints, Shop
-from jssp_exp.kernels.queues import NEVER, new_tournament, set_key
+from jssp_exp.kernels.queues import INFINITE, new_tournament_tree, set_key
 from jssp_exp.kernels.stream import Stream, below
 from jssp_exp.problem.instance import Instance
 
 Longs: TypeAlias = NDArray[np.int64]
 COUNTS = np.dtype(
     [
-        ("placed", np.int64),
+        ("scheduled", np.int64),
         ("work", np.int64),
         ("repairs", np.int64),
-        ("retreat_at", np.int64),  # favours up to this repair are forgotten
-        ("furthest", np.int64),  # the most that were ever placed
+        ("restart_at", np.int64),  # priorities from up to this repair are ignored
+        ("furthest", np.int64),  # the most operations that were ever scheduled
         ("furthest_at", np.int64),  # the repair before that
-        ("summit", np.int64),  # likewise, since the last retreat
-        ("summit_at", np.int64),
+        ("peak", np.int64),  # likewise, since the last restart
+        ("peak_at", np.int64),
     ]
 )
 Counts: TypeAlias = Any  # one record of COUNTS; kernels receive it as an array of one
-NOBODY = -1
-_WORK_OF_AN_EVENT = 8
+NONE = -1
+_WORK_PER_EVENT = 8
 
 
-class Floor(NamedTuple):
+class Dispatcher(NamedTuple):
     job: Ints
-    arrival: Longs  # of each operation at its machine, once its job predecessor is placed
-    favour: Longs  # the last repair that let it go first
-    is_placed: NDArray[np.int8]
-    # Of each machine:
+    arrival: Longs  # of each operation at its machine, once its job predecessor is scheduled
+    priority: Longs  # the last repair that let it go first
+    is_scheduled: NDArray[np.int8]
+    # For each machine:
     free: Longs
     latest: Longs  # the last start that leaves time for all its work
-    left: Ints  # how many of its operations are not placed
+    left: Ints  # how many of its operations are not scheduled
     queues: Ints  # those that have an arrival
     queue_end: Ints
-    events: Longs  # a tournament of its next start, or of when it runs dry
-    # For each place in the order:
+    events: Longs  # a tournament tree of its next start, or of when it starves
+    # For each position in the order:
     order: Ints
     start: Longs
-    passed_over: Ints  # one of the others that were waiting, or NOBODY
+    skipped: Ints  # one of the others that were waiting, or NONE
     free_before: Longs
 
 
-def new_floor(instance: Instance, shop: Shop) -> Floor:
+def new_dispatcher(instance: Instance, shop: Shop) -> Dispatcher:
     size = shop.operations
     loads = np.bincount(shop.machine, shop.duration, shop.machines).astype(np.int64)
-    return Floor(
+    return Dispatcher(
         instance.job,
         arrival=np.zeros(size, np.int64),
-        favour=np.zeros(size, np.int64),
-        is_placed=np.zeros(size, np.int8),
+        priority=np.zeros(size, np.int64),
+        is_scheduled=np.zeros(size, np.int8),
         free=np.zeros(shop.machines, np.int64),
         latest=instance.plain_bound - loads,
-        left=np.diff(shop.first_turn),
+        left=np.diff(shop.machine_offset),
         queues=np.zeros(size, np.int32),
-        queue_end=shop.first_turn[:-1].copy(),
-        events=new_tournament(shop.machines),
+        queue_end=shop.machine_offset[:-1].copy(),
+        events=new_tournament_tree(shop.machines),
         start=np.zeros(size, np.int64),
-        passed_over=np.zeros(size, np.int32),
+        skipped=np.zeros(size, np.int32),
         order=np.zeros(size, np.int32),
         free_before=np.zeros(size, np.int64),
     )
 
 
 @helper
-def open_floor(shop: Shop, floor: Floor, counts: Counts) -> None:
+def release_jobs(shop: Shop, state: Dispatcher, counts: Counts) -> None:
     for job in range(shop.jobs):
-        _enqueue(shop, floor, shop.first_operation[job])
+        _enqueue(shop, state, shop.first_operation[job])
     for machine in range(shop.machines):
-        _renew(shop, floor, counts, machine)
+        _update_event(shop, state, counts, machine)
 
 
 @helper
-def place_next(
-    shop: Shop, floor: Floor, counts: Counts, machine: int, now: int, stream: Stream
+def schedule_next(
+    shop: Shop, state: Dispatcher, counts: Counts, machine: int, now: int, stream: Stream
 ) -> None:
-    """The favoured job goes first, or else the last to arrive."""
-    operation, passed_over, waiting, best_claim = NOBODY, NOBODY, 0, (-1, -1)
-    for queued in range(shop.first_turn[machine], floor.queue_end[machine]):
-        other: Any = np.int64(floor.queues[queued])
-        if floor.arrival[other] <= now:
-            claim = max(floor.favour[other], counts.retreat_at), floor.arrival[other]
-            if claim > best_claim:
-                operation, other, best_claim = other, operation, claim
+    """Schedule the waiting job with the highest priority, or else the one that arrived last."""
+    operation, skipped, waiting, best_rank = NONE, NONE, 0, (-1, -1)
+    for queued in range(shop.machine_offset[machine], state.queue_end[machine]):
+        other: Any = np.int64(state.queues[queued])
+        if state.arrival[other] <= now:
+            rank = max(state.priority[other], counts.restart_at), state.arrival[other]
+            if rank > best_rank:
+                operation, other, best_rank = other, operation, rank
             if waiting and below(stream, waiting) == 0:
-                passed_over = other
+                skipped = other
             waiting += 1
-    floor.passed_over[counts.placed] = passed_over
-    floor.order[counts.placed], floor.free_before[counts.placed] = operation, floor.free[machine]
-    floor.start[counts.placed] = now
-    floor.free[machine] = now + shop.duration[operation]
-    _dequeue(shop, floor, operation)
-    if has_successor(shop, floor, operation):
-        floor.arrival[operation + 1] = floor.free[machine]
-        _enqueue(shop, floor, operation + 1)
-    _count(shop, floor, counts, operation, 1)
+    state.skipped[counts.scheduled] = skipped
+    state.order[counts.scheduled], state.free_before[counts.scheduled] = (
+        operation,
+        state.free[machine],
+    )
+    state.start[counts.scheduled] = now
+    state.free[machine] = now + shop.duration[operation]
+    _dequeue(shop, state, operation)
+    if has_successor(shop, state, operation):
+        state.arrival[operation + 1] = state.free[machine]
+        _enqueue(shop, state, operation + 1)
+    _update_counts(shop, state, counts, operation, 1)
 
 
 @helper
-def take_back(shop: Shop, floor: Floor, counts: Counts) -> None:
-    operation = floor.order[counts.placed - 1]
-    floor.free[shop.machine[operation]] = floor.free_before[counts.placed - 1]
-    if has_successor(shop, floor, operation):
-        _dequeue(shop, floor, operation + 1)
-    _enqueue(shop, floor, operation)
-    _count(shop, floor, counts, operation, -1)
+def unschedule_last(shop: Shop, state: Dispatcher, counts: Counts) -> None:
+    operation = state.order[counts.scheduled - 1]
+    state.free[shop.machine[operation]] = state.free_before[counts.scheduled - 1]
+    if has_successor(shop, state, operation):
+        _dequeue(shop, state, operation + 1)
+    _enqueue(shop, state, operation)
+    _update_counts(shop, state, counts, operation, -1)
 
 
 @helper
-def _count(shop: Shop, floor: Floor, counts: Counts, operation: int, sign: int) -> None:
+def _update_counts(
+    shop: Shop, state: Dispatcher, counts: Counts, operation: int, sign: int
+) -> None:
     machine = shop.machine[operation]
-    counts.placed += sign
-    floor.is_placed[operation] = sign > 0
-    floor.left[machine] -= sign
-    floor.latest[machine] += sign * shop.duration[operation]
-    _renew(shop, floor, counts, machine)
-    if has_successor(shop, floor, operation):
-        _renew(shop, floor, counts, shop.machine[operation + 1])
+    counts.scheduled += sign
+    state.is_scheduled[operation] = sign > 0
+    state.left[machine] -= sign
+    state.latest[machine] += sign * shop.duration[operation]
+    _update_event(shop, state, counts, machine)
+    if has_successor(shop, state, operation):
+        _update_event(shop, state, counts, shop.machine[operation + 1])
 
 
 @helper
-def has_successor(shop: Shop, floor: Floor, operation: int) -> bool:
-    return operation + 1 < shop.first_operation[floor.job[operation] + 1]
+def has_successor(shop: Shop, state: Dispatcher, operation: int) -> bool:
+    return operation + 1 < shop.first_operation[state.job[operation] + 1]
 
 
 @helper
-def _enqueue(shop: Shop, floor: Floor, operation: int) -> None:
+def _enqueue(shop: Shop, state: Dispatcher, operation: int) -> None:
     machine = shop.machine[operation]
-    floor.queues[floor.queue_end[machine]] = operation
-    floor.queue_end[machine] += 1
+    state.queues[state.queue_end[machine]] = operation
+    state.queue_end[machine] += 1
 
 
 @helper
-def _dequeue(shop: Shop, floor: Floor, operation: int) -> None:
+def _dequeue(shop: Shop, state: Dispatcher, operation: int) -> None:
     machine = shop.machine[operation]
-    floor.queue_end[machine] -= 1
-    for queued in range(shop.first_turn[machine], floor.queue_end[machine]):
-        if floor.queues[queued] == operation:
-            floor.queues[queued] = floor.queues[floor.queue_end[machine]]
+    state.queue_end[machine] -= 1
+    for queued in range(shop.machine_offset[machine], state.queue_end[machine]):
+        if state.queues[queued] == operation:
+            state.queues[queued] = state.queues[state.queue_end[machine]]
             break
 
 
 @helper
-def _renew(shop: Shop, floor: Floor, counts: Counts, machine: int) -> None:
-    soonest = floor.latest[machine] + 1 if floor.left[machine] else NEVER
-    for queued in range(shop.first_turn[machine], floor.queue_end[machine]):
-        soonest = min(soonest, max(floor.free[machine], floor.arrival[floor.queues[queued]]))
-    counts.work += _WORK_OF_AN_EVENT + floor.queue_end[machine] - shop.first_turn[machine]
-    set_key(floor.events, shop.machines, machine, soonest)
+def _update_event(shop: Shop, state: Dispatcher, counts: Counts, machine: int) -> None:
+    earliest = state.latest[machine] + 1 if state.left[machine] else INFINITE
+    for queued in range(shop.machine_offset[machine], state.queue_end[machine]):
+        earliest = min(earliest, max(state.free[machine], state.arrival[state.queues[queued]]))
+    counts.work += _WORK_PER_EVENT + state.queue_end[machine] - shop.machine_offset[machine]
+    set_key(state.events, shop.machines, machine, earliest)

@@ -1,8 +1,8 @@
-"""Two-way annealing: a pass times the whole schedule, and tries a swap at every operation.
+"""The passes of two-way annealing. A pass schedules all operations, and tries a swap at each.
 
-Going forward, the placed operations have fresh heads, and the others still have the tails that
-the backward pass left. So the longest path through a pair is known exactly, swapped or not.
-The names here are those of a forward pass; a backward one is its mirror image.
+In a forward pass, the scheduled operations have new heads, and the others still have the tails of
+the last backward pass. So the longest path through an operation and its machine successor is known
+exactly, in both orders. The names describe a forward pass. A backward pass is its mirror image.
 """
 
 from typing import Any, TypeAlias
@@ -12,171 +12,173 @@ import numpy as np
 from jssp_exp.elements.neighborhood.anneal.slots import (
     DURATION,
     FREE,
-    FRONT,
     JOB,
     JOB_PATH,
+    JOB_STATE,
+    LOG_ENTRY,
+    LOGGED_JOB,
+    LOGGED_SLOT,
+    LOGGED_START,
     LOOK_AHEAD,
     NEXT,
-    NOTE,
-    NOTED_JOB,
-    NOTED_SLOT,
-    NOTED_START,
     OPERATION,
-    OPERATIONS_A_BUCKET,
+    OPERATIONS_PER_BUCKET,
     PATH,
     SLOT,
     Slots,
 )
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.decoding import Ints
-from jssp_exp.kernels.memory import Pointer, forget_loads, offset, prefetch, raw
+from jssp_exp.kernels.memory import Pointer, compiler_barrier, offset, prefetch, raw
 from jssp_exp.kernels.stream import Stream, below
 
 FORWARD, BACKWARD = 1, -1
-DRAWS = 2048  # a pass cycles through this many tolerances, from a random place of twice as many
-COURSE = np.dtype(
+DRAWS = 2048  # a pass cycles through this many tolerances, from a random offset in twice as many
+STATE = np.dtype(
     [
         ("passes", np.int64),
         ("makespan", np.int64),
         ("best", np.int64),
-        ("last_gain", np.int64),  # the pass that brought the best
+        ("last_improvement", np.int64),  # the pass that found the best
         ("pause_at", np.int64),
         ("target", np.int64),
     ]
 )
-Course: TypeAlias = Any  # one record of COURSE; kernels receive it as an array of one
+State: TypeAlias = Any  # one record of STATE; kernels receive it as an array of one
 
 
 @kernel
 def make_passes(
-    memory: Slots, stream: Stream, few_are_ready: bool, tolerances: Ints, courses: Course
+    memory: Slots, stream: Stream, is_sparse: bool, tolerances: Ints, states: State
 ) -> None:
-    """A swap is made if its longest path grows by less than the tolerance that it draws."""
-    memory, stream, course = raw(memory), raw(stream), courses[0]
-    while course.passes < course.pause_at and course.best > course.target:
-        step = BACKWARD if course.passes % 2 else FORWARD
+    """Run passes. A swap is made if its longest path grows by less than a random tolerance."""
+    memory, stream, state = raw(memory), raw(stream), states[0]
+    while state.passes < state.pause_at and state.best > state.target:
+        step = BACKWARD if state.passes % 2 else FORWARD
         margins = memory.head_margins if step == FORWARD else memory.tail_margins
-        _sort_by_urgency(memory, course.makespan)
+        _sort_by_latest_start(memory, state.makespan)
         for job in range(memory.jobs):
             ends = memory.first_operation[job], memory.first_operation[job + 1] - 1
-            _front_of(memory, job)[FREE] = margins[job]
-            _front_of(memory, job)[NEXT] = ends[0] if step == FORWARD else ends[1]
+            _job_state(memory, job)[FREE] = margins[job]
+            _job_state(memory, job)[NEXT] = ends[0] if step == FORWARD else ends[1]
         drawn = offset(raw(tolerances), below(stream, DRAWS))
-        # With constants, each of the four gets its own machine code.
-        if step == FORWARD and few_are_ready:
-            _place_all(memory, FORWARD, drawn, True)
+        # Constant arguments give each of the four cases its own machine code.
+        if step == FORWARD and is_sparse:
+            _run_pass(memory, FORWARD, drawn, True)
         elif step == FORWARD:
-            _place_all(memory, FORWARD, drawn, False)
-        elif few_are_ready:
-            _place_all(memory, BACKWARD, drawn, True)
+            _run_pass(memory, FORWARD, drawn, False)
+        elif is_sparse:
+            _run_pass(memory, BACKWARD, drawn, True)
         else:
-            _place_all(memory, BACKWARD, drawn, False)
-        course.passes += 1
-        course.makespan = 0
+            _run_pass(memory, BACKWARD, drawn, False)
+        state.passes += 1
+        state.makespan = 0
         for job in range(memory.jobs):
-            course.makespan = max(course.makespan, _front_of(memory, job)[FREE])
-        if course.makespan < course.best:
-            course.best, course.last_gain = course.makespan, course.passes
-            for placed in range(memory.size):
-                position = placed if step == FORWARD else memory.size - 1 - placed
-                memory.best_genes[position] = memory.notes[NOTE * placed + NOTED_JOB]
+            state.makespan = max(state.makespan, _job_state(memory, job)[FREE])
+        if state.makespan < state.best:
+            state.best, state.last_improvement = state.makespan, state.passes
+            for scheduled in range(memory.size):
+                position = scheduled if step == FORWARD else memory.size - 1 - scheduled
+                memory.best_genes[position] = memory.log[LOG_ENTRY * scheduled + LOGGED_JOB]
 
 
 @helper
-def _sort_by_urgency(memory: Slots, makespan: int) -> None:
-    """What the last pass started last comes first.
+def _sort_by_latest_start(memory: Slots, makespan: int) -> None:
+    """Order the operations so that those which the last pass started last come first.
 
-    Starts never fall along an arc, and the sort is stable, so the order stays topological.
+    Start times never decrease along an arc, and the sort is stable, so the order stays topological.
     """
-    last = memory.size // OPERATIONS_A_BUCKET
+    last = memory.size // OPERATIONS_PER_BUCKET
     scale = (last << 32) // max(makespan, 1)
-    buckets, notes = memory.buckets, memory.notes
+    buckets, log = memory.buckets, memory.log
     for bucket in range(last + 1):
         buckets[bucket] = 0
-    for placed in range(memory.size):
-        buckets[notes[NOTE * placed + NOTED_START] * scale >> 32] += 1
+    for scheduled in range(memory.size):
+        buckets[log[LOG_ENTRY * scheduled + LOGGED_START] * scale >> 32] += 1
     end = memory.size
     for bucket in range(last + 1):
         buckets[bucket], end = end, end - buckets[bucket]
-    for placed in range(memory.size):
-        bucket = notes[NOTE * placed + NOTED_START] * scale >> 32
-        turn = buckets[bucket] = buckets[bucket] - 1
-        memory.turns[turn] = notes[NOTE * placed + NOTED_SLOT]
+    for scheduled in range(memory.size):
+        bucket = log[LOG_ENTRY * scheduled + LOGGED_START] * scale >> 32
+        cursor = buckets[bucket] = buckets[bucket] - 1
+        memory.visit_order[cursor] = log[LOG_ENTRY * scheduled + LOGGED_SLOT]
 
 
 @helper
-def _place_all(memory: Slots, step: int, tolerances: Pointer, few_are_ready: bool) -> None:
-    turn, beside = memory.turns, step * SLOT
-    at, placed = np.int64(turn[0]), 0
+def _run_pass(memory: Slots, step: int, tolerances: Pointer, is_sparse: bool) -> None:
+    cursor, stride = memory.visit_order, step * SLOT
+    at, scheduled = np.int64(cursor[0]), 0
     while True:
-        own, rival = offset(memory.slots, at), offset(memory.slots, at + beside)
-        own_front, rival_front = _front_of(memory, own[JOB]), _front_of(memory, rival[JOB])
-        # A rival whose job predecessor is placed can go first without closing a cycle.
-        unreadiness = np.int64(np.uint32(rival_front[NEXT] ^ rival[OPERATION]))
+        own, successor = offset(memory.slots, at), offset(memory.slots, at + stride)
+        own_job, successor_job = _job_state(memory, own[JOB]), _job_state(memory, successor[JOB])
+        # A successor whose job predecessor is scheduled can go first without closing a cycle.
+        not_ready = np.int64(np.uint32(successor_job[NEXT] ^ successor[OPERATION]))
         swaps = False
-        if not (few_are_ready and unreadiness):
-            growth = _growth(own, rival, own_front[FREE], rival_front[FREE], beside)
-            # Both are asked by one sign: a branch on readiness alone cannot be predicted.
-            swaps = (growth - tolerances[placed % DRAWS]) & (unreadiness - 1) < 0
+        if not (is_sparse and not_ready):
+            increase = _path_increase(own, successor, own_job[FREE], successor_job[FREE], stride)
+            # One sign bit tests both conditions: a branch on readiness alone cannot be predicted.
+            swaps = (increase - tolerances[scheduled % DRAWS]) & (not_ready - 1) < 0
         if swaps:
-            forget_loads()
-            _swap(own, rival, beside)
-            _place(memory, at, placed, step)
-            at, placed = at + beside, placed + 1  # the overtaken one meets its next rival
+            compiler_barrier()
+            _swap(own, successor, stride)
+            _schedule(memory, at, scheduled, step)
+            at, scheduled = at + stride, scheduled + 1  # next, the overtaken operation
             continue
-        _place(memory, at, placed, step)
-        placed += 1
-        if placed == memory.size:
+        _schedule(memory, at, scheduled, step)
+        scheduled += 1
+        if scheduled == memory.size:
             return
-        while True:  # past the slots that a swap has filled early
-            turn = offset(turn, 1)
-            at = np.int64(turn[0])
-            prefetch(offset(memory.slots, turn[LOOK_AHEAD] + 2 * beside + PATH))
-            if _front_of(memory, memory.slots[at + JOB])[NEXT] == memory.slots[at + OPERATION]:
+        while True:  # skip the slots that a swap has already scheduled
+            cursor = offset(cursor, 1)
+            at = np.int64(cursor[0])
+            prefetch(offset(memory.slots, cursor[LOOK_AHEAD] + 2 * stride + PATH))
+            if _job_state(memory, memory.slots[at + JOB])[NEXT] == memory.slots[at + OPERATION]:
                 break
 
 
 @helper
-def _growth(own: Pointer, rival: Pointer, own_free: int, rival_free: int, beside: int) -> int:
-    """How much a swap would lengthen the longest path through a pair."""
-    machine_free = own[PATH - beside]
-    kept = max(_sum(max(own_free, machine_free), own[PATH]), _sum(rival_free, rival[PATH]))
-    rival_end = _sum(max(rival_free, machine_free), rival[DURATION])
-    through_own = _sum(max(own_free, rival_end), _tail_if_overtaken(own, rival, beside))
-    return max(_sum(rival_end, rival[JOB_PATH]), through_own) - kept
+def _path_increase(
+    own: Pointer, successor: Pointer, own_free: int, successor_free: int, stride: int
+) -> int:
+    """Return how much a swap would lengthen the longest path through a pair."""
+    machine_free = own[PATH - stride]
+    kept = max(_sum(max(own_free, machine_free), own[PATH]), _sum(successor_free, successor[PATH]))
+    successor_end = _sum(max(successor_free, machine_free), successor[DURATION])
+    through_own = _sum(max(own_free, successor_end), _tail_if_overtaken(own, successor, stride))
+    return max(_sum(successor_end, successor[JOB_PATH]), through_own) - kept
 
 
 @helper
-def _tail_if_overtaken(own: Pointer, rival: Pointer, beside: int) -> int:
-    return _sum(max(own[JOB_PATH], rival[PATH + beside]), own[DURATION])
+def _tail_if_overtaken(own: Pointer, successor: Pointer, stride: int) -> int:
+    return _sum(max(own[JOB_PATH], successor[PATH + stride]), own[DURATION])
 
 
 @helper
-def _swap(own: Pointer, rival: Pointer, beside: int) -> None:
-    rival[PATH] = _tail_if_overtaken(own, rival, beside)
+def _swap(own: Pointer, successor: Pointer, stride: int) -> None:
+    successor[PATH] = _tail_if_overtaken(own, successor, stride)
     for field in range(PATH):
-        own[field], rival[field] = rival[field], own[field]
+        own[field], successor[field] = successor[field], own[field]
 
 
 @helper
-def _place(memory: Slots, at: int, placed: int, step: int) -> None:
-    slot, note = offset(memory.slots, at), offset(memory.notes, NOTE * placed)
+def _schedule(memory: Slots, at: int, scheduled: int, step: int) -> None:
+    slot, logged = offset(memory.slots, at), offset(memory.log, LOG_ENTRY * scheduled)
     job, duration = slot[JOB], slot[DURATION]
-    front = _front_of(memory, job)
-    job_free = front[FREE]
+    job_state = _job_state(memory, job)
+    job_free = job_state[FREE]
     start = max(job_free, slot[PATH - step * SLOT])
-    front[NEXT] += step
-    slot[PATH] = front[FREE] = start + duration
+    job_state[NEXT] += step
+    slot[PATH] = job_state[FREE] = start + duration
     slot[JOB_PATH] = job_free
-    note[NOTED_SLOT], note[NOTED_START], note[NOTED_JOB] = at, start, job
+    logged[LOGGED_SLOT], logged[LOGGED_START], logged[LOGGED_JOB] = at, start, job
 
 
 @helper
-def _front_of(memory: Slots, job: int) -> Pointer:
-    return offset(memory.fronts, FRONT * np.int64(np.uint32(job)))
+def _job_state(memory: Slots, job: int) -> Pointer:
+    return offset(memory.job_states, JOB_STATE * np.int64(np.uint32(job)))
 
 
 @helper
 def _sum(one: int, other: int) -> Any:
-    """In 32 bits, which any real path fits. Numba would widen each term."""
+    """Add in 32 bits, which hold any real path. Numba would otherwise widen each term."""
     return np.int32(one + other)

@@ -1,83 +1,83 @@
-"""Kernels of the paper's local searches: random moves, kept unless they are worse.
+"""The kernels of the paper's local searches.
 
-The k-th gene of a job stands for its k-th operation. So a gene that moves past others of its job
-hands each of them its neighbour's operation.
+The k-th gene of a job stands for its k-th operation. So when a gene moves past other genes of its
+job, each of those comes to stand for the neighbouring operation.
 """
 
 from jssp_exp.elements.neighborhood.descent.checkpoints import (
-    Window,
+    Checkpoints,
     accept,
     copy_in_lanes,
     evaluate,
-    open_trial,
+    start_trial,
 )
-from jssp_exp.elements.neighborhood.local_search import Walk, count, goes_on
+from jssp_exp.elements.neighborhood.local_search import Counters, count_evaluation, should_continue
 from jssp_exp.kernels.compiling import helper, kernel
 from jssp_exp.kernels.memory import offset, raw
 from jssp_exp.kernels.stream import Stream, below, two_below
 
 
 @helper
-def _carry(window: Window, origin: int, target: int, shift: int) -> None:
-    """Write into the trial what a gene's move does to its job, whose genes lie `shift` further."""
+def _shift_job(state: Checkpoints, origin: int, target: int, shift: int) -> None:
+    """Write a moved gene's job into the trial, where its other genes lie `shift` further on."""
     step = 1 if origin < target else -1
-    operation = window.order[origin]
-    job = window.job[operation]
+    operation = state.order[origin]
+    job = state.job[operation]
     while True:
-        neighbour = operation + step if operation + step >= 0 else window.size
-        passed = window.position[neighbour]
-        if (window.job[neighbour] != job) | ((target - passed) * step < 0):
+        neighbour = operation + step if operation + step >= 0 else state.operations
+        passed = state.position[neighbour]
+        if (state.job[neighbour] != job) | ((target - passed) * step < 0):
             break
-        window.trial[passed + shift] = operation
+        state.trial[passed + shift] = operation
         operation = neighbour
-    window.trial[target] = operation
+    state.trial[target] = operation
 
 
 @helper
-def _try_insertion(window: Window, walk: Walk, origin: int, target: int) -> None:
+def _try_insertion(state: Checkpoints, counters: Counters, origin: int, target: int) -> None:
     low, high = min(origin, target), max(origin, target)
     forward = 0 + (origin < target)
-    trial, order = window.trial, window.order
-    open_trial(window, low, low)
+    trial, order = state.trial, state.order
+    start_trial(state, low, low)
     copy_in_lanes(offset(trial, low + 1 - forward), offset(order, low + forward), high - low)
-    copy_in_lanes(offset(trial, high + 1), offset(order, high + 1), 1 << window.stride_bits)
-    _carry(window, origin, target, 1 - 2 * forward)
-    if count(walk, evaluate(window, low, high)):
-        accept(window, low, high, False)
+    copy_in_lanes(offset(trial, high + 1), offset(order, high + 1), 1 << state.stride_bits)
+    _shift_job(state, origin, target, 1 - 2 * forward)
+    if count_evaluation(counters, evaluate(state, low, high)):
+        accept(state, low, high, False)
 
 
 @helper
-def _job_at(window: Window, position: int) -> int:
-    return window.job[window.order[position]]
+def _job_at(state: Checkpoints, position: int) -> int:
+    return state.job[state.order[position]]
 
 
 @helper
-def _try_swap(window: Window, walk: Walk, one: int, other: int) -> None:
-    if _job_at(window, one) == _job_at(window, other):
-        count(walk, walk.makespan)
+def _try_swap(state: Checkpoints, counters: Counters, one: int, other: int) -> None:
+    if _job_at(state, one) == _job_at(state, other):
+        count_evaluation(counters, counters.makespan)
         return
     low, high = min(one, other), max(one, other)
-    open_trial(window, low, high)
-    _carry(window, low, high, 0)
-    _carry(window, high, low, 0)
-    if count(walk, evaluate(window, low, high)):
-        accept(window, low, high, False)
+    start_trial(state, low, high)
+    _shift_job(state, low, high, 0)
+    _shift_job(state, high, low, 0)
+    if count_evaluation(counters, evaluate(state, low, high)):
+        accept(state, low, high, False)
 
 
 @helper
-def _try_adjacent_swap(window: Window, walk: Walk, left: int) -> None:
-    one, other = window.order[left], window.order[left + 1]
-    if window.machine[one] == window.machine[other] or window.job[one] == window.job[other]:
-        _try_swap(window, walk, left, left + 1)
+def _try_adjacent_swap(state: Checkpoints, counters: Counters, left: int) -> None:
+    one, other = state.order[left], state.order[left + 1]
+    if state.machine[one] == state.machine[other] or state.job[one] == state.job[other]:
+        _try_swap(state, counters, left, left + 1)
     else:
-        count(walk, walk.makespan)
-        window.trial[left], window.trial[left + 1] = other, one
-        accept(window, left, left + 1, True)
+        count_evaluation(counters, counters.makespan)
+        state.trial[left], state.trial[left + 1] = other, one
+        accept(state, left, left + 1, True)
 
 
 @helper
 def _three_positions(stream: Stream, size: int) -> tuple[int, int, int]:
-    """Three different positions, in rising order."""
+    """Draw three different positions, in ascending order."""
     one, other = below(stream, size), below(stream, size - 1)
     other += other >= one
     low, high = min(one, other), max(one, other)
@@ -89,71 +89,75 @@ def _three_positions(stream: Stream, size: int) -> tuple[int, int, int]:
 
 @helper
 def _write_scramble(
-    window: Window, places: tuple[int, int, int], jobs: tuple[int, int, int]
+    state: Checkpoints, positions: tuple[int, int, int], jobs: tuple[int, int, int]
 ) -> tuple[int, int]:
-    """Write the trial that has these jobs at these places; return the ends of the change."""
-    open_trial(window, places[0], places[2])
-    low, high = places[2], places[0]
-    # Of three genes, a job gives up one place at most and takes one.
-    for origin, new_job in zip(places, jobs):  # noqa: B905 - numba has no `strict`
-        job = _job_at(window, origin)
+    """Write the trial with these jobs at these positions, and return the changed range."""
+    start_trial(state, positions[0], positions[2])
+    low, high = positions[2], positions[0]
+    # Among three genes, a job leaves at most one position and takes at most one.
+    for origin, new_job in zip(positions, jobs):  # noqa: B905 - numba has no `strict`
+        job = _job_at(state, origin)
         for index in range(3):
-            target = places[index]
-            if new_job != job and jobs[index] == job and _job_at(window, target) != job:
-                _carry(window, origin, target, 0)
+            target = positions[index]
+            if new_job != job and jobs[index] == job and _job_at(state, target) != job:
+                _shift_job(state, origin, target, 0)
                 low, high = min(low, origin), max(high, origin)
     return min(low, high), high
 
 
 @helper
-def _try_scramble(window: Window, walk: Walk, places: tuple[int, int, int]) -> None:
-    a, b, c = _job_at(window, places[0]), _job_at(window, places[1]), _job_at(window, places[2])
+def _try_scramble(state: Checkpoints, counters: Counters, positions: tuple[int, int, int]) -> None:
+    a, b, c = (
+        _job_at(state, positions[0]),
+        _job_at(state, positions[1]),
+        _job_at(state, positions[2]),
+    )
     best = a, b, c
     for jobs in ((b, a, c), (a, c, b), (c, b, a), (b, c, a), (c, a, b)):
-        if walk.evaluations == walk.allowance:
+        if counters.evaluations == counters.max_evaluations:
             break
-        low, high = _write_scramble(window, places, jobs)
-        if count(walk, evaluate(window, low, high)):
+        low, high = _write_scramble(state, positions, jobs)
+        if count_evaluation(counters, evaluate(state, low, high)):
             best = jobs
     if best != (a, b, c):
-        low, high = _write_scramble(window, places, best)
-        accept(window, low, high, False)
+        low, high = _write_scramble(state, positions, best)
+        accept(state, low, high, False)
 
 
 @kernel
-def swaps(window: Window, stream: Stream, walks: Walk) -> None:
-    window, stream, walk = raw(window), raw(stream), walks[0]
-    while goes_on(walk):
-        _try_swap(window, walk, *two_below(stream, window.size))
+def swaps(state: Checkpoints, stream: Stream, records: Counters) -> None:
+    state, stream, counters = raw(state), raw(stream), records[0]
+    while should_continue(counters):
+        _try_swap(state, counters, *two_below(stream, state.operations))
 
 
 @kernel
-def scrambles(window: Window, stream: Stream, walks: Walk) -> None:
-    window, stream, walk = raw(window), raw(stream), walks[0]
-    while window.size > 2 and goes_on(walk):
-        _try_scramble(window, walk, _three_positions(stream, window.size))
+def scrambles(state: Checkpoints, stream: Stream, records: Counters) -> None:
+    state, stream, counters = raw(state), raw(stream), records[0]
+    while state.operations > 2 and should_continue(counters):
+        _try_scramble(state, counters, _three_positions(stream, state.operations))
 
 
 @kernel
-def adjacent_swaps(window: Window, stream: Stream, walks: Walk) -> None:
-    window, stream, walk = raw(window), raw(stream), walks[0]
-    while window.size > 1 and goes_on(walk):
-        _try_adjacent_swap(window, walk, below(stream, window.size - 1))
+def adjacent_swaps(state: Checkpoints, stream: Stream, records: Counters) -> None:
+    state, stream, counters = raw(state), raw(stream), records[0]
+    while state.operations > 1 and should_continue(counters):
+        _try_adjacent_swap(state, counters, below(stream, state.operations - 1))
 
 
 @kernel
-def insertions(window: Window, stream: Stream, walks: Walk) -> None:
-    window, stream, walk = raw(window), raw(stream), walks[0]
-    while goes_on(walk):
-        _try_insertion(window, walk, *two_below(stream, window.size))
+def insertions(state: Checkpoints, stream: Stream, records: Counters) -> None:
+    state, stream, counters = raw(state), raw(stream), records[0]
+    while should_continue(counters):
+        _try_insertion(state, counters, *two_below(stream, state.operations))
 
 
 @kernel
-def swaps_and_insertions(window: Window, stream: Stream, walks: Walk) -> None:
-    window, stream, walk = raw(window), raw(stream), walks[0]
-    while goes_on(walk):
-        one, other = two_below(stream, window.size)
-        if (walk.evaluations - walk.last_gain) % 2 == 0:
-            _try_swap(window, walk, one, other)
+def swaps_and_insertions(state: Checkpoints, stream: Stream, records: Counters) -> None:
+    state, stream, counters = raw(state), raw(stream), records[0]
+    while should_continue(counters):
+        one, other = two_below(stream, state.operations)
+        if (counters.evaluations - counters.last_improvement) % 2 == 0:
+            _try_swap(state, counters, one, other)
         else:
-            _try_insertion(window, walk, one, other)
+            _try_insertion(state, counters, one, other)

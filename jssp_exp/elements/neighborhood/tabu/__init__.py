@@ -7,9 +7,14 @@ import numpy as np
 
 from jssp_exp import checks
 from jssp_exp.elements.neighborhood.graph import Graph, load, new_graph
-from jssp_exp.elements.neighborhood.local_search import Walk, Walker, bind_walk, count, goes_on
+from jssp_exp.elements.neighborhood.local_search import (
+    Counters,
+    LocalSearch,
+    count_evaluation,
+    should_continue,
+)
 from jssp_exp.elements.neighborhood.tabu import n7, tabu_list
-from jssp_exp.elements.neighborhood.tabu.longest_paths import Times, move, new_times, renew_times
+from jssp_exp.elements.neighborhood.tabu.longest_paths import Times, move, new_times, update_times
 from jssp_exp.elements.neighborhood.tabu.tabu_list import MAX_TENURE, TabuList, new_tabu_list
 from jssp_exp.elements.sizing import default_patience, default_tenures
 from jssp_exp.kernels.compiling import kernel, nogil_kernel
@@ -24,7 +29,15 @@ from jssp_exp.search.solution import Solution
 @built_in
 @dataclass(frozen=True)
 class TabuSearch:
-    """Makes the best N7 move that undoes no recent one. An iteration is one evaluation."""
+    """Makes the best N7 move that undoes no recent move. One iteration is one evaluation.
+
+    Args:
+        patience: The consecutive iterations without an improvement after which it stops. None
+            derives it from the instance and the budget.
+        max_evaluations: The most iterations for one solution. None means no limit.
+        min_tenure: The lower limit of a move's random tenure. None derives it from the instance.
+        max_tenure: Its upper limit, likewise.
+    """
 
     patience: int | None
     max_evaluations: int | None
@@ -46,57 +59,53 @@ class TabuSearch:
         return self.patience is None
 
     def improve(self, solution: Solution, search: Search) -> Solution:
-        usual_min, usual_max = default_tenures(search.shop)
-        max_tenure = self.max_tenure or max(usual_max, self.min_tenure or 1)
-        min_tenure = self.min_tenure or min(usual_min, max_tenure)
-        walker = search.workspace(_tabu_walker, int(min_tenure), int(max_tenure))
+        default_min, default_max = default_tenures(search.shop)
+        max_tenure = self.max_tenure or max(default_max, self.min_tenure or 1)
+        min_tenure = self.min_tenure or min(default_min, max_tenure)
+        local_search = search.workspace(_tabu_search, int(min_tenure), int(max_tenure))
         patience = self.patience or default_patience(search)
-        return walker.walk(solution, search, patience, self.max_evaluations)
+        return local_search.run(solution, search, patience, self.max_evaluations)
 
 
-class _Trail(NamedTuple):
+class _Buffers(NamedTuple):
     critical_path: Ints
     best_order: Ints
 
 
-def _tabu_walker(search: Search, min_tenure: int, max_tenure: int) -> Walker:
+def _tabu_search(search: Search, min_tenure: int, max_tenure: int) -> LocalSearch:
     graph = new_graph(search.shop, search.instance.job)
-    trail = _Trail(np.empty_like(graph.job), np.empty_like(graph.order))
-    memory = (
-        graph,
-        new_times(search.shop),
-        new_tabu_list(search.shop, min_tenure, max_tenure),
-        trail,
-    )
-    return Walker(*bind_walk(search, _begin, _iterate, *memory), graph.job, trail.best_order)
+    best_order = np.empty_like(graph.order)
+    tabu = new_tabu_list(search.shop, min_tenure, max_tenure)
+    memory = graph, new_times(search.shop), tabu, _Buffers(np.empty_like(graph.job), best_order)
+    return LocalSearch(search, _load, _iterate, *memory, job=graph.job, best_order=best_order)
 
 
 @kernel
-def _begin(graph: Graph, times: Times, tabu: TabuList, trail: _Trail, genes: Ints) -> None:
+def _load(graph: Graph, times: Times, tabu: TabuList, buffers: _Buffers, genes: Ints) -> None:
     load(raw(graph), genes)
-    renew_times(raw(graph), raw(times), 0, graph.size - 1)
+    update_times(raw(graph), raw(times), 0, graph.size - 1)
     tabu_list.clear(raw(tabu))
-    copy(raw(trail.best_order), raw(graph.order), graph.size)
+    copy(raw(buffers.best_order), raw(graph.order), graph.size)
 
 
 @nogil_kernel
 def _iterate(
-    graph: Graph, times: Times, tabu: TabuList, trail: _Trail, stream: Stream, walks: Walk
+    graph: Graph, times: Times, tabu: TabuList, buffers: _Buffers, stream: Stream, records: Counters
 ) -> None:
-    graph, times, tabu, stream, walk = raw(graph), raw(times), raw(tabu), raw(stream), walks[0]
-    path = raw(trail.critical_path)
+    graph, times, tabu, stream = raw(graph), raw(times), raw(tabu), raw(stream)
+    path, counters = raw(buffers.critical_path), records[0]
     makespan = n7.makespan_of(graph, times)
-    while goes_on(walk):
-        in_force = tabu_list.begin_iteration(tabu, walk.evaluations)
+    while should_continue(counters):
+        active = tabu_list.begin_iteration(tabu, counters.evaluations)
         n7.trace_critical_path(graph, times, makespan, path, stream)
-        rules = n7.Rules(tabu.put_ahead, tabu.put_behind, in_force, walk.makespan)
-        origin, target = n7.choose_move(graph, times, rules, path, stream)
+        status = n7.TabuStatus(tabu.put_ahead, tabu.put_behind, active, counters.makespan)
+        origin, target = n7.choose_move(graph, times, status, path, stream)
         if origin == target:
             break
         tenure = tabu.min_tenure + below(stream, tabu.max_tenure - tabu.min_tenure + 1)
-        tabu_list.forbid_undoing(tabu, walk.evaluations, tenure, path, origin, target)
+        tabu_list.forbid_undoing(tabu, counters.evaluations, tenure, path, origin, target)
         move(graph, times, path[origin], path[target])
         makespan = n7.makespan_of(graph, times)
-        if makespan < walk.makespan:
-            copy(raw(trail.best_order), graph.order, graph.size)
-        count(walk, makespan)
+        if makespan < counters.makespan:
+            copy(raw(buffers.best_order), graph.order, graph.size)
+        count_evaluation(counters, makespan)

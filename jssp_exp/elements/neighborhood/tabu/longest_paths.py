@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jssp_exp.elements.neighborhood.graph import Graph, link, put
+from jssp_exp.elements.neighborhood.graph import Graph, link, set_position
 from jssp_exp.kernels.compiling import helper
 from jssp_exp.kernels.decoding import Ints, Shop
 
@@ -12,7 +12,7 @@ from jssp_exp.kernels.decoding import Ints, Shop
 class Times(NamedTuple):
     end: Ints  # the earliest end: head and own duration
     tail: Ints  # the longest path to the finish, own duration included
-    dragged: Ints  # scratch: whether a node has to follow a moved one
+    follows: Ints  # scratch: whether a node has to follow a moved one
     waiting: Ints  # scratch: those nodes
 
 
@@ -21,37 +21,37 @@ def new_times(shop: Shop) -> Times:
 
 
 @helper
-def _renew_end(graph: Graph, times: Times, place: int) -> None:
-    node = graph.order[place]
+def _update_end(graph: Graph, times: Times, position: int) -> None:
+    node = graph.order[position]
     times.end[node] = max(times.end[node - 1], times.end[graph.before[node]]) + graph.duration[node]
 
 
 @helper
-def _renew_tail(graph: Graph, times: Times, place: int) -> None:
-    node = graph.order[place]
+def _update_tail(graph: Graph, times: Times, position: int) -> None:
+    node = graph.order[position]
     longest = max(times.tail[node + 1], times.tail[graph.after[node]])
     times.tail[node] = longest + graph.duration[node]
 
 
 @helper
-def renew_times(graph: Graph, times: Times, low: int, high: int) -> None:
-    """Redo ends from place `low` on and tails from `high` back."""
-    # Each pass waits on its own results, so the processor does both for little more than one.
+def update_times(graph: Graph, times: Times, low: int, high: int) -> None:
+    """Recompute the ends from position `low` on, and the tails from `high` back."""
+    # Each pass is limited by latency, so interleaving both costs little more than one.
     together = min(graph.size - low, high + 1)
     for step in range(together):
-        _renew_end(graph, times, low + step)
-        _renew_tail(graph, times, high - step)
-    for place in range(low + together, graph.size):
-        _renew_end(graph, times, place)
-    for place in range(high - together, -1, -1):
-        _renew_tail(graph, times, place)
+        _update_end(graph, times, low + step)
+        _update_tail(graph, times, high - step)
+    for position in range(low + together, graph.size):
+        _update_end(graph, times, position)
+    for position in range(high - together, -1, -1):
+        _update_tail(graph, times, position)
 
 
 @helper
-def can_go_behind(graph: Graph, times: Times, node: int, last: int) -> bool:
-    """Balas and Vazacopoulos' test that no path from the job successor closes a cycle.
+def can_move_behind(graph: Graph, times: Times, node: int, last: int) -> bool:
+    """Apply Balas and Vazacopoulos' test that no path from the job successor closes a cycle.
 
-    It is strict, so it holds with zero durations; and a job may meet itself on a machine.
+    The test is strict, so it holds with zero durations. It also allows a job to revisit a machine.
     """
     successor = node + 1
     no_path = times.tail[last] > times.tail[successor] - graph.duration[successor]
@@ -59,7 +59,7 @@ def can_go_behind(graph: Graph, times: Times, node: int, last: int) -> bool:
 
 
 @helper
-def can_go_in_front(graph: Graph, times: Times, node: int, first: int) -> bool:
+def can_move_in_front(graph: Graph, times: Times, node: int, first: int) -> bool:
     predecessor = node - 1
     no_path = times.end[first] > times.end[predecessor] - graph.duration[predecessor]
     return no_path & (predecessor != first)
@@ -67,8 +67,8 @@ def can_go_in_front(graph: Graph, times: Times, node: int, first: int) -> bool:
 
 @helper
 def move(graph: Graph, times: Times, node: int, past: int) -> None:
-    """Take a node just past another on its machine, and repair order and times."""
-    origin, target = graph.place[node], graph.place[past]
+    """Move a node just past another on its machine, and update the order and the times."""
+    origin, target = graph.position[node], graph.position[past]
     link(graph, graph.before[node], graph.after[node])
     if origin < target:
         link(graph, node, graph.after[past])
@@ -78,26 +78,26 @@ def move(graph: Graph, times: Times, node: int, past: int) -> None:
         link(graph, graph.before[past], node)
         link(graph, node, past)
         _reorder(graph, times, origin, target, -1, graph.after)
-    renew_times(graph, times, min(origin, target), max(origin, target))
+    update_times(graph, times, min(origin, target), max(origin, target))
 
 
 @helper
 def _reorder(
     graph: Graph, times: Times, origin: int, target: int, step: int, machine_neighbour: Ints
 ) -> None:
-    """Carry the node at `origin`, and all that depends on it, past the place `target`."""
+    """Move the node at `origin`, and all that depend on it, past the position `target`."""
     times.waiting[0] = graph.order[origin]
-    times.dragged[graph.order[origin]] = 1
+    times.follows[graph.order[origin]] = 1
     count, free = 1, np.int64(origin)
     for distance in range(1, abs(target - origin) + 1):
         node = graph.order[origin + distance * step]
-        dragged = times.dragged[node - step] | times.dragged[machine_neighbour[node]]
-        # Written both ways and counted one way, since a branch here cannot be predicted.
-        times.dragged[node] = dragged
+        follows = times.follows[node - step] | times.follows[machine_neighbour[node]]
+        # Write to both lists and advance only one, since a branch here cannot be predicted.
+        times.follows[node] = follows
         times.waiting[count] = node
-        put(graph, node, free)
-        count += dragged
-        free += (1 - dragged) * step
+        set_position(graph, node, free)
+        count += follows
+        free += (1 - follows) * step
     for index in range(count):
-        times.dragged[times.waiting[index]] = 0
-        put(graph, times.waiting[index], free + index * step)
+        times.follows[times.waiting[index]] = 0
+        set_position(graph, times.waiting[index], free + index * step)
