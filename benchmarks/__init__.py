@@ -1,1 +1,1 @@
-"""Measurements of speed and quality; docs/explanation/benchmarks.md has method and figures."""
+"""Benchmarks of speed and quality. Their results are in docs/explanation/benchmarks.md."""

@@ -1,4 +1,4 @@
-"""python -m benchmarks NAME...   Run them with nothing else on the machine."""
+"""Runs the named benchmarks and prints their tables. Use an otherwise idle machine."""
 
 import argparse
 
@@ -10,10 +10,10 @@ BENCHMARKS = {
     "anneal": large.against_c,
     "elements": speed.against_hss,
     "moptipy": speed.against_moptipy,
-    "cpsat": quality.beside_cpsat,
+    "cpsat": quality.against_cpsat,
     "choice": quality.choice_of_auto,
     "size": scaling.cost_by_size,
-    "deadlines": scaling.deadlines,
+    "deadlines": scaling.time_overruns,
     "start": sweeps.start_up,
     "workers": sweeps.two_workers,
     "planning": sweeps.planning,
@@ -23,7 +23,7 @@ BENCHMARKS = {
     "tuners": tuners.regrets,
 }
 
-parser = argparse.ArgumentParser(prog="python -m benchmarks")
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="+", choices=BENCHMARKS)
 for name in parser.parse_args().names:
     try:

@@ -1,4 +1,5 @@
-# Rscript irace_replay.R TABLE.csv BUDGET REPEATS TEST   prints each repeat's winner, as its row.
+# Replays irace on a table of stored results, and prints the row name of each repeat's winner.
+# Usage: Rscript irace_replay.R TABLE.csv BUDGET REPEATS TEST
 suppressMessages(library(irace))
 given <- commandArgs(trailingOnly = TRUE)
 table <- read.csv(given[1], row.names = 1)

@@ -1,4 +1,4 @@
-"""python -m benchmarks.picture   draws records.png from runs/records and the engines."""
+"""Draws records.png from runs/records and the engines' results: python -m benchmarks.picture"""
 
 from pathlib import Path
 
@@ -16,6 +16,7 @@ OURS, UNLISTED = "jssp_exp", "Best unlisted"
 
 
 def records_plot() -> Figure:
+    """Plot our records on the ten instances of 100 x 100 against the published results."""
     known = pd.read_csv(INSTANCES / "large_bounds.csv", index_col="instance")
     known = known[known.index.str.startswith("tai_100_100_")]
     ours = load_results(ROOT / "runs/records").groupby("instance").makespan.min()

@@ -1,9 +1,10 @@
-"""How near the best known the memetic algorithm ends, in a given time on one core.
+"""Measures how close the memetic algorithm gets to the best known in a given time on one core.
 
-    python -m benchmarks.quality hard --seconds 10 --seeds 2 [--rival COMMAND]
+Usage: python -m benchmarks.quality hard --seconds 10 --seeds 2 [--rival COMMAND]
 
-A rival is run as `COMMAND FILE SECONDS SEED`, and prints its makespan, iterations and seconds.
-It runs at the same time on a second core, so that both meet the same noise.
+--rival names a program to compare with. It is called as `COMMAND FILE SECONDS SEED`, and must
+print its makespan, iterations and seconds. It runs at the same time on a second core, so that both
+programs are subject to the same noise.
 """
 
 import argparse
@@ -11,9 +12,10 @@ import shlex
 import subprocess
 from statistics import fmean
 
+from jssp_exp.report.table import Table, fixed
+
 from jssp_exp import load_instance, solve
 from jssp_exp.problem.catalog import bundled_names
-from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
 from jssp_exp.resources import INSTANCES
 
@@ -24,7 +26,8 @@ def above_best_known(name: str, makespan: float | None) -> float:
     return 100 * ((makespan or float("nan")) / best_known - 1)
 
 
-def beside_cpsat(seconds: float = 5) -> Table:
+def against_cpsat(seconds: float = 5) -> Table:
+    """Compare the memetic algorithm with CP-SAT under the same time budget."""
     names = ["ft10", "la29", "abz8", "swv15", "yn4", "ta21", "ta41", "dmu56"]
     results = [
         [
@@ -36,32 +39,35 @@ def beside_cpsat(seconds: float = 5) -> Table:
     results.append([fmean(column) for column in zip(*results, strict=True)])
     rows = [[name, *map(fixed, row)] for name, row in zip([*names, "mean"], results, strict=True)]
     title = f"% above the best known after {seconds:g} s on one core"
-    return Table(title, ["Instance", "memetic", "cpsat"], rows)
+    return Table.from_rows(title, ["Instance", "memetic", "cpsat"], rows)
 
 
 def choice_of_auto(seconds: float = 10) -> Table:
-    """The random shops have a seed of their own, and had no part in fitting the choice."""
+    """Compare `auto` with the two algorithms that it chooses from.
+
+    The random instances have a seed that was not used to fit the rule of that choice.
+    """
     shapes = ["20x20", "30x20", "25x25", "30x30", "50x20", "50x50", "200x200"]
-    shops = ["ft10", "abz7", "swv15", "ta41", "dmu56", "dmu76"]
+    names = ["ft10", "abz7", "swv15", "ta41", "dmu56", "dmu76"]
     algorithms = ["auto", "memetic", "anneal"]
     rows = []
-    for instance in map(load_instance, [*shops, *(f"random:{shape}:1:77" for shape in shapes)]):
+    for instance in map(load_instance, [*names, *(f"random:{shape}:1:77" for shape in shapes)]):
         makespans = [solve(instance, one, seconds=seconds).makespan for one in algorithms]
         excesses = (fixed(100 * (makespan / min(makespans) - 1)) for makespan in makespans)
         rows.append([instance.name, f"{instance.operations:,}", *excesses])
     title = f"% above the best of the three after {seconds:g} s on one core"
-    return Table(title, ["Instance", "Operations", *algorithms], rows)
+    return Table.from_rows(title, ["Instance", "Operations", *algorithms], rows)
 
 
 def measure(name: str, seconds: float, seed: int, rival: str | None) -> list[float]:
-    """% above the best known and thousands of iterations a second: ours, then the rival's."""
+    """Return the deviation and thousands of iterations per second, ours and then the rival's."""
     arguments = map(str, (INSTANCES / f"{name}.txt", seconds, seed))
     process = rival and subprocess.Popen([*shlex.split(rival), *arguments], stdout=subprocess.PIPE)
     ours = solve(name, "memetic", seconds=seconds, seed=seed)
     figures = [above_best_known(name, ours.makespan), (ours.evaluations or 0) / ours.seconds / 1000]
     if process:
-        makespan, iterations, taken = map(float, process.communicate()[0].split())
-        figures += [above_best_known(name, makespan), iterations / taken / 1000]
+        makespan, iterations, elapsed = map(float, process.communicate()[0].split())
+        figures += [above_best_known(name, makespan), iterations / elapsed / 1000]
     return figures
 
 
@@ -73,17 +79,26 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=10)
     parser.add_argument("--seeds", type=int, default=2)
     parser.add_argument("--rival")
-    given = parser.parse_args()
-    solve("ft10", "memetic", evaluations=100_000)  # compiles, before any rival runs
+    arguments = parser.parse_args()
+    solve("ft10", "memetic", evaluations=100_000)  # Compile the kernels before timing.
     results = {}
-    for name in (name for spec in given.instances for name in bundled_names(spec)):
-        runs = [measure(name, given.seconds, seed, given.rival) for seed in range(given.seeds)]
+    for name in (name for spec in arguments.instances for name in bundled_names(spec)):
+        runs = [
+            measure(name, arguments.seconds, seed, arguments.rival)
+            for seed in range(arguments.seeds)
+        ]
         results[name] = [fmean(column) for column in zip(*runs, strict=True)]
     results["mean"] = [fmean(column) for column in zip(*results.values(), strict=True)]
-    programs = ["memetic", "rival"] if given.rival else ["memetic"]
+    programs = ["memetic", "rival"] if arguments.rival else ["memetic"]
     header = [f"{one}\n{what}" for one in programs for what in ("% above", "1000 iterations/s")]
     rows = [[name, *(fixed(figure, 3) for figure in row)] for name, row in results.items()]
-    print(as_text(Table(f"{given.seconds:g} s, {given.seeds} seeds", ["Instance", *header], rows)))
+    print(
+        as_text(
+            Table.from_rows(
+                f"{arguments.seconds:g} s, {arguments.seeds} seeds", ["Instance", *header], rows
+            )
+        )
+    )
 
 
 if __name__ == "__main__":

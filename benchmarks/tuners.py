@@ -1,4 +1,4 @@
-"""Tuners replayed on the factorial study, whose stored runs stand in for new ones."""
+"""Compares tuners by replaying them on the stored runs of the factorial study."""
 
 import shutil
 import subprocess
@@ -9,24 +9,24 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from jssp_exp.report.table import Table, fixed
 
 from jssp_exp import load_results, sweep
 from jssp_exp.errors import UnfitError
 from jssp_exp.groups import GROUPS
-from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.statistics import half_interval
 from jssp_exp.tuning.race import Trial, Tuner
 from jssp_exp.tuning.space import Candidate, Choice, Point, Space
 
 ROOT = Path(__file__).parent.parent
 BUDGETS, REPEATS = (300, 1000, 3000), 50
-# Seeds that no tuner sees. Only the winners and the likely best are run on them.
+# No tuner sees these seeds. Only the winners and the likely best configurations are run on them.
 UNSEEN_SEED, UNSEEN_SEEDS, LIKELY_BEST = 1, 2, 20
 UNSEEN_RUNS = ROOT / "runs/tuners"
 
 
 def scores_in(folder: Path) -> pd.DataFrame:
-    """A row for each configuration, named by its six options, and a column for each instance."""
+    """Return the deviations, with a row for each configuration and a column for each instance."""
     runs = load_results(folder, columns=[*GROUPS, "instance", "seed", "deviation"])
     names = runs[list(GROUPS)].fillna("none").agg(" ".join, axis=1)
     return runs.assign(name=names).query("seed == 0").pivot_table("deviation", "name", "instance")
@@ -37,7 +37,7 @@ def _point(name: str) -> Point:
 
 
 def race(scores: pd.DataFrame, budget: int, seed: int) -> str:
-    """Over the space that the six keys give on the command line."""
+    """Return the winner of our race over all combinations of the six groups."""
     points = pd.DataFrame(map(_point, scores.index))
     domains = {group: Choice(sorted(set(points[group].dropna()))) for group in GROUPS}
     order = np.random.default_rng(seed).permutation(scores.shape[1])
@@ -52,18 +52,20 @@ def race(scores: pd.DataFrame, budget: int, seed: int) -> str:
     def score(trials: Sequence[Trial]) -> list[float]:
         return [rows[one.id][block] for one, block in trials]
 
-    # Like irace, it is told that the table has one result for each instance.
+    # Like irace, the race is told that the table has one result for each instance.
     tuner = Tuner(Space(domains, candidate_at), score, budget, seed, most_blocks=len(order))
     return tuner.winner().id
 
 
 def random_search(scores: pd.DataFrame, budget: int, seed: int, instances: int) -> str:
+    """Return the best of random configurations, each evaluated on a sample of the instances."""
     rng = np.random.default_rng(seed)
     some = scores.sample(instances, axis=1, random_state=rng)
     return some.sample(budget // instances, random_state=rng).mean(axis=1).idxmin()
 
 
 def tpe(scores: pd.DataFrame, budget: int, seed: int, instances: int) -> str:
+    """Return the winner of Optuna's TPE sampler on a sample of the instances."""
     import optuna
 
     means = scores.sample(instances, axis=1, random_state=seed).mean(axis=1)
@@ -89,6 +91,7 @@ def tpe(scores: pd.DataFrame, budget: int, seed: int, instances: int) -> str:
 
 
 def irace(scores: pd.DataFrame, budget: int, test: str) -> list[str]:
+    """Return the winner of each repetition of irace."""
     if not shutil.which("Rscript"):
         raise FileNotFoundError("it needs R with irace, such as Debian's r-cran-irace")
     with tempfile.TemporaryDirectory() as folder:
@@ -106,20 +109,22 @@ TUNERS = {
     "race": _repeated(race),
     "irace, Friedman's test (its default)": partial(irace, test="friedman"),
     "irace, t-test": partial(irace, test="t-test"),
-    "TPE, 19 instances a trial": _repeated(tpe, instances=19),
-    "TPE, 8 instances a trial": _repeated(tpe, instances=8),
-    "random, 19 instances a trial": _repeated(random_search, instances=19),
-    "random, 8 instances a trial": _repeated(random_search, instances=8),
+    "TPE, 19 instances per trial": _repeated(tpe, instances=19),
+    "TPE, 8 instances per trial": _repeated(tpe, instances=8),
+    "random, 19 instances per trial": _repeated(random_search, instances=19),
+    "random, 8 instances per trial": _repeated(random_search, instances=8),
 }
 
 
 def on_unseen_seeds(names: set[str]) -> pd.Series:
+    """Return the mean deviation of each configuration on seeds that no tuner has seen."""
     seeds = {"seed": UNSEEN_SEED, "repeats": UNSEEN_SEEDS}
     runs = {n: sweep(_point(n), evaluations=500_000, runs_dir=UNSEEN_RUNS, **seeds) for n in names}
     return pd.Series({name: own.deviation.mean() for name, own in runs.items()})
 
 
 def regrets() -> Table:
+    """Measure by how much the winner of each tuner is worse than the best configuration."""
     scores = scores_in(ROOT / "runs/factorial")
     winners = {name: [tuner(scores, b) for b in BUDGETS] for name, tuner in TUNERS.items()}
     chosen = {one for each in winners.values() for repeats in each for one in repeats}
@@ -129,8 +134,8 @@ def regrets() -> Table:
     def cell(repeats: list[str]) -> str:
         return f"{fixed(regret[repeats].mean(), 3)} +/- {fixed(half_interval(regret[repeats]), 3)}"
 
-    return Table(
-        f"Regret on {UNSEEN_SEEDS} unseen seeds, in points, over {REPEATS} repeats",
+    return Table.from_rows(
+        f"Regret on {UNSEEN_SEEDS} unseen seeds, in percentage points, over {REPEATS} repeats",
         ["Tuner", *(f"{budget:,} runs" for budget in BUDGETS)],
         [[name, *map(cell, each)] for name, each in winners.items()],
         [f"The best of the {len(means)} that ran on those seeds is {means.idxmin()}."],

@@ -1,5 +1,5 @@
-// Annealing by passes over the whole schedule, forward and backward in turn; see the page on large shops.
-// The baseline for large shops, in quality and in speed.
+// Two-way annealing in plain C: forward and backward passes over the whole schedule alternate.
+// It is the baseline for quality and speed on large instances; see docs/explanation/large-shops.md.
 //
 //   cc -O3 -march=native two_way_anneal.c -o two_way_anneal -lm
 //   ./two_way_anneal INSTANCE SECONDS [SEED [HOT COLD]] > starts.txt
@@ -16,11 +16,11 @@
 
 enum { MAX_NODES = 2100000, NOISES = 4096, FORWARD = 0, BACKWARD = 1, ALWAYS = INT32_MAX };
 
-// Jobs lie one after another with a blank between, so a node's job neighbours are node - 1 and
-// node + 1. Node 0 stands for no machine neighbour.
+// Jobs are stored consecutively with a sentinel between them, so a node's job neighbours are
+// node - 1 and node + 1. Node 0 means that there is no machine neighbour.
 typedef struct {
   int path[2];    // the longest path up to and including the node, in each direction
-  int behind[2];  // the machine predecessor in each direction
+  int previous[2];  // the machine predecessor in each direction
   int duration, machine;
   int placed;     // the last pass that placed the node
   int job;
@@ -35,51 +35,51 @@ static uint64_t state = 88172645463325252ULL;
 static inline int max(int a, int b) { return a > b ? a : b; }
 static inline uint64_t random_bits(void) { return state ^= state << 13, state ^= state >> 7, state ^= state << 17; }
 
-// Most urgent first, by the last pass's paths. The sort is stable, so the order stays topological.
-static inline void sort_by_urgency(int way, int makespan) {
+// Sorts by the latest end in the previous pass. The sort is stable, so the order stays topological.
+static inline void sort_by_urgency(int direction, int makespan) {
   int buckets = size / 4 + 1;
   float scale = buckets / (makespan * 1.0001f + 1);
   memset(counts, 0, sizeof(int) * (buckets + 1));
   for (int i = 0; i < size; i++) {
     Node *node = nodes + order[i];
-    bucket[i] = (makespan - node->path[!way] + node->duration) * scale;
+    bucket[i] = (makespan - node->path[!direction] + node->duration) * scale;
     counts[bucket[i] + 1]++;
   }
   for (int i = 0; i < buckets; i++) counts[i + 1] += counts[i];
   for (int i = size - 1; i >= 0; i--) sorted[counts[bucket[i]]++] = order[i];
 }
 
-// Places every operation, lets its machine successor go first where that is accepted, and
+// Places every operation, swaps it with its machine successor if the swap is accepted, and
 // returns the new makespan.
-static inline __attribute__((always_inline)) int pass(int way, int makespan, float temperature) {
-  int step = way == FORWARD ? 1 : -1, placed = 0, longest = 0;
-  unsigned luck = random_bits(), stride = random_bits() | 1;
-  sort_by_urgency(way, makespan);
+static inline __attribute__((always_inline)) int pass(int direction, int makespan, float temperature) {
+  int step = direction == FORWARD ? 1 : -1, placed = 0, longest = 0;
+  unsigned noise_index = random_bits(), stride = random_bits() | 1;
+  sort_by_urgency(direction, makespan);
   passes++;
-#define HEAD(node) nodes[node].path[way]
-#define TAIL(node) nodes[node].path[!way]
+#define HEAD(node) nodes[node].path[direction]
+#define TAIL(node) nodes[node].path[!direction]
   for (int i = 0; i < size; i++) {
     int u = sorted[i];
     if (nodes[u].placed == passes) continue;
     for (;;) {
-      int before = nodes[u].behind[way], v = nodes[u].behind[!way], after = nodes[v].behind[!way];
-      int rival = v ? v : u;  // so that the sums below read real nodes
+      int before = nodes[u].previous[direction], v = nodes[u].previous[!direction], after = nodes[v].previous[!direction];
+      int next = v ? v : u;  // so that the sums below read real nodes
       int u_end = max(HEAD(u - step), HEAD(before)) + nodes[u].duration;
-      int v_end = max(HEAD(rival - step), u_end) + nodes[v].duration;
-      int kept = max(u_end + TAIL(u + step), v_end + max(TAIL(rival + step), TAIL(after)));
-      int v_first = max(HEAD(rival - step), HEAD(before)) + nodes[v].duration;
+      int v_end = max(HEAD(next - step), u_end) + nodes[v].duration;
+      int kept = max(u_end + TAIL(u + step), v_end + max(TAIL(next + step), TAIL(after)));
+      int v_first = max(HEAD(next - step), HEAD(before)) + nodes[v].duration;
       int u_tail = nodes[u].duration + max(TAIL(u + step), TAIL(after));
-      int swapped = max(v_first + TAIL(rival + step), max(HEAD(u - step), v_first) + u_tail);
-      int ready = (v != 0) & (nodes[rival - step].placed >= passes);
-      int accepted = swapped - kept < temperature * noise[(luck += stride) % NOISES];
+      int swapped = max(v_first + TAIL(next + step), max(HEAD(u - step), v_first) + u_tail);
+      int ready = (v != 0) & (nodes[next - step].placed >= passes);
+      int accepted = swapped - kept < temperature * noise[(noise_index += stride) % NOISES];
       if (__builtin_expect(!(ready & accepted), 1)) {
         HEAD(u) = u_end, nodes[u].placed = passes, order[placed++] = u;
         longest = max(longest, u_end);
         break;
       }
-      nodes[before].behind[!way] = v, nodes[v].behind[way] = before;
-      nodes[v].behind[!way] = u, nodes[u].behind[way] = v;
-      nodes[u].behind[!way] = after, nodes[after].behind[way] = u;
+      nodes[before].previous[!direction] = v, nodes[v].previous[direction] = before;
+      nodes[v].previous[!direction] = u, nodes[u].previous[direction] = v;
+      nodes[u].previous[!direction] = after, nodes[after].previous[direction] = u;
       HEAD(v) = v_first, nodes[v].placed = passes, order[placed++] = v;
     }
   }
@@ -92,7 +92,7 @@ static int by_share_done(const void *a, const void *b) {
   return share_done[one] != share_done[other] ? (share_done[one] > share_done[other] ? 1 : -1) : one - other;
 }
 
-// Returns the mean duration. The first order lets all jobs advance at one pace.
+// Returns the mean duration. In the initial order, all jobs advance at the same rate.
 static double read_instance(const char *name) {
   FILE *file = fopen(name, "r");
   char *line = NULL, *rest, *next;
@@ -123,8 +123,8 @@ static int link_in_order(void) {
   int *last = calloc(MAX_NODES, sizeof(int)), makespan = 0;
   for (int i = 0; i < size; i++) {
     int node = order[i], before = last[nodes[node].machine];
-    nodes[node].behind[FORWARD] = before, nodes[node].behind[BACKWARD] = 0;
-    nodes[before].behind[BACKWARD] = last[nodes[node].machine] = node;
+    nodes[node].previous[FORWARD] = before, nodes[node].previous[BACKWARD] = 0;
+    nodes[before].previous[BACKWARD] = last[nodes[node].machine] = node;
     nodes[node].path[FORWARD] = max(nodes[node - 1].path[FORWARD], nodes[before].path[FORWARD]) + nodes[node].duration;
     makespan = max(makespan, nodes[node].path[FORWARD]);
   }
