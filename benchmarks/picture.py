@@ -51,7 +51,7 @@ def records_plot() -> Figure:
     right.axhline(0, color="black", lw=0.8)
     right.set(xlabel="Instance", xticks=numbers)
     right.spines[["top", "right"]].set_visible(False)
-    right.set_ylim(bottom=1.25 * above[OURS].min())  # room for the legend
+    right.set_ylim(bottom=1.4 * above[OURS].min())  # room for the legend
     right.legend(frameon=True, loc="lower center", ncols=2)
     return figure
 
