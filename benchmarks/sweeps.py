@@ -14,7 +14,7 @@ from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled, bundled_names
 from jssp_exp.results.files import write_atomically
-from jssp_exp.results.writer import part_bytes
+from jssp_exp.results.parquet import to_bytes
 from jssp_exp.runner.run import Run
 from jssp_exp.search.budget import Budget
 
@@ -111,7 +111,7 @@ def large_store(seeds: int = 176) -> Table:
             )
             rows_of_seed = _with_column(rows_of_seed, "seed", [seed] * len(pairs))
             write_atomically(
-                Path(folder, "runs", "results", f"part-{seed}.parquet"), part_bytes(rows_of_seed)
+                Path(folder, "runs", "results", f"part-{seed}.parquet"), to_bytes(rows_of_seed)
             )
             if seed in (0, seeds - 1):
                 results[seed] = [

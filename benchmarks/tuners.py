@@ -53,7 +53,7 @@ def race(scores: pd.DataFrame, budget: int, seed: int) -> str:
         return [rows[one.id][block] for one, block in trials]
 
     # Like irace, the race is told that the table has one result for each instance.
-    tuner = Tuner(Space(domains, candidate_at), score, budget, seed, most_blocks=len(order))
+    tuner = Tuner(Space(domains, candidate_at), score, budget, seed, max_blocks=len(order))
     return tuner.winner().id
 
 
