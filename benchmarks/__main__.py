@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import large, quality, scaling, speed, sweeps, threads, tuners
+from benchmarks import growth, large, quality, scaling, speed, sweeps, threads, tuners
 from jssp_exp.report.formats.terminal import as_text
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
     "workers": sweeps.two_workers,
     "planning": sweeps.planning,
     "store": sweeps.large_store,
+    "growth": growth.growth,
     "threads": threads.speed,
     "halved": threads.quality,
     "tuners": tuners.regrets,

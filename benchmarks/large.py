@@ -11,8 +11,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from statistics import fmean, median
 
-from jssp_exp.report.table import Table, fixed
-
 from benchmarks.speed import compiled
 from benchmarks.sweeps import timed
 from jssp_exp import load_instance, solve
@@ -20,6 +18,7 @@ from jssp_exp.io import standard_text
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.report.table import Table, fixed
 
 SHAPES = ("100x100", "100x1000", "1000x100", "1000x1000")
 ONLY_ANNEALING = {"solver.annealing_share": 1, "solver.probing_share": 0}

@@ -12,11 +12,10 @@ import shlex
 import subprocess
 from statistics import fmean
 
-from jssp_exp.report.table import Table, fixed
-
 from jssp_exp import load_instance, solve
 from jssp_exp.problem.catalog import bundled_names
 from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.report.table import Table, fixed
 from jssp_exp.resources import INSTANCES
 
 

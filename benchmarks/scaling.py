@@ -2,12 +2,11 @@
 
 import tracemalloc
 
-from jssp_exp.report.table import Table, fixed
-
 from jssp_exp import load_instance, solve
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.instance import Instance
+from jssp_exp.report.table import Table, fixed
 
 
 def random_instance(jobs: int, machines: int) -> Instance:

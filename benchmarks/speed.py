@@ -10,12 +10,11 @@ from importlib.util import find_spec
 from pathlib import Path
 from statistics import geometric_mean
 
-from jssp_exp.report.table import Table, fixed
-
 from jssp_exp import solve
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled_names
+from jssp_exp.report.table import Table, fixed
 from jssp_exp.resources import INSTANCES
 
 HARD = bundled_names("hard")

@@ -8,11 +8,11 @@ from statistics import median
 
 import pyarrow as pa
 import pyarrow.parquet as pq
-from jssp_exp.report.table import Table, fixed
 
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled, bundled_names
+from jssp_exp.report.table import Table, fixed
 from jssp_exp.results.files import write_atomically
 from jssp_exp.results.parquet import to_bytes
 from jssp_exp.runner.run import Run

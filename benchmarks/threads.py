@@ -11,7 +11,6 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from jssp_exp.report.table import Table, fixed
 
 from benchmarks.large import ONLY_ANNEALING, SHAPES
 from benchmarks.sweeps import timed
@@ -20,6 +19,7 @@ from jssp_exp.elements.neighborhood.anneal.windowed import window_count_by_size
 from jssp_exp.kernels.decoding import shop_of
 from jssp_exp.problem.instance import Instance
 from jssp_exp.report.statistics import half_interval
+from jssp_exp.report.table import Table, fixed
 from jssp_exp.search.thread_pool import ThreadPool
 
 ROUNDS = 5

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from jssp_exp.report.table import Table, fixed
 
 from jssp_exp import load_results, sweep
 from jssp_exp.errors import UnfitError
 from jssp_exp.groups import GROUPS
 from jssp_exp.report.statistics import half_interval
+from jssp_exp.report.table import Table, fixed
 from jssp_exp.tuning.race import Trial, Tuner
 from jssp_exp.tuning.space import Candidate, Choice, Point, Space
 

@@ -1,4 +1,4 @@
-"""The manual's commands and code run, in the order of each page, at a tiny budget."""
+"""The commands and code of each page of the manual run, in their order and with a tiny budget."""
 
 import re
 import shlex
@@ -25,6 +25,7 @@ def link_committed_runs(folder):
 
 
 def run_command(line, folder):
+    """Run a line of a page with a tiny budget, or check it as far as is possible here."""
     command, _, redirected = line.partition("  #")[0].strip().partition(" > ")
     if command.startswith("make "):
         run(f"{command} --dry-run", ROOT)
@@ -32,7 +33,7 @@ def run_command(line, folder):
         run(f"{command} --help", ROOT)
     elif "submitit_slurm" in command:
         run(f"{command} --cfg hydra", folder)
-    elif "jsplib" in command or command.startswith(SETTING_UP):  # the download is not here
+    elif "jsplib" in command or command.startswith(SETTING_UP):  # JSPLib must be downloaded
         pass
     elif command.startswith(("jssp-exp", "jssp-tune")):
         command = re.sub(r"budget.seconds=\d+", "budget.seconds=0.2", command)
@@ -45,10 +46,10 @@ def run_command(line, folder):
 
 
 def without_seconds(output):
-    """With that column of each table blanked, and no spaces at the ends of lines."""
+    """Return the lines of an output, without the columns of seconds and trailing spaces."""
     lines, column = [], None
     for line in output.strip().splitlines():
-        if heading := re.search(r"Seconds( a run)?", line):
+        if heading := re.search(r"Seconds( (a|per) run)?", line):
             column = heading.span()
         elif column and line:
             line = line[: column[0]] + line[column[1] :]
@@ -74,15 +75,15 @@ def test_the_tutorial_shows_its_real_output(tmp_path):
     assert compared >= 6
 
 
-def test_the_readme_shows_lines_of_the_real_table_2():
+def test_the_readme_shows_the_real_table_2():
     shown = next(code for kind, _, code in BLOCK.findall(README.read_text()) if kind == "text")
     printed = run("jssp-report table2 --runs runs/reference --seeds 0", ROOT).stdout
-    assert set(shown.splitlines()) - set(printed.splitlines()) == {"..."}
+    assert shown.strip() == printed.strip()
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("page", sorted({*PAGES} - {TUTORIAL}), ids=lambda page: page.name)
-def test_the_page_runs(page, tmp_path):
+def test_the_examples_of_the_page_run(page, tmp_path):
     link_committed_runs(tmp_path)
     for language, title, code in BLOCK.findall(page.read_text()):
         if title:
@@ -95,7 +96,7 @@ def test_the_page_runs(page, tmp_path):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_its_links_lead_somewhere(page):
+def test_the_links_of_the_page_resolve(page):
     for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
         linked = page.parent / target if target else page
         assert linked.exists()
