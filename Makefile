@@ -12,18 +12,21 @@ PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constr
 .PHONY: help install table2 table4 effects test test-slow lint docs bench snapshot
 
 help:
-	@echo "make table2 | table4   sweep, and print that table. Both take:"
+	@echo "make table2 | table4   run the sweep, and print that table of the paper. Options:"
 	@echo "    BUDGET=paper|quick  REPEATS=1  RUNS=runs  READING=fitted|literal"
-	@echo "make effects           the same for all 900 combinations of elements, at BUDGET=quick"
+	@echo "    DETAILS=1 adds the differences with their confidence intervals to table2."
+	@echo "make effects           run all 900 combinations of elements at BUDGET=quick, and print their effects"
 	@echo "make install | test | test-slow | lint | docs | bench | snapshot"
 
 install: .venv/installed
 
+table2: REPORT_FLAGS = $(if $(DETAILS),--details)
 table2 table4: .venv/installed
 	@$(BIN)/jssp-exp +experiment=$@ reading=$(READING) budget=$(BUDGET) repeats=$(REPEATS) "runs_dir=$(RUNS)" >&2
-	@$(BIN)/jssp-report $@ --runs "$(RUNS)" --reading $(READING) --budget $(BUDGET) --seeds 0-$$(($(REPEATS) - 1))
+	@$(BIN)/jssp-report $@ --runs "$(RUNS)" --reading $(READING) --budget $(BUDGET) \
+		--seeds 0-$$(($(REPEATS) - 1)) $(REPORT_FLAGS)
 
-# The whole space would take ten hours at the paper's budget.
+# All combinations would take ten hours at the paper's budget.
 effects: BUDGET = quick
 effects: .venv/installed
 	@$(BIN)/jssp-exp +experiment=factorial reading=$(READING) budget=$(BUDGET) repeats=$(REPEATS) "runs_dir=$(RUNS)" >&2

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from jssp_exp import load_results
 from jssp_exp.problem.catalog import BOUNDS_DATE
-from jssp_exp.report.plots.style import COLOURS, rendered
+from jssp_exp.report.plots.style import COLORS, rendered
 from jssp_exp.resources import INSTANCES
 
 ROOT = Path(__file__).parent.parent
@@ -35,7 +35,7 @@ def records_plot() -> Figure:
     left, right = figure.subplots(1, 2)
 
     means = above.mean(skipna=False)
-    bars = left.barh(means.index, means, color=[*COLOURS[:2], *["#aaaaaa"] * len(ENGINES)])
+    bars = left.barh(means.index, means, color=[*COLORS[:2], *["#aaaaaa"] * len(ENGINES)])
     left.bar_label(bars, fmt="%+.2f", padding=3)
     left.axvline(0, color="black", lw=0.8)
     left.use_sticky_edges = False
@@ -46,8 +46,8 @@ def records_plot() -> Figure:
     left.tick_params(left=False)
 
     numbers = range(1, len(above) + 1)
-    for name, colour, marker in zip((OURS, UNLISTED), COLOURS, "ox", strict=False):
-        right.plot(numbers, above[name], marker, color=colour, label=name)
+    for name, color, marker in zip((OURS, UNLISTED), COLORS, "ox", strict=False):
+        right.plot(numbers, above[name], marker, color=color, label=name)
     right.axhline(0, color="black", lw=0.8)
     right.set(xlabel="Instance", xticks=numbers)
     right.spines[["top", "right"]].set_visible(False)
