@@ -11,7 +11,7 @@ from jssp_exp.io import try_read_instances
 from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.problem.generator import random_instance_named
 from jssp_exp.problem.instance import Instance
-from jssp_exp.results.instance_copies import InstanceCopies, marked
+from jssp_exp.results.instance_copies import InstanceCopies, with_hash
 from jssp_exp.words import listed
 
 log = logging.getLogger(__name__)
@@ -26,11 +26,14 @@ def stored_instance(folder: Path, name: str, last_runs: Mapping[str, str] = {}) 
     base = re.sub(r"@[0-9a-f]{6}$", "", name)
     suffix = name[len(base) + 1 :]
     copies = [
-        one for one in InstanceCopies(folder).namesakes(base) if one.fingerprint.startswith(suffix)
+        one
+        for one in InstanceCopies(folder).originally_named(base)
+        if one.fingerprint.startswith(suffix)
     ]
     if len(copies) > 1:
         choices = [
-            marked(base, key) + (f" (last run: {last_runs[key]} UTC)" if key in last_runs else "")
+            with_hash(base, key)
+            + (f" (last run: {last_runs[key]} UTC)" if key in last_runs else "")
             for key in (one.fingerprint for one in copies)
         ]
         raise JsspError(
@@ -57,7 +60,7 @@ def _unless_edited(copy: Instance) -> Instance:
         path = min(on_disk)
         raise JsspError(
             f"{path} differs from the {copy.name} that is stored; run it again for a new schedule, "
-            f"or give {marked(copy.name, copy.fingerprint)} for the instance as it was"
+            f"or give {with_hash(copy.name, copy.fingerprint)} for the instance as it was"
         )
     log.warning(f"this is {copy.name} as it was stored; if its file has changed since, give that")
     return copy

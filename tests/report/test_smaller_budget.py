@@ -94,7 +94,9 @@ def test_a_run_stored_under_two_budgets_counts_once(tmp_path):
 
 
 def _with_node(group, node):
-    return {"config": json.dumps(json.loads(HSS.json) | {group: node}), group: "x"}
+    return {"config": json.dumps(json.loads(HSS.json) | {group: node})} | (
+        {group: "x"} if group in GROUPS else {}
+    )
 
 
 @pytest.mark.parametrize(
@@ -110,14 +112,7 @@ def _with_node(group, node):
             {"config": Configuration.bundled("ss", neighborhood="tabu").json},
             "neighborhood=ri adapts",
         ),
-        (
-            {
-                "config": Configuration.bundled(
-                    "memetic", **{"solver.threads": 2, "update": "vm", "neighborhood.patience": 9}
-                ).json
-            },
-            "algorithm=ss adapts",
-        ),
+        (_with_node("solver", options.parameters("solver", "anneal")), "algorithm=ss adapts"),
         (
             _with_node("neighborhood", options.parameters("neighborhood", "anneal")),
             "x adapts",

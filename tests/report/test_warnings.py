@@ -1,6 +1,7 @@
 """All reports use the same best known makespan, and warn when runs are not comparable."""
 
 import json
+import re
 
 import pytest
 from made_up_runs import CX, HSS, IMPORTED, TIMED, notes, one_job_at_a_time, rows
@@ -8,8 +9,9 @@ from support import made_up, store
 
 from jssp_exp import JsspError, load_instance
 from jssp_exp.cli.report import main
+from jssp_exp.cli.runs import main as runs_main
 from jssp_exp.problem.catalog import bundled
-from jssp_exp.report import compare, schedule, table2, table4
+from jssp_exp.report import compare, effects, schedule, table2, table4
 from jssp_exp.results.instance_copies import InstanceCopies
 
 FT10 = bundled("ft10")
@@ -96,3 +98,26 @@ def test_runs_of_edited_code_are_named_as_such(tmp_path):
     store(tmp_path, rows(CX, ft10=950))
     assert "ss@1a2b3c were made" in notes(table2(tmp_path))
     assert compare(tmp_path, baseline="ss@1a2b3c").label.tolist() == ["ss@1a2b3c", CX.label]
+
+
+def test_a_changed_default_is_named_with_filters_for_the_old_and_new_runs(tmp_path, capsys):
+    old = {"config_id": "0123456789ab", "config": HSS.json.replace("0.9", "0.7")}
+    store(tmp_path, rows(HSS, 0, old, ft10=1023) + rows(HSS, ft10=930))
+    runs_main(["list", "--runs", str(tmp_path)])
+    listing = " ".join(capsys.readouterr().out.split())
+    for text in notes(compare(tmp_path)), notes(effects(tmp_path)), listing:
+        assert "ss has changed" in text and "crossover.rate from 0.7 to 0.9" in text
+    frames = [compare(tmp_path, where=one) for one in re.findall(r"--where (\w+=\w+)", listing)]
+    assert [frame.mean_deviation.item() for frame in frames] == [10, 0]
+    assert "has changed" not in notes(frames[0])
+
+
+def test_a_users_runs_with_two_versions_of_the_lower_bound_are_named(tmp_path):
+    (tmp_path / "tight.txt").write_text("2 3\n0 2 1 5 2 1\n2 2 1 5 0 1\n")
+    instance = load_instance(tmp_path / "tight.txt")
+    InstanceCopies(tmp_path).save(instance)
+    own = {"config": '{"solver": {"_target_": "mine.Solver"}}', "fingerprint": instance.fingerprint}
+    for seed, bound in enumerate([10, instance.lower_bound]):
+        store(tmp_path, rows("mine", seed, own | {"lower_bound": bound}, tight=14))
+    assert "1 run on tight saw a weaker bound" in notes(compare(tmp_path))
+    assert "weaker bound" not in notes(compare(tmp_path, seeds=1))

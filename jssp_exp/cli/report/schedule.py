@@ -39,12 +39,12 @@ def run(arguments: Namespace) -> None:
 
 def _holds_an_instance(path: Path, arguments: Namespace) -> bool:
     from jssp_exp.io import try_read_instances
+    from jssp_exp.results.folder import runs_folder
     from jssp_exp.results.instance_copies import InstanceCopies
-    from jssp_exp.results.parts import runs_folder
 
     instances = try_read_instances(path)
     if not instances or not arguments.orders:
         return bool(instances)
     # A file of job orders may parse as some instance, but not as one that has stored runs.
-    solved = InstanceCopies(runs_folder(arguments.runs)).namesakes(instances[0].name)
+    solved = InstanceCopies(runs_folder(arguments.runs)).originally_named(instances[0].name)
     return instances[0].fingerprint in {one.fingerprint for one in solved}

@@ -22,7 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     from jssp_exp.report.tables.verify import verify
-    from jssp_exp.results.parts import runs_folder
+    from jssp_exp.results.folder import runs_folder
 
     protect_inputs(arguments.output, arguments.instances)
     verification = verify(runs_folder(arguments.runs), arguments.instances)

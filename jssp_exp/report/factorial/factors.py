@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from jssp_exp.groups import PARTS, SOLVER
 from jssp_exp.identity import snapshot
-from jssp_exp.identity.values import as_typed
+from jssp_exp.identity.values import format_value
 from jssp_exp.words import natural_key
 
 ALGORITHM, BUDGET = "algorithm", "budget"
@@ -58,7 +58,7 @@ def _all_factors(configurations: pd.DataFrame) -> Iterator[Factor]:
             yield _crossed(group, options)
         keys = dict.fromkeys(key for node in nodes for key in node or () if key[0] != "_")
         for key in keys:
-            values = [as_typed(node[key]) if key in (node or ()) else None for node in nodes]
+            values = [format_value(node[key]) if key in (node or ()) else None for node in nodes]
             levels = pd.Series(values, index, object)
             # Otherwise the parameter was changed along with the option, and is confounded with it.
             may_split = _constants_are_defaults(group, key, names, levels)
@@ -84,7 +84,7 @@ def _constants_are_defaults(group: str, key: str, names: pd.Series, values: pd.S
     """Tell whether each option that has one value of the parameter has its default value."""
     released = snapshot.options_of(group)
     return all(
-        own.nunique() != 1 or own.dropna().iloc[0] == as_typed(released[name][key])
+        own.nunique() != 1 or own.dropna().iloc[0] == format_value(released[name][key])
         for name, own in values.groupby(names)
         if key in released.get(name, ())
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from jssp_exp.identity.labels import without_marks
+from jssp_exp.identity.labels import without_hashes
 from jssp_exp.report.page.document import Plot, Section
 from jssp_exp.report.plots import convergence
 from jssp_exp.report.plots.effects import effects_plot, interaction_plot
@@ -31,7 +31,7 @@ _TRACE_COLUMNS = [
 def _by_interest(names: list[str], runs: pd.DataFrame) -> list[str]:
     """Reorder ranked entries: the best, then the algorithms with their defaults, then the rest."""
     labels = runs.drop_duplicates("entry")
-    defaults = set(labels.entry[labels.label.map(without_marks) == labels.algorithm])
+    defaults = set(labels.entry[labels.label.map(without_hashes) == labels.algorithm])
     return sorted(names, key=lambda name: (name != names[0], name not in defaults))
 
 

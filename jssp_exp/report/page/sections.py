@@ -20,7 +20,7 @@ from jssp_exp.report.table import Table
 from jssp_exp.report.tables import table2, table4
 from jssp_exp.report.tables.compare import Comparison
 from jssp_exp.report.tables.schedule import best_schedules
-from jssp_exp.results.instance_copies import InstanceCopies, at_hand
+from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.words import counted, listed
 
 MAX_GANTT_CHARTS = 16
@@ -78,7 +78,7 @@ def _schedule_section(chosen: ChosenRuns, comparison: Comparison) -> Section:
     copies = InstanceCopies(chosen.folder)
     runs = pd.concat([comparison.runs.sort_values("instance"), chosen.runs])
     shown = runs.dropna(subset="makespan").drop_duplicates("fingerprint")
-    has_instance = shown.fingerprint.isin(at_hand(chosen.folder))
+    has_instance = shown.fingerprint.isin(copies.fingerprints())
     drawn = shown[has_instance][:MAX_GANTT_CHARTS]
     instances = [copies.find(run.fingerprint, run.instance) for run in drawn.itertuples()]
     plots = [

@@ -102,7 +102,7 @@ class Entries:
         notes = [f"Runs: {describe_runs(runs, self.seeds)}.", *self._left_out]
         if len(self.seeds) > 1 and (seedless := set(runs.entry[runs.seedless])):
             notes.append(f"One schedule of each instance stands for all seeds: {listed(seedless)}.")
-        return [*notes, *warnings_about(runs)]
+        return [*notes, *warnings_about(runs, self._folder)]
 
     def find(self, label: str) -> str:
         """Return the entry that has this name, or else the only one that has this label."""

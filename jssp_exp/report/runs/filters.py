@@ -21,8 +21,8 @@ from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report.runs.best_known import with_current_bounds
 from jssp_exp.report.runs.budgets import Setting, parse_budget
 from jssp_exp.report.runs.traces import parse_evaluations
+from jssp_exp.results.folder import runs_folder
 from jssp_exp.results.loading import load_results, load_with_unfinished
-from jssp_exp.results.parts import runs_folder
 from jssp_exp.results.schema import SCALAR_COLUMNS
 from jssp_exp.words import listed
 

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Collection, Iterator
+from pathlib import Path
 
 import pandas as pd
 
 from jssp_exp.report.runs.best_known import best_known_notes
 from jssp_exp.report.runs.budgets import Setting
 from jssp_exp.report.runs.traces import trace_notes
+from jssp_exp.results.upgrades import upgrade_notes
 from jssp_exp.words import counted, listed
 
 
@@ -31,9 +33,10 @@ def other_setting_notes(stored: Collection[Setting], used: Collection[Setting]) 
     return [f"Other runs are stored too. To see them, add: {listed(others)}."] if others else []
 
 
-def warnings_about(runs: pd.DataFrame) -> list[str]:
+def warnings_about(runs: pd.DataFrame, folder: Path) -> list[str]:
     """Return what a reader must know before trusting a number that is computed from these runs."""
-    return [*trace_notes(runs), *best_known_notes(runs), *_comparability_warnings(runs)]
+    notes = [*trace_notes(runs), *best_known_notes(runs), *upgrade_notes(runs, folder)]
+    return [*notes, *_comparability_warnings(runs)]
 
 
 def _comparability_warnings(runs: pd.DataFrame) -> Iterator[str]:

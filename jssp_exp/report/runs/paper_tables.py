@@ -12,7 +12,7 @@ from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import DEFAULT_READING
-from jssp_exp.identity.labels import without_marks
+from jssp_exp.identity.labels import without_hashes
 from jssp_exp.report.runs.comparable import fullest_table, keep_comparable
 from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.runs.notes import describe_seeds, other_setting_notes
@@ -98,7 +98,7 @@ def _absent(wanted: dict[str, str], present: pd.Series) -> list[str]:
 def same_label_notes(runs: pd.DataFrame, labels: dict[str, str]) -> list[str]:
     """Say why runs that have a wanted label, but another `config_id`, are not used."""
     others = set(runs.label[~runs.config_id.isin(list(labels))])
-    if not (others := {label for label in others if without_marks(label) in labels.values()}):
+    if not (others := {label for label in others if without_hashes(label) in labels.values()}):
         return []
     return [
         f"The stored runs of {listed(others, 3)} were made with other defaults or other code than "
@@ -149,5 +149,5 @@ def find_experiment(name: str, reading: str, runs: pd.DataFrame) -> Experiment:
 
 
 def _edits(present: Configuration, released: Configuration) -> set[str]:
-    words = set(without_marks(present.label).split()) - set(released.label.split())
-    return words | {module for mark in present.marks.values() for module in mark.code}
+    words = set(without_hashes(present.label).split()) - set(released.label.split())
+    return words | {module for one in present.code_hashes.values() for module in one.sources}

@@ -39,7 +39,7 @@ class FactorialAnalysis:
         over: str | None = None,
     ) -> None:
         names = [n.strip() for n in shown.split(",")] if isinstance(shown, str) else list(shown)
-        runs, self._left_out = _runs_to_fit(chosen, by_budget=BUDGET in names)
+        runs, self._warnings = _runs_to_fit(chosen, by_budget=BUDGET in names)
         runs = runs.assign(configuration=runs.groupby(["config_id", "setting"]).ngroup())
         configurations = runs.drop_duplicates("configuration").set_index("configuration")
         factors = factors_of(configurations.sort_index())
@@ -86,7 +86,7 @@ class FactorialAnalysis:
             f"{fixed(100 * self._effects.unexplained, 1)}% is unexplained."
         )
         yield f"Runs: {describe_runs(runs)}."
-        yield from (*self._left_out, *warnings_about(runs))
+        yield from self._warnings
         if sample_size > 1 and (mains.effect.notna() & mains.low.isna()).any():
             yield f"An effect has no interval if it is estimated from a single {over[:-1]}."
         if mains.p_holm.min() >= ALPHA:
@@ -141,7 +141,7 @@ class FactorialAnalysis:
 
 
 def _runs_to_fit(chosen: ChosenRuns, by_budget: bool) -> tuple[pd.DataFrame, list[str]]:
-    """Return the runs of the setting with most configurations, and notes on what is left out."""
+    """Return the runs of the setting with most configurations, and the warnings about them."""
     runs = truncated(chosen.runs, chosen.at, chosen.folder)
     sizes = runs.groupby("setting").config_id.agg(["nunique", "size"])
     best = max(sizes.index, key=lambda one: (*sizes.loc[[one]].iloc[0], one))
@@ -151,7 +151,8 @@ def _runs_to_fit(chosen: ChosenRuns, by_budget: bool) -> tuple[pd.DataFrame, lis
     has_failed = runs.config_id.isin(runs.config_id[runs.makespan.isna()])
     if failed := set(runs.label[has_failed]):
         notes.append(f"These found no schedule in some run, and are left out: {listed(failed)}.")
-    return runs[~has_failed], notes
+    runs = runs[~has_failed]
+    return runs, [*notes, *warnings_about(runs, chosen.folder)]
 
 
 def _named_factors(

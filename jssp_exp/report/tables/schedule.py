@@ -21,9 +21,9 @@ from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.stored_instances import stored_instance
 from jssp_exp.report.table import Column, Table
 from jssp_exp.resources import user_path
-from jssp_exp.results.instance_copies import InstanceCopies, at_hand
+from jssp_exp.results.folder import UNFINISHED
+from jssp_exp.results.instance_copies import InstanceCopies
 from jssp_exp.results.loading import load_lists
-from jssp_exp.results.unfinished import UNFINISHED
 from jssp_exp.words import gap_in_words, listed
 
 
@@ -109,7 +109,7 @@ def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
     if own.empty:
         stored = listed(set(chosen.runs.instance))
         raise JsspError(f"no instance '{name}' is stored; there are {stored}")
-    if own.fingerprint.iloc[0] not in at_hand(chosen.folder):
+    if own.fingerprint.iloc[0] not in copies.fingerprints():
         raise JsspError(
             f"{chosen.folder} has no copy of {name}; give its file in place of its name"
         )

@@ -8,7 +8,8 @@ import pandas as pd
 from jssp_exp.groups import GROUPS
 from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.table import Column, Table, whole
-from jssp_exp.results.parts import results_folder
+from jssp_exp.results.folder import results_folder
+from jssp_exp.results.upgrades import upgrade_notes
 from jssp_exp.words import counted, listed
 
 MAX_ROWS = 40
@@ -27,6 +28,7 @@ def table(chosen: ChosenRuns) -> Table:
         options = {group: set(runs[group].dropna()) for group in GROUPS}
         notes += [f"{group}: {listed(own, 20)}." for group, own in options.items() if len(own) > 1]
         notes.append("To see each configuration, add --where KEY=VALUES, or --format csv.")
+    notes += upgrade_notes(runs, chosen.folder)
     is_short = view.seeds.str.count(",") < _MAX_RANGES_SHOWN
     view = view.assign(seeds=view.seeds.where(is_short, "(see --format csv)"))
     columns = [

@@ -73,7 +73,7 @@ def tables(
         *_findings(frame),
         f"Runs: {describe_runs(used.runs)}. More: --details.",
         *experiment.notes,
-        *warnings_about(used.runs),
+        *warnings_about(used.runs, chosen.folder),
         *used.notes(experiment.overrides, needs_every_seed=True),
     ]
     details = [_cells_table(frame), _differences_table(frame), _winners_table(frame)]

@@ -13,7 +13,7 @@ import pandas as pd
 from jssp_exp.configuration import options
 from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.groups import GROUPS
-from jssp_exp.identity.values import as_typed
+from jssp_exp.identity.values import format_value
 from jssp_exp.report import paper, statistics
 from jssp_exp.report.differences import (
     REQUIRED_COLUMNS,
@@ -35,7 +35,7 @@ def cells(configuration_of: Callable[..., Configuration] = Configuration.bundled
     for cell in options.cells_of("table2"):
         configuration = configuration_of(**cell)
         group = next(key for key in cell if key in GROUPS)
-        changes = [f"{key.split('.')[1]}={as_typed(cell[key])}" for key in cell if "." in key]
+        changes = [f"{key.split('.')[1]}={format_value(cell[key])}" for key in cell if "." in key]
         key = group, " ".join([cell[group], *changes]), cell["algorithm"]
         value = float(printed.get(key, math.nan))
         records.append((*key, value, bool(changes), configuration.label, configuration.id))

@@ -111,7 +111,7 @@ def _makespans(
             f"{' and '.join(map(_name, used.labels.values()))}: {describe_runs(used.runs)}."
         )
         notes += used.notes(overrides, needs_every_seed=False)
-    notes += warnings_about(pd.concat(used.runs for used, _ in groups))
+    notes += warnings_about(pd.concat(used.runs for used, _ in groups), chosen.folder)
     return pd.concat(columns, axis=1).reindex(index=columns[0].index, columns=order), notes
 
 

@@ -11,16 +11,16 @@ import pandas as pd
 import pyarrow as pa
 
 from jssp_exp.errors import JsspError
-from jssp_exp.identity.labels import without_marks
+from jssp_exp.identity.labels import without_hashes
 from jssp_exp.io import find_in_files
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import check_schedule
 from jssp_exp.report.runs.best_known import best_known_notes, with_current_bounds
 from jssp_exp.report.table import Column, Table
 from jssp_exp.results.duplicates import disagreeing_runs
-from jssp_exp.results.instance_copies import InstanceCopies, at_hand
-from jssp_exp.results.loading import no_runs
-from jssp_exp.results.parts import read_parts
+from jssp_exp.results.folder import no_runs
+from jssp_exp.results.instance_copies import InstanceCopies
+from jssp_exp.results.parquet import read_results
 from jssp_exp.words import counted, listed
 
 FAULT, RECORD, UNCHECKED = "fault", "below best known", "not checked"
@@ -81,11 +81,11 @@ class Verification:
 
 def verify(runs_dir: Path, instance_paths: Sequence[str] = ()) -> Verification:
     """Check all runs of a folder. `instance_paths` are searched for instances without a copy."""
-    tables = list(read_parts(runs_dir, _COLUMNS, on_damage=lambda path: None))
+    tables = list(read_results(runs_dir, _COLUMNS, on_damage=lambda path: None))
     stored = pa.concat_tables(tables).to_pandas() if tables else pd.DataFrame(columns=_COLUMNS)
     runs = with_current_bounds(stored, runs_dir)
-    missing = runs[~runs.fingerprint.isin(at_hand(runs_dir))]
-    names = dict(zip(missing.fingerprint, map(without_marks, missing.instance), strict=True))
+    missing = runs[~runs.fingerprint.isin(InstanceCopies(runs_dir).fingerprints())]
+    names = dict(zip(missing.fingerprint, map(without_hashes, missing.instance), strict=True))
     given = find_in_files(instance_paths, names)
     unchecked = missing[~missing.fingerprint.isin(list(given))]
     findings = list(_findings(runs_dir, runs, given, set(unchecked.fingerprint)))
@@ -102,7 +102,7 @@ def _findings(
     current = {run.fingerprint: run for run in runs.drop_duplicates("fingerprint").itertuples()}
     known_runs = set(runs.run_id)  # a sweep may be adding others meanwhile
     damaged: list[Path] = []
-    for file in read_parts(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
+    for file in read_results(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
         for row, starts in zip(file.select(_COLUMNS).to_pylist(), file["start_times"], strict=True):
             if row["run_id"] not in known_runs:
                 continue
