@@ -47,12 +47,50 @@ def html_rows(folder: Path, rows: int) -> str:
     return f"jssp-report html --runs rows{rows}"
 
 
+def race_values(folder: Path, values: int) -> str:
+    return (
+        f"jssp-exp -m hydra/sweeper=race neighborhood.patience=range(100,{100 + values}) "
+        f"hydra.sweeper.max_runs=200 instances=ft10 budget.evaluations=2000 runs_dir=race{values}"
+    )
+
+
+_SWEEP_WITH_RECORDS = """
+import sys
+from dataclasses import dataclass
+
+import jssp_exp
+
+@dataclass
+class Record:
+    job: int
+    weight: float
+
+class Holder:
+    def __init__(self, count):
+        self.records = [Record(index, index / 7) for index in range(count)]
+
+    def create(self, index, search):
+        return search.instance.job
+
+count = int(sys.argv[1])
+jssp_exp.sweep({"init": Holder(count)}, instances="ft06", evaluations=10, runs_dir=f"id{count}")
+"""
+
+
+def id_records(folder: Path, records: int) -> str:
+    """Write a script that sweeps an element which holds many small objects."""
+    (folder / "records.py").write_text(_SWEEP_WITH_RECORDS)
+    return f"python records.py {records}"
+
+
 # The name of each case, its function, and the larger of its two sizes.
 CASES = [
     ("compare: configurations", compare_configurations, 3600),
     ("compare: instances", compare_instances, 10_000),
     ("effects: instances", effects_instances, 10_000),
     ("html: rows", html_rows, 205_200),
+    ("race: listed values", race_values, 10_000),
+    ("run id: records in an object", id_records, 32_000),
 ]
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -19,12 +18,11 @@ from jssp_exp.resources import user_path
 from jssp_exp.runner.contracts import check_contract
 from jssp_exp.runner.execute import execute, raise_errors
 from jssp_exp.runner.grid import expand_grid
-from jssp_exp.runner.here import outcome_here
 from jssp_exp.runner.job import Job
-from jssp_exp.runner.plan import budget_of, check_keys, note_unused_keys, plan
+from jssp_exp.runner.plan import budget_of, check_instances, check_keys, note_unused_keys, plan
 from jssp_exp.runner.pool_backend import PoolBackend
 from jssp_exp.runner.rerun import check_repeated, run_of
-from jssp_exp.runner.run import checked_outcome
+from jssp_exp.runner.run import checked_outcome, seeded_run
 from jssp_exp.search.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -87,10 +85,14 @@ def solve(
     recipe = settings.recipe
     parts = recipe.parts()
     note_unused_keys(settings, parts)
-    task = load_instance(instance), budget_of(settings, parts), settings.values["seed"]
+    loaded, budget = load_instance(instance), budget_of(settings, parts)
+    seed = int(settings.values["seed"])
+    check_instances(parts, [loaded])
     if recipe.is_all_released(parts):
-        return checked_outcome(parts, *task)
-    return outcome_here(parts, lambda: nullcontext(recipe.parts()), *task)
+        return checked_outcome(parts, loaded, budget, seed)
+    # A user's constructors may draw random numbers too, so they are called again after seeding.
+    with current_code(parts), seeded_run(loaded, seed):
+        return checked_outcome(recipe.parts(), loaded, budget, seed)
 
 
 def sweep(
@@ -235,7 +237,10 @@ def tune(
         result = run_study(candidates, tests, max_runs, batch_size, backend)
     notice(" ".join(result.notes))
     runs = load_runs(result.job.runs_dir, result.run_ids)
-    test = result.test and result.test.with_notes_in_frame()
+    test = None
+    if result.test:
+        test = result.test.frame
+        test.attrs["notes"] = result.test.notes
     return Tuned(with_objects_rebuilt(result.point), runs, test)
 
 
@@ -270,7 +275,8 @@ def rerun(
     folder = user_path(runs_dir or getattr(row, "attrs", {}).get("runs_dir", "runs"))
     run = run_of(row, folder, None if instance is None else load_instance(instance))
     made = run.configuration
-    outcome = outcome_here(made.parts, made.fresh_parts, run.instance, run.budget, run.seed)
+    with current_code(made.parts), seeded_run(run.instance, run.seed), made.fresh_parts() as parts:
+        outcome = checked_outcome(parts, run.instance, run.budget, run.seed)
     check_repeated(row, run, outcome)
     return outcome
 

@@ -18,7 +18,7 @@ from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.problem.catalog import bundled
 from jssp_exp.problem.instance import Instance
 from jssp_exp.results.schema import FORMAT_VERSION
-from jssp_exp.results.writer import PartWriter
+from jssp_exp.results.writer import ResultWriter
 from jssp_exp.runner import run as running
 from jssp_exp.search.budget import Budget
 
@@ -204,7 +204,7 @@ def made_up(configuration, instance, makespan, seed=0, **changes):
 
 
 def store(folder, rows):
-    writer = PartWriter(Path(folder))
+    writer = ResultWriter(Path(folder))
     for row in rows:
         writer.add(row)
     writer.flush()

@@ -62,8 +62,6 @@ class Composer:
                 return self._loader.load_configuration("config", list(arguments), RunMode.RUN)
             return self._loader.load_sweep_config(self._sweep, list(arguments))
 
-    whole = load  # ALIAS
-
     def compose(self, overrides: Overrides, number: int = 0) -> Settings:
         """Return the settings of a job, given its overrides and its number in the sweep."""
         try:

@@ -5,7 +5,7 @@ from typing import Any
 
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import PARTS, SOLVER
-from jssp_exp.identity.values import as_plain, as_typed
+from jssp_exp.identity.values import as_plain, format_value
 
 # A value is an Expression, an option's name, a parameter's value, or an object that is already
 # built: an element, a solver, or a list of instances.
@@ -30,7 +30,7 @@ def to_arguments(overrides: Overrides) -> list[str]:
 def _argument(key: str, value: Any) -> str:
     if is_object(key, value):
         return f"{key}={type(value).__name__}"
-    return key if key.startswith("~") and not value else f"{key}={as_typed(as_plain(value))}"
+    return key if key.startswith("~") and not value else f"{key}={format_value(as_plain(value))}"
 
 
 def is_object(key: str, value: Any) -> bool:

@@ -52,16 +52,6 @@ class Recipe:
         algorithm = class_names.pop(SOLVER, algorithm)
         return cls(algorithm, choices | class_names, nodes, objects or {}, own_groups, is_live)
 
-    @classmethod
-    def composed(cls, algorithm: Any, overrides: Mapping[str, Any]) -> "Recipe":  # ALIAS
-        from jssp_exp.configuration.composing import python_composer
-
-        return python_composer().compose({"algorithm": algorithm, **overrides}).recipe
-
-    @classmethod
-    def released(cls, algorithm: str, overrides: Mapping[str, Any]) -> "Recipe":  # ALIAS
-        return cls.of(*options.released_config({"algorithm": algorithm, **overrides}))
-
     def parts(self) -> Parts:
         """Build the solver and the elements that it uses."""
         return assemble(self._part, self.choices)

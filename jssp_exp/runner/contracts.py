@@ -15,6 +15,7 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.runner.run import checked_outcome, new_search
 from jssp_exp.search.budget import Budget
 from jssp_exp.search.context import BudgetSpent, Search
+from jssp_exp.search.protocols import declared
 from jssp_exp.search.solution import Solution
 
 EVALUATIONS = 1500
@@ -35,7 +36,7 @@ def check_contract(group: str, part: Any) -> None:
     """Run the part in small searches on edge cases, and raise a JsspError if it fails."""
     if group not in PARTS:
         raise unknown("group", group, PARTS)
-    is_dual = group in (SOLVER, "distance", "crossover") or getattr(part, "dual", False)
+    is_dual = group in (SOLVER, "distance", "crossover") or declared(part, "dual")
     algorithm = "ss" if is_dual else "ga"
     others = {k: v for k, v in _SMALL_SEARCH[algorithm].items() if not k.startswith(group)}
     parts = (

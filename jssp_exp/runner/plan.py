@@ -19,8 +19,8 @@ from jssp_exp.console import notice
 from jssp_exp.errors import JsspError, UnfitError, suggestion, unknown
 from jssp_exp.groups import GROUPS, PARTS, SOLVER
 from jssp_exp.identity.imports import look_for_modules_in
-from jssp_exp.identity.snapshot import is_built_in
 from jssp_exp.io import ReadOptions, load_instances
+from jssp_exp.kernels.compiling import require_jit
 from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
 from jssp_exp.runner.job import Job
@@ -28,6 +28,7 @@ from jssp_exp.runner.pool import Failure, Pool
 from jssp_exp.runner.processes import should_fork, usable_cores, visible_cores
 from jssp_exp.runner.progress import Progress
 from jssp_exp.search.budget import Budget
+from jssp_exp.search.protocols import declared
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -84,11 +85,13 @@ def plan_job(settings: Settings, is_for_cluster: bool = False, tuned: Collection
     """Plan one job. A `tuned` key gets no note if the job's algorithm does not use it."""
     values, hydra = settings.values, settings.hydra
     look_for_modules_in([*hydra.config_folders, hydra.working_folder])
+    require_jit()
     check_keys(settings)
     runs_dir, recipe = user_path(str(values["runs_dir"])), settings.recipe
     with env_override(hydra.environment):
         configuration = Configuration.of(recipe, runs_dir, hydra.environment)
-        instances = _instances(settings, configuration.parts)
+        instances = _instances(settings, configuration)
+        check_instances(configuration.parts, instances)
     job = Job(
         configuration,
         tuple(instances),
@@ -117,6 +120,13 @@ def check_keys(settings: Settings) -> None:
     checks.flag("redo", values.get("redo", False))
     if not isinstance(values["runs_dir"], str | int) or values["runs_dir"] == "":
         raise JsspError(f"runs_dir must be a folder, not {values['runs_dir']!r}")
+
+
+def check_instances(parts: Parts, instances: Sequence[Instance]) -> None:
+    """Let the solver and its elements refuse instances that do not suit them."""
+    for check in filter(None, (declared(part, "check_instance") for part in parts.values())):
+        for instance in instances:
+            check(instance)
 
 
 def budget_of(settings: Settings, parts: Parts) -> Budget:
@@ -191,23 +201,19 @@ def _check_packages(settings: Settings) -> None:
         )
 
 
-def _instances(settings: Settings, parts: Parts) -> list[Instance]:
-    """Load the job's instances, and let its parts refuse those that they cannot solve."""
+def _instances(settings: Settings, configuration: Configuration) -> list[Instance]:
+    """Load the instances that the config names, unless Python has passed them as objects."""
     read_options = _from_keys(ReadOptions, "read", settings.values["read"])
-    given = settings.values["instances"]
     if is_object("instances", settings.overrides.get("instances", "")):
-        instances = settings.overrides["instances"]
-    elif given is not None:
-        specs = given if isinstance(given, list) else [given]
-        instances = load_instances(list(map(str, specs)), read_options)
-    elif hasattr(parts[SOLVER], "own_instances"):
-        instances = load_instances(parts[SOLVER].own_instances(), read_options)
-    else:
-        raise JsspError("instances is null; give a set such as hard, a name or a file")
-    for part in filter(is_built_in, parts.values()):
-        for instance in instances if hasattr(part, "check_instance") else ():
-            part.check_instance(instance)
-    return instances
+        return settings.overrides["instances"]
+    given = settings.values["instances"]
+    if given is None:
+        if not (own_instances := declared(configuration.parts[SOLVER], "own_instances")):
+            raise JsspError("instances is null; give a set such as hard, a name or a file")
+        given = list(own_instances())
+    specs = [str(spec) for spec in (given if isinstance(given, list) else [given])]
+    reads_schedules = any("read" in node for node in configuration.nodes.values())
+    return load_instances(specs, read_options, reads_schedules)
 
 
 def _cores(settings: Settings, threads: int, is_for_cluster: bool) -> int:

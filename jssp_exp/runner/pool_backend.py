@@ -9,7 +9,7 @@ from uuid import uuid4
 
 from jssp_exp.errors import JsspError
 from jssp_exp.results.files import check_writable, write_atomically
-from jssp_exp.results.parts import results_folder
+from jssp_exp.results.folder import results_folder
 from jssp_exp.runner.execute import Backend, PlannedRun
 from jssp_exp.runner.pool import Event, Failure, Pool
 from jssp_exp.runner.progress import Progress

@@ -118,6 +118,3 @@ def run_checked(parts: Parts, search: Search, instance: Instance) -> Outcome:
 def checked_outcome(parts: Parts, instance: Instance, budget: Budget, seed: int) -> Outcome:
     """Start a new search, and return its checked outcome."""
     return run_checked(parts, new_search(parts, instance, budget, seed), instance)
-
-
-finished = run_checked  # ALIAS

@@ -11,7 +11,7 @@ from jssp_exp.configuration.options import flattened
 from jssp_exp.configuration.overrides import Overrides, objects_in
 from jssp_exp.errors import JsspError, suggestion
 from jssp_exp.groups import DEFAULT_ALGORITHM, GROUPS, PARTS
-from jssp_exp.identity.values import as_typed
+from jssp_exp.identity.values import format_value
 from jssp_exp.runner.grid import values_of
 from jssp_exp.runner.job import Job
 from jssp_exp.runner.plan import plan_job
@@ -73,7 +73,7 @@ class Candidates:
         for key in (key for key in self._domains if key in own and key not in point):
             domain, value = self._domains[key], own[key]
             if isinstance(domain, Choice):
-                matching = [one for one in domain.values if one in (value, as_typed(value))]
+                matching = [one for one in domain.values if one in (value, format_value(value))]
             else:
                 is_number = isinstance(value, int | float)
                 matching = [value] if is_number and domain.low <= value <= domain.high else []

@@ -59,9 +59,7 @@ class Tuner:
         batch_size: int = BATCH_SIZE,
         log: Callable[[str], None] = lambda message: None,
         max_blocks: int | None = None,
-        most_blocks: int | None = None,  # ALIAS
     ) -> None:
-        max_blocks = max_blocks or most_blocks  # ALIAS
         self._space, self._score, self._batch_size, self._log = space, score, batch_size, log
         self._rng = np.random.default_rng(seed)
         self._max_runs, self._max_blocks = max_runs, max_blocks or max_runs

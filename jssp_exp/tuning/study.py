@@ -10,9 +10,9 @@ import pandas as pd
 from jssp_exp import checks
 from jssp_exp.errors import JsspError
 from jssp_exp.problem.instance import Instance
-from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.runs.comparable import Entries
 from jssp_exp.report.runs.filters import choose_runs
+from jssp_exp.report.table import Table, fixed
 from jssp_exp.report.tables.compare import NO_SCHEDULE, Comparison
 from jssp_exp.runner.execute import Backend, execute, raise_errors
 from jssp_exp.runner.job import Job

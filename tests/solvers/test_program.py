@@ -8,8 +8,8 @@ import pytest
 from support import PAPER_SHOP, PATIENCE, exp, is_running, start, stored, wait_until, write
 
 from jssp_exp import JsspError, Program, solve
+from jssp_exp.configuration.composing import python_composer
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.solvers import program
 
 STARTS = "0 3 5\\n0 3 7\\n4 11 14\\n"  # for PAPER_SHOP, with the makespan 15
@@ -149,8 +149,12 @@ def test_a_python_scripts_imports_are_its_identity(words, tmp_path, monkeypatch)
         "unused.py": "",
     }
     write(tmp_path, files)
-    ids = [Configuration.of(Recipe.composed(Program(["sh", *words]), {})).id]
+    ids = [Configuration.of(recipe_of(Program(["sh", *words]))).id]
     for name in "unused.py", "tool/weights.py", "rule.py", "tool/main.py":
         write(tmp_path, {name: f"{files[name]}\nB = 2"})
-        ids.append(Configuration.of(Recipe.composed(Program(["sh", *words]), {})).id)
+        ids.append(Configuration.of(recipe_of(Program(["sh", *words]))).id)
     assert ids[0] == ids[1] and len(set(ids)) == 4
+
+
+def recipe_of(solver):
+    return python_composer().compose({"algorithm": solver}).recipe

@@ -1,6 +1,5 @@
 """The command jssp-tune: reads the value lists, tunes cyclically, and prints Table 1."""
 
-import shlex
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -8,6 +7,7 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
+from jssp_exp.commands import command_line
 from jssp_exp.configuration.composing import Composer
 from jssp_exp.configuration.options import flattened
 from jssp_exp.configuration.overrides import Overrides, from_arguments, to_arguments
@@ -15,10 +15,10 @@ from jssp_exp.console import notice
 from jssp_exp.errors import JsspError
 from jssp_exp.groups import GROUPS
 from jssp_exp.identity.snapshot import is_built_in
-from jssp_exp.identity.values import as_typed
+from jssp_exp.identity.values import format_value
 from jssp_exp.report import paper
-from jssp_exp.report.formats.table import Table, fixed
 from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.report.table import Table, fixed
 from jssp_exp.runner.execute import Backend, execute, raise_errors
 from jssp_exp.runner.job import Job
 from jssp_exp.runner.plan import plan_job
@@ -74,10 +74,11 @@ def tune(config: DictConfig, arguments: Sequence[str], backend: Backend) -> None
         f"{fixed(score([{}])[0])} at the start ({base.budget}; "
         f"{counted(len(base.instances), 'instance')}; {counted(len(base.seeds), 'seed')}). The "
         "winner was selected on these runs, so confirm it on other seeds. To run it:",
-        shlex.join(["jssp-exp", *command]),
+        command_line("jssp-exp", *command),
     ]
     title = f"Table 1: tuned parameters of {base.configuration.label}, beside {paper.CITATION}"
-    print(as_text(Table(title, ["Parameter", "Tried", "Ours", "Paper"], rows, notes, 2)), end="")
+    table = Table.from_rows(title, ["Parameter", "Tried", "Ours", "Paper"], rows, notes, 2)
+    print(as_text(table), end="")
 
 
 def _parameters(config: DictConfig) -> list[Parameter]:
@@ -134,7 +135,7 @@ def _values_of(job: Job) -> Point:
 
 def _row(parameter: Parameter, job: Job, other_options: Overrides) -> list[str]:
     def shown(point: Point) -> str:
-        return "/".join(dict.fromkeys(as_typed(point[key]) for key in parameter.keys))
+        return "/".join(dict.fromkeys(format_value(point[key]) for key in parameter.keys))
 
     published = {
         (row["parameter"], row["algorithm"]): row["paper"] for row in paper.printed("table1")

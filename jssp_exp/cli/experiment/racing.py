@@ -22,8 +22,8 @@ from jssp_exp.console import notes_on_stderr
 from jssp_exp.errors import JsspError
 from jssp_exp.io import ReadOptions, load_instances
 from jssp_exp.problem.instance import Instance
-from jssp_exp.report.formats.table import Table
 from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.report.table import Table
 from jssp_exp.runner.execute import Backend, PlannedRun
 from jssp_exp.runner.plan import plan_job
 from jssp_exp.runner.pool_backend import PoolBackend
@@ -58,7 +58,7 @@ def race(loader: Any, config: DictConfig, arguments: list[str], launcher: Launch
     command = command_for(config.hydra, to_arguments(shared | result.point))
     if result.test:
         print(as_text(result.test))
-    print(as_text(Table("", [], [], [*result.notes, "To run the winner:", command])), end="")
+    print(as_text(Table("", {}, [], [*result.notes, "To run the winner:", command])), end="")
 
 
 def _values_of(override: Override) -> list[Expression] | tuple[Any, ...]:
@@ -81,7 +81,8 @@ def _test_instances(sweeper: DictConfig, values: Mapping[str, Any]) -> list[Inst
     if given is None:
         return []
     specs = list(given) if OmegaConf.is_list(given) else [given]
-    return load_instances(list(map(str, specs)), ReadOptions(**values["read"]))
+    # The keys under `read` may be meant for the training instances alone.
+    return load_instances(list(map(str, specs)), ReadOptions(**values["read"]), True)
 
 
 def _tasks_of(missing: Sequence[PlannedRun]) -> list[Arguments]:

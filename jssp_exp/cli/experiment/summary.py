@@ -2,18 +2,18 @@
 
 import math
 import re
-import shlex
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from statistics import fmean
 from typing import Any
 
 from jssp_exp.cli.experiment.arguments import PATH_KEYS
+from jssp_exp.commands import command_line
 from jssp_exp.problem.bounds import gap_of
 from jssp_exp.problem.catalog import BOUNDS_DATE
 from jssp_exp.problem.instance import Instance, in_units
-from jssp_exp.report.formats.table import Table, fixed, seconds_cell
 from jssp_exp.report.formats.terminal import as_text
+from jssp_exp.report.table import Table, fixed, seconds_cell
 from jssp_exp.resources import CONF
 from jssp_exp.results.store import Score
 from jssp_exp.runner.job import Job
@@ -38,14 +38,15 @@ def print_summary(jobs: Sequence[Job], results: Sequence[ScoredRuns]) -> None:
     bounds = _best_bounds(everything)
     lines = sorted(_line(label, list(runs.values()), bounds) for (label, _), runs in groups.items())
     folder = jobs[0].runs_dir
-    flag = "" if folder == Path("runs") else f" --runs {shlex.quote(str(folder))}"
+    flag = "" if folder == Path("runs") else " " + command_line("--runs", str(folder))
     notes = []
     if len(lines) > MAX_LINES:
         notes.append(f"The best {MAX_LINES} of {len(lines)} configurations.")
     notes += [*_records(everything, flag), *_warnings(everything)]
     notes.append(f"Stored in {folder}/results. For more: jssp-report compare{flag}")
     header = ["Configuration", "Runs", "Mean makespan", "% above best known", "Seconds a run"]
-    table = Table("", [*header, "Gap %"], [cells for _, cells in lines[:MAX_LINES]], notes)
+    rows = [cells for _, cells in lines[:MAX_LINES]]
+    table = Table.from_rows("", [*header, "Gap %"], rows, notes)
     print(as_text(table), end="")
 
 
@@ -59,7 +60,7 @@ def command_for(hydra: Any, arguments: Iterable[str]) -> str:
     # Paths were quoted for Hydra on their way in, and will be quoted again.
     plain = (re.sub(r"='([\w/.-]+)'$", r"=\1", one) if _is_path(one) else one for one in arguments)
     flags = [f"--config-dir={path}" for path in folders]
-    return shlex.join(["jssp-exp", *flags, *(one for one in plain if not one.startswith("redo="))])
+    return command_line("jssp-exp", *flags, *(one for one in plain if not one.startswith("redo=")))
 
 
 def _is_path(argument: str) -> bool:
