@@ -150,7 +150,8 @@ class Configuration:
         # The default solver is left out, as it is in all stored ids.
         if _without_nulls(stored[SOLVER]) == snapshot.options_of(SOLVER)[DEFAULT_ALGORITHM]:
             del stored[SOLVER]
-        return json.dumps(stored, sort_keys=True)
+        # The first pass turns all keys into strings, so that keys of mixed types can be sorted.
+        return json.dumps(json.loads(json.dumps(stored)), sort_keys=True)
 
     @cached_property
     def id(self) -> str:

@@ -71,6 +71,8 @@ class Store:
     def claim_label(self, configuration: Mapping[str, Any]) -> str:
         """Return a configuration's label, with a hash appended if another one already has it."""
         label, config_id = configuration["label"], configuration["config_id"]
+        if "{" in label:
+            self._warn_if_reordered(label, config_id)
         owners = self._config_ids.setdefault(label, {config_id})
         if config_id in owners:
             return label
@@ -105,6 +107,15 @@ class Store:
             if not self._row_counts[run_id]:
                 self.scores.pop(run_id, None)
         return len(moved)
+
+    def _warn_if_reordered(self, label: str, config_id: str) -> None:
+        """Warn if a YAML mapping was reordered, which changes the label but not the id."""
+        for other, config_ids in self._config_ids.items():
+            if config_id in config_ids and other != label and sorted(other) == sorted(label):
+                log.warning(
+                    f"{label} shares its runs with {other}, because the order of keys in YAML is "
+                    "not part of a run id; if the order matters, use a list"
+                )
 
     def _write(self) -> None:
         self._writer.flush()

@@ -1,4 +1,4 @@
-"""After an edit that can change a result, the same command makes new runs. Else it makes none."""
+"""After an edit that can change a result, the same command makes new runs, and only then."""
 
 import pandas as pd
 import pytest
@@ -41,7 +41,7 @@ def edit(path, old, new):
         ("def f(a=0):\n    return a + 1", False),
     ],
 )
-def test_code_is_all_but_comments_docstrings_and_layout(edited, is_same):
+def test_the_ast_hash_ignores_only_comments_docstrings_and_layout(edited, is_same):
     assert (ast_hash(edited.encode()) == ast_hash(b"def f(a): return a + 1")) == is_same
 
 
@@ -52,7 +52,7 @@ def test_a_comment_redoes_nothing(tmp_path):
     assert not makes_a_run(tmp_path)
 
 
-def test_a_factorys_module_counts(tmp_path):
+def test_the_module_of_a_factory_function_is_hashed(tmp_path):
     factory = "from jssp_exp.elements.init import Combined\ndef make():\n    return Combined(0.5)"
     write(tmp_path, {"mine/own.py": factory, "mine/init/own.yaml": "_target_: own.make"})
     assert makes_a_run(tmp_path)
@@ -60,8 +60,30 @@ def test_a_factorys_module_counts(tmp_path):
     assert makes_a_run(tmp_path) and stored(tmp_path).label.nunique() == 2
 
 
+@pytest.mark.parametrize("nested", ["{_target_: inner.Inner}", "[{a: {_target_: 'inner:Inner'}}]"])
+def test_the_module_of_a_nested_target_is_hashed_with_its_imports(nested, tmp_path):
+    files = {
+        "own.py": rolled(1),
+        "inner.py": "from helping import STEPS\nclass Inner: pass",
+        "helping.py": "STEPS = 1",
+        "init/own.yaml": f"_target_: own.Rolled\nsteps: {nested}",
+    }
+    write(tmp_path / "mine", files)
+    assert makes_a_run(tmp_path)
+    edit(tmp_path / "mine/helping.py", "1", "22")
+    assert makes_a_run(tmp_path)
+
+
+def test_a_reordered_yaml_mapping_keeps_its_id_with_a_warning(tmp_path):
+    for mapping in "{a: 1, 2: b}", "{2: b, a: 1}":
+        yaml = f"_target_: own.Rolled\nsteps: {mapping}"
+        write(tmp_path, {"mine/own.py": rolled(1), "mine/init/own.yaml": yaml})
+        notes = exp(f"--config-dir mine init=own {TINY}", tmp_path).stderr
+    assert "1 already stored" in notes and "the order of keys in YAML is not part" in notes
+
+
 @pytest.mark.parametrize("named", ["data/steps.txt", "[data]"])
-def test_the_data_that_a_parameter_names_counts(named, tmp_path):
+def test_the_data_that_a_parameter_names_is_hashed(named, tmp_path):
     yaml = f"_target_: own.Rolled\nsteps: {named}"
     write(tmp_path, {"mine/own.py": rolled(1), "mine/init/own.yaml": yaml})
     made = []
@@ -71,7 +93,7 @@ def test_the_data_that_a_parameter_names_counts(named, tmp_path):
     assert made == [True, True, False]
 
 
-def test_a_file_that_an_element_writes_does_not_count(tmp_path):
+def test_a_file_that_an_element_writes_is_not_hashed(tmp_path):
     logging = rolled("open(self.steps, 'a').write('x')")
     yaml = "_target_: own.Rolled\nsteps: log.txt"
     write(tmp_path, {"mine/own.py": logging, "mine/init/own.yaml": yaml, "log.txt": ""})

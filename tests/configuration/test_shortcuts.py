@@ -1,4 +1,4 @@
-"""What stands beside Hydra for speed gives what Hydra gives."""
+"""The shortcuts that bypass Hydra for speed give the same results as Hydra."""
 
 import json
 
@@ -19,8 +19,8 @@ from jssp_exp.resources import CONF
 OPTIONS = [(group, name) for group in GROUPS for name in options.names(group)]
 
 
-def test_the_snapshot_is_of_these_sources():
-    """After an edit that changes no result, or raises SEARCH_REVISION: `make snapshot`."""
+def test_the_snapshot_matches_the_sources():
+    """If this fails after an edit, run `make snapshot`."""
     assert json.loads(json.dumps(current_snapshot())) == snapshot.released()
 
 
@@ -33,13 +33,13 @@ def test_the_snapshot_is_of_these_sources():
         ("ga", {"crossover": "gox", "crossover.rate": 0.5, "neighborhood.max_evaluations": 9}),
     ],
 )
-def test_the_reports_recipe_is_hydras(algorithm, overrides):
+def test_the_recipe_from_the_snapshot_equals_hydras(algorithm, overrides):
     request = {"algorithm": algorithm, **overrides}
     assert Recipe.of(*options.released_config(request)) == python_composer().compose(request).recipe
 
 
 @pytest.mark.parametrize("cell", options.cells_of("table2")[-4:], ids=str)
-def test_the_reports_configuration_is_that_of_a_sweep(cell):
+def test_the_configuration_from_the_snapshot_equals_that_of_a_sweep(cell):
     composed = Configuration.of(python_composer().compose(cell).recipe)
     assert Configuration.released(**cell) == composed
 

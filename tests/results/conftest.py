@@ -9,7 +9,7 @@ import pytest
 def before_each_step():
     @contextmanager
     def calling(action):
-        """Before each look at the disk and each change to it, but for the action's own."""
+        """Call the action before each file operation, except for its own operations."""
         is_acting = False
 
         def preceded(function):

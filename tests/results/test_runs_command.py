@@ -1,6 +1,7 @@
-"""jssp-runs: list, copy and remove."""
+"""The commands `jssp-runs list`, `copy` and `remove`."""
 
 import io
+import re
 import shlex
 import shutil
 from dataclasses import replace
@@ -19,7 +20,7 @@ from jssp_exp.results.schema import SCHEMA
 
 @pytest.fixture
 def runs(tmp_path, monkeypatch):
-    """The folder `runs`, with two parts that each have seeds of a and of b."""
+    """A folder `runs` with two Parquet files, each with runs of the labels a and b."""
     monkeypatch.chdir(tmp_path)
     for seeds in ([0, 1], [2]):
         store(tmp_path / "runs", [made_up(x, "ft06", 60, seed) for x in "ab" for seed in seeds])
@@ -29,7 +30,7 @@ def runs(tmp_path, monkeypatch):
 @pytest.fixture
 def command(capsys):
     def call(words, fails=False):
-        """All that it has printed."""
+        """Run jssp-runs, and return everything that it printed."""
         try:
             main(shlex.split(words))
         except SystemExit as stop:
@@ -50,6 +51,11 @@ def names_in(folder):
     return sorted(frame.label + frame.seed.astype(str))
 
 
+def printed_mv(shown):
+    (line,) = (line for line in shown.splitlines() if line.startswith("  mv "))
+    return line
+
+
 def test_list_has_a_line_for_each_configuration_and_budget(runs, command):
     timed = {"budget_evaluations": None, "budget_seconds": 2.5, "stop_at_bound": False}
     store(runs, [made_up("a", "ft10", 999, seed, **timed) for seed in (0, 1, 5)])
@@ -64,6 +70,29 @@ def test_list_has_a_line_for_each_configuration_and_budget(runs, command):
     assert "no runs are stored in nowhere" in command("list --runs nowhere", fails=True)
 
 
+@pytest.mark.parametrize("seeds", [[0, 2, 4, 6, 7, 9], [5_000_000, 5_000_001], [2**62, 2**62 + 1]])
+def test_list_prints_seeds_as_the_filter_takes_them(seeds, tmp_path, command):
+    store(
+        tmp_path, [made_up("a", "ft06", 60, seed) for seed in seeds] + [made_up("b", "ft06", 9, 1)]
+    )
+    line = next(one for one in command(f"list --runs {tmp_path}").splitlines() if one[:2] == "a ")
+    selected = command(f"list --runs {tmp_path} --seeds {line.split()[2]}")
+    assert selected.startswith(f"{len(seeds)} runs of 1 configuration")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["it's a, b (2)", "-x"])
+def test_printed_commands_run_as_printed(name, runs, command, tmp_path):
+    folder, flag = tmp_path / name, shlex.quote(f"--runs={name}")
+    (suggested,) = re.findall("`jssp-exp (.*)`", command(f"list {flag}", fails=True))
+    exp(suggested.replace("+experiment=table2", "instances=ft06"), tmp_path)
+    run(printed_mv(command(f"remove --yes {flag}")), tmp_path)
+    assert len(load_results(folder)) == 1
+    damage_schedules(next(folder.glob("results/**/*.parquet")))
+    (verify,) = re.findall("`(.*)`", command(f"copy out {flag}", fails=True))
+    assert "the file is damaged" in run(verify, tmp_path, check=False).stdout
+
+
 @pytest.mark.parametrize("count", [30, 900])
 def test_list_fits_the_terminal(count, tmp_path, command):
     label = "ga crossover=gpmx neighborhood=scram selection=rws_sc update=vm neighborhood.patience"
@@ -75,7 +104,7 @@ def test_list_fits_the_terminal(count, tmp_path, command):
     assert sum(line.startswith(label) for line in csv) == count
 
 
-def test_a_copy_stands_alone(tmp_path):
+def test_a_copy_is_self_contained(tmp_path):
     own = "class Init:\n    def create(self, index, search):\n        return search.instance.job\n"
     files = {"own.py": own, "mine/init/own.yaml": "_target_: own.Init"}
     write(tmp_path, files | {"shop.txt": "2 2\n0 3 1 2\n1 4 0 1\n", "secret.txt": "1 1\n0 7\n"})
@@ -87,7 +116,7 @@ def test_a_copy_stands_alone(tmp_path):
     shutil.rmtree(tmp_path / "runs")
     pd.testing.assert_frame_equal(load_results(tmp_path / "paper"), kept)
     assert len(list(tmp_path.glob("paper/instances/*"))) == 2
-    # Without the folder's marks, the comment would make new runs.
+    # Without the folder's source hashes, the comment would make new runs.
     write(tmp_path, {"own.py": f"# a comment\n{own}"})
     resumed = exp(f"{sweep} instances=[shop.txt,ft06] runs_dir=paper", tmp_path)
     assert "8 already stored." in resumed.stderr
@@ -97,7 +126,7 @@ def test_a_copy_stands_alone(tmp_path):
     assert list(rerun(row).start_times) == list(row.start_times)
 
 
-def test_a_copy_has_the_same_values_in_less_room(tmp_path, command):
+def test_a_copy_has_the_same_values_in_smaller_files(tmp_path, command):
     source = tmp_path / "source"
     rows = pq.read_table(ROOT / "runs/reference/results", filters=[("instance", "=", "ft10")])
     store(source, rows.to_pylist())
@@ -107,7 +136,7 @@ def test_a_copy_has_the_same_values_in_less_room(tmp_path, command):
     assert after.stat().st_size < 0.9 * before.stat().st_size
 
 
-def test_a_large_copy_has_several_parts_and_each_run_once(runs, command, monkeypatch, tmp_path):
+def test_a_large_copy_has_several_files_and_each_run_once(runs, command, monkeypatch, tmp_path):
     before = rows_of(runs)
     store(runs, [made_up("a", "ft06", 60)])
     monkeypatch.setattr(copying, "MAX_FILE_BYTES", 1000)
@@ -140,15 +169,20 @@ def test_a_refusal_changes_nothing(words, cause, runs, command, tmp_path):
     assert (sorted(tmp_path.rglob("*")), rows_of(runs)) == before
 
 
+def damage_schedules(file):
+    column = pq.read_metadata(file).row_group(0).column(SCHEMA.names.index("start_times"))
+    content = bytearray(file.read_bytes())
+    content[column.data_page_offset + column.total_compressed_size - 1] ^= 0xFF
+    file.write_bytes(content)
+    return content
+
+
 def test_damage_in_the_schedules_is_not_copied_as_fewer_runs(runs, command, tmp_path):
-    part = next((runs / "results").iterdir())
-    place = pq.read_metadata(part).row_group(0).column(SCHEMA.names.index("start_times"))
-    content = bytearray(part.read_bytes())
-    content[place.data_page_offset + place.total_compressed_size - 1] ^= 0xFF
-    part.write_bytes(content)
+    file = next((runs / "results").iterdir())
+    content = damage_schedules(file)
     assert "damaged file" in command("copy out", fails=True)
     assert "is damaged" in command("remove --yes", fails=True)
-    assert list(tmp_path.iterdir()) == [runs] and part.read_bytes() == content
+    assert list(tmp_path.iterdir()) == [runs] and file.read_bytes() == content
 
 
 @pytest.mark.parametrize("answer", ["y\n", "\n", "no\n", ""])
@@ -160,13 +194,13 @@ def test_remove_shows_asks_and_can_be_undone(answer, runs, command, monkeypatch,
     assert "2 runs of 1 configuration" in shown and "Remove 2 runs? [y/N]" in shown
     if answer == "y\n":
         assert names_in(runs) == ["a0", "b0", "b1", "b2"]
-        run(next(line for line in shown.splitlines() if line.startswith("  mv ")), tmp_path)
+        run(printed_mv(shown), tmp_path)
     assert rows_of(runs) == before
 
 
 @pytest.mark.parametrize("words", ["copy out --seeds 1-2", "remove --yes --seeds 1-2"])
 def test_a_kill_at_any_moment_loses_nothing(words, runs, command, before_each_step, monkeypatch):
-    """Each snapshot is what a kill would have left."""
+    """Each snapshot is the state that a kill at that moment would have left."""
     work, snapshots, before = runs.parent / "work", [], load_results(runs)
     shutil.copytree(runs, work / "runs")
     monkeypatch.chdir(work)
@@ -182,13 +216,17 @@ def test_a_kill_at_any_moment_loses_nothing(words, runs, command, before_each_st
     for _, left in snapshots:
         assert len(names_in(left / "runs")) >= 2
         assert not (left / "out").exists() or names_in(left / "out") == ["a1", "a2", "b1", "b2"]
-        for removed in left.glob("runs/removed/*"):
-            shutil.move(removed, left / "runs/results")
+        if words.startswith("remove"):
+            monkeypatch.chdir(left)
+            shown = command(words)
+            assert names_in(left / "runs") == ["a0", "b0"]
+            run(printed_mv(shown), left)
+            assert len(names_in(left / "runs")) == len(before)
         pd.testing.assert_frame_equal(load_results(left / "runs"), before)
 
 
 @pytest.mark.slow
-def test_beside_a_running_sweep(tmp_path, command, monkeypatch):
+def test_remove_and_copy_are_safe_during_a_sweep(tmp_path, command, monkeypatch):
     monkeypatch.chdir(tmp_path)
     words = "instances=ft06 init=rand budget.evaluations=2000 budget.stop_at_bound=false workers=1"
     sweep = start(f"jssp-exp {words} repeats=20000", tmp_path)

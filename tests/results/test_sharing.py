@@ -1,4 +1,4 @@
-"""Several processes in one runs folder: at every step another may act, or a kill may come."""
+"""Several processes share a runs folder. At every step, another one may act or be killed."""
 
 import errno
 import itertools
@@ -26,7 +26,7 @@ def ids(*seeds):
 
 
 def seeds_in(folder, name="results"):
-    """As plain pandas sees them."""
+    """Return the seeds that plain pandas finds."""
     return sorted(pd.read_parquet(folder / name).seed) if (folder / name).exists() else []
 
 
@@ -68,14 +68,14 @@ def test_three_real_sweeps_leave_each_run_once(tmp_path):
 
 def test_a_merged_folder_is_right_after_a_sweep_with_nothing_to_do(tmp_path):
     store(tmp_path, [row(0), row(1), row(1)])
-    (part,) = (tmp_path / "results").iterdir()
-    pd.read_parquet(part).assign(remark="mine").to_parquet(tmp_path / "results/theirs.parquet")
+    (file,) = (tmp_path / "results").iterdir()
+    pd.read_parquet(file).assign(remark="mine").to_parquet(tmp_path / "results/theirs.parquet")
     assert len(Store(tmp_path).scores) == 2 and seeds_in(tmp_path) == [0, 1]
-    apart = pd.concat(map(pd.read_parquet, (tmp_path / "duplicates").iterdir()))
-    assert len(apart) == 4 and apart.remark.count() == 3
+    moved = pd.concat(map(pd.read_parquet, (tmp_path / "duplicates").iterdir()))
+    assert len(moved) == 4 and moved.remark.count() == 3
 
 
-def test_the_end_of_a_sweep_reads_only_the_parts_that_have_changed(tmp_path, monkeypatch):
+def test_the_end_of_a_sweep_reads_only_the_files_that_have_changed(tmp_path, monkeypatch):
     (old,) = (store(tmp_path, [row(0)]) / "results").iterdir()
     sweep, read, read_bytes = sweep_with(tmp_path, row(1)), [], Path.read_bytes
     monkeypatch.setattr(Path, "read_bytes", lambda path: read.append(path) or read_bytes(path))
@@ -84,7 +84,7 @@ def test_the_end_of_a_sweep_reads_only_the_parts_that_have_changed(tmp_path, mon
 
 
 def appending(folder):
-    """A sweep whose open part has the seeds 0 to 2, and which is about to add 3."""
+    """Return a store that has written the seeds 0 to 2, and is about to append seed 3."""
     sweep = sweep_with(folder, row(0), row(1), row(2))
     sweep.flush()
     sweep.add(row(3))
@@ -115,13 +115,15 @@ def end_together(folder):
     return one.flush, other.flush, [0, 1], []
 
 
-@pytest.mark.parametrize("turned", [False, True])
-@pytest.mark.parametrize("scene", [append_and_take, append_and_take_all, take_twice, end_together])
-def test_no_row_is_lost_doubled_or_brought_back(scene, turned, tmp_path, before_each_step):
+@pytest.mark.parametrize("swapped", [False, True])
+@pytest.mark.parametrize(
+    "scenario", [append_and_take, append_and_take_all, take_twice, end_together]
+)
+def test_no_row_is_lost_doubled_or_brought_back(scenario, swapped, tmp_path, before_each_step):
     for moment in itertools.count():
         folder, steps = tmp_path / str(moment), itertools.count()
-        *actors, staying, going = scene(folder)
-        one, other = actors[::-1] if turned else actors
+        *actors, staying, going = scenario(folder)
+        one, other = actors[::-1] if swapped else actors
         with before_each_step(lambda: next(steps) == moment and other()):  # noqa: B023
             one()
         if next(steps) <= moment:
@@ -131,7 +133,7 @@ def test_no_row_is_lost_doubled_or_brought_back(scene, turned, tmp_path, before_
     assert moment > 4
 
 
-def test_a_kill_amid_moving_duplicates_loses_no_row(tmp_path, before_each_step):
+def test_a_kill_while_moving_duplicates_loses_no_row(tmp_path, before_each_step):
     folder, moments = tmp_path / "runs", []
     sweep = Store(folder)
     store(store(folder, [row(0), row(1, 61)]), [row(1, 62), row(2)])
@@ -146,7 +148,7 @@ def test_a_kill_amid_moving_duplicates_loses_no_row(tmp_path, before_each_step):
         assert pd.read_parquet(left / "duplicates").makespan.tolist() == [62]
 
 
-def test_a_flush_that_a_signal_cuts_short_is_done_again(tmp_path, before_each_step):
+def test_a_flush_that_a_signal_interrupts_is_repeated(tmp_path, before_each_step):
     for moment in range(6):
         folder, steps = tmp_path / str(moment), itertools.count()
         writer = ResultWriter(folder)
@@ -164,7 +166,7 @@ def test_a_flush_that_a_signal_cuts_short_is_done_again(tmp_path, before_each_st
 
 @pytest.fixture
 def hold_open(monkeypatch):
-    """Simulates Windows, which denies these to a file that a program has open."""
+    """Simulate Windows, which denies these operations on a file that a program has open."""
 
     def hold(held, tries=float("inf"), names=("replace", "rename", "unlink")):
         count = itertools.count()
@@ -183,16 +185,16 @@ def hold_open(monkeypatch):
     return hold
 
 
-@pytest.mark.parametrize(("tries", "parts"), [(3, 1), (float("inf"), 2)])
-def test_a_sweep_goes_on_while_its_part_is_held_open(tries, parts, tmp_path, hold_open):
+@pytest.mark.parametrize(("tries", "files"), [(3, 1), (float("inf"), 2)])
+def test_a_sweep_goes_on_while_its_file_is_held_open(tries, files, tmp_path, hold_open):
     sweep = appending(tmp_path)
     hold_open(*(tmp_path / "results").iterdir(), tries)
     sweep.flush()
     assert seeds_in(tmp_path) == [0, 1, 2, 3]
-    assert len(list((tmp_path / "results").iterdir())) == parts
+    assert len(list((tmp_path / "results").iterdir())) == files
 
 
-def test_a_reader_waits_for_a_part_that_is_being_replaced(tmp_path, hold_open):
+def test_a_reader_waits_for_a_file_that_is_being_replaced(tmp_path, hold_open):
     hold_open(*(store(tmp_path, [row(0)]) / "results").iterdir(), 3, ["open"])
     assert len(load_results(tmp_path)) == 1
 

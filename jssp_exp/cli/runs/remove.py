@@ -49,7 +49,7 @@ def _remove(arguments: Namespace, target: Path) -> None:
     except JsspError as error:
         if not target.is_dir():
             raise
-        print(printable(f"An interrupted command has already removed these runs ({error})."))
+        print(printable(f"Finishing an interrupted removal, with no further runs: {error}."))
         return
     print(as_text(table(chosen)), flush=True)
     if not (arguments.yes or _is_confirmed(f"Remove {counted(len(chosen.runs), 'run')}?")):
