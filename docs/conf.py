@@ -9,6 +9,7 @@ import shutil
 from importlib import metadata
 from pathlib import Path
 
+import numpy.typing
 from pygments.lexers.special import TextLexer
 from sphinx.application import Sphinx
 
@@ -21,11 +22,14 @@ include_patterns = ["README.md", "CONTRIBUTING.md", "instances/README.md", "docs
 exclude_patterns = [".*", "build", "runs"]
 
 myst_heading_anchors = 4
-smartquotes = False  # They would turn the two hyphens of a flag into a dash.
+smartquotes_action = "D"  # Convert dashes only, so that quoted values can be copied.
 default_role = "code"
+toc_object_entries_show_parents = "hide"
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
+# Without this stand-in, autodoc would spell out the alias as a union of seven types.
+numpy.typing.ArrayLike = type("ArrayLike", (), {"__module__": "builtins"})
 napoleon_numpy_docstring = False
 napoleon_use_ivar = True
 napoleon_use_rtype = False
