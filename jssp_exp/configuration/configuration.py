@@ -242,8 +242,6 @@ class Configuration:
         part = self.parts[group]
         return part if is_built_in(part) else copy_of(part)
 
-    marks = property(lambda self: self.code_hashes)  # ALIAS
-
 
 def digest(value: Any) -> str:
     """Return the hash of a JSON value that serves as an id."""

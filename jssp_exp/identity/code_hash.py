@@ -65,8 +65,6 @@ class CodeHash:
         """Return the data files that have changed since they were hashed."""
         return [path for path, version in self.files if _version(path) != version]
 
-    code = property(lambda self: self.sources)  # ALIAS
-
 
 def targets_of(node: Node) -> list[str]:
     """Return the node's own `_target_`, followed by the nested ones that are not in a library."""

@@ -54,6 +54,3 @@ def _overrides(prefix: str, node: Node, defaults: Node) -> Iterator[str]:
         # A program's command is too long for a label, and its code hash covers it.
         if not is_default and (prefix, key) != (SOLVER, "command"):
             yield f"{prefix}.{key}={format_value(value)}"
-
-
-without_marks = without_hashes  # ALIAS

@@ -14,7 +14,7 @@ from jssp_exp.identity.serialization import instructions_of
 from jssp_exp.identity.sources import Sources
 from jssp_exp.identity.syntax import ast_hash, parse
 
-# The spec and AST hash of each module at its last check. A reload replaces the spec.
+# The spec and AST hash at the last check, for each name in sys.modules. A reload replaces the spec.
 _checked: dict[str, tuple[Any, str]] = {}
 
 
@@ -22,7 +22,7 @@ def check_loaded_code(sources: Sources, part: Any) -> None:
     """Raise if a loaded module differs from its source, or the part predates a reload."""
     # sys.modules lists a module after those that it imports, which is the order for reloading.
     for name, module in list(sys.modules.items()):
-        if name in sources and _is_outdated(module, sources[name]):
+        if name in sources and _is_outdated(name, module, sources[name]):
             raise JsspError(
                 f"{module.__file__} is not what Python has loaded as {name}; "
                 "reload the module, or restart Python"
@@ -35,16 +35,16 @@ def check_loaded_code(sources: Sources, part: Any) -> None:
         )
 
 
-def _is_outdated(module: ModuleType, source: bytes) -> bool:
+def _is_outdated(name: str, module: ModuleType, source: bytes) -> bool:
     spec, digest = module.__spec__, ast_hash(source)
-    checked_spec, checked_digest = _checked.get(module.__name__, (None, digest))
+    checked_spec, checked_digest = _checked.get(name, (None, digest))
     if spec is checked_spec and digest != checked_digest:
         return True
     # The file may also have been edited between the import and the first check.
     tree = parse(source)
     if tree and isinstance(module.__loader__, SourceFileLoader) and _differs(module, tree):
         return True
-    _checked[module.__name__] = spec, digest
+    _checked[name] = spec, digest
     return False
 
 

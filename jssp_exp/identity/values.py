@@ -33,6 +33,3 @@ def as_plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: as_plain(item) for key, item in value.items()}
     return os.fspath(value) if isinstance(value, os.PathLike) else value
-
-
-as_typed = format_value  # ALIAS

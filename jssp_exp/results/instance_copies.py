@@ -103,8 +103,6 @@ class InstanceCopies:
     def _path(self, fingerprint: str, name: str) -> Path:
         return self._folder / f"{fingerprint}-{_name_hash(name)}.json"
 
-    namesakes = originally_named  # ALIAS
-
 
 def _name_hash(name: str) -> str:
     """Hash a name, which may contain characters that are not allowed in a file name."""
@@ -121,10 +119,3 @@ def _load(path: Path) -> Instance:
     except (ValueError, KeyError, TypeError, JsspError):
         pass
     raise JsspError(f"{path} is damaged; repeating the sweep's command writes it again")
-
-
-marked = with_hash  # ALIAS
-
-
-def at_hand(runs_dir: Path) -> set[str]:  # ALIAS
-    return InstanceCopies(runs_dir).fingerprints()

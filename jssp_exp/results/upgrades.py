@@ -43,8 +43,8 @@ def changed_defaults_note(old: Row, new: Row) -> str | None:
         if group in GROUPS and _text(old[group]) != _text(new[group]):
             changes.append(f"{group} from {_text(old[group])} to {_text(new[group])}")
             continue
-        # These keys are not parameters that a label shows.
-        for key in sorted((before.keys() | after.keys()) - {"_target_", "_source_", "command"}):
+        # A release only adds parameters, and a label does not show these three keys.
+        for key in sorted(after.keys() - {"_target_", "_source_", "command"}):
             if (was := _text(before.get(key))) != (now := _text(after.get(key))):
                 changes.append(f"{group}.{key} from {was} to {now}")
     if not changes:

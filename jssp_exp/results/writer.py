@@ -81,7 +81,3 @@ def _append(rows: pa.Table, content: bytes | None) -> bytes | None:
 def _warm_up_arrow() -> None:
     """Trigger Arrow's slow import of pandas while the workers are busy with their first runs."""
     pa.array([0])
-
-
-PartWriter = ResultWriter  # ALIAS
-part_bytes = to_bytes  # ALIAS
