@@ -1,23 +1,29 @@
 """Reading and writing users' files: instances, schedules and tables of published results.
 
-Other packages import only the names below, from this module.
+Other packages import only from this module. `parse/` turns a file into a `Document`, which offers
+its text, grids and nested data. The formats in `instances/`, `schedules/` and `published/`
+interpret a document. The content decides the format; what is ambiguous is refused, and what is
+ignored gets a warning.
 """
 
-from jssp_exp.io.load import (
-    file_version,
-    load_instance,
-    load_instances,
-    one_instance,
-    read_published,
-    read_schedule,
-    try_read_instances,
-)
-from jssp_exp.io.locating import find_in_files
-from jssp_exp.io.options import ReadOptions, SolverOptions
+from jssp_exp.io.load import file_version, load_instance, load_instances, one_instance
+from jssp_exp.io.locating import find_in_files, try_read_instances
+from jssp_exp.io.options import FlagOptions, ReadOptions, SolverOptions
+from jssp_exp.io.published.instance_names import Bounds, InstanceNames
+from jssp_exp.io.published.named_columns import NoSuchColumnError, parse_named_columns
+from jssp_exp.io.published.results import PublishedMethod, PublishedResult
+from jssp_exp.io.published.sources import read_published
 from jssp_exp.io.schedule_folder import is_named_after, schedule_file, schedule_files
+from jssp_exp.io.schedules.formats import read_schedule
 from jssp_exp.io.writers import as_numbered, job_orders_text, standard_text
 
 __all__ = [
+    "Bounds",
+    "FlagOptions",
+    "InstanceNames",
+    "NoSuchColumnError",
+    "PublishedMethod",
+    "PublishedResult",
     "ReadOptions",
     "SolverOptions",
     "as_numbered",
@@ -28,6 +34,7 @@ __all__ = [
     "load_instance",
     "load_instances",
     "one_instance",
+    "parse_named_columns",
     "read_published",
     "read_schedule",
     "schedule_file",

@@ -6,8 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.load import read_file
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io.load import read_instance_file
 from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
@@ -17,29 +16,43 @@ log = logging.getLogger(__name__)
 
 
 def find_in_files(paths: Iterable[str], wanted: Mapping[str, str]) -> dict[str, Instance]:
-    """The wanted instances that these files, folders and globs hold.
+    """Return the wanted instances that these files, folders and globs hold, by fingerprint.
 
-    `wanted` has their names by fingerprint. A name only decides which files are read first.
+    `wanted` maps fingerprints to names. A name only decides which files are read first.
     """
     files = {file: is_direct for path in paths for file, is_direct in _files(path)}
     found: dict[str, Instance] = {}
     unreadable = []
-    for file in _in_reading_order(files, wanted):
+    for file in _in_search_order(files, wanted):
         if len(found) == len(wanted):
             break
         try:
-            instances = read_file(file, ReadOptions())
+            instances = read_instance_file(file)
         except JsspError as error:
             unreadable.append(error)
         else:
             found |= {one.fingerprint: one for one in instances if one.fingerprint in wanted}
     if unreadable and len(found) < len(wanted):
-        log.warning(f"{counted(len(unreadable), 'file')} could not be read; first {unreadable[0]}")
+        log.warning(
+            f"{counted(len(unreadable), 'file')} could not be read, such as {unreadable[0]}"
+        )
     return found
 
 
+def try_read_instances(path: Path) -> list[Instance]:
+    """Return the instances in a file, or none, without any error or warning."""
+    disabled = logging.root.manager.disable
+    logging.disable(logging.WARNING)
+    try:
+        return read_instance_file(path)
+    except JsspError:
+        return []
+    finally:
+        logging.disable(disabled)
+
+
 def _files(given: str) -> Iterator[tuple[Path, bool]]:
-    """Each file, and whether the user named this very file."""
+    """Yield each file, and whether the user has named it directly."""
     path = user_path(given)
     # Path.glob takes no absolute pattern.
     matches = [path] if path.exists() else map(Path, glob.glob(str(path), recursive=True))  # noqa: PTH207
@@ -56,11 +69,11 @@ def _files_within(path: Path) -> list[Path]:
     return [f for f in inside if not any(p.startswith(".") for p in f.relative_to(path).parts)]
 
 
-def _in_reading_order(files: dict[Path, bool], wanted: Mapping[str, str]) -> list[Path]:
-    """Files with a wanted name, then the others from small to large.
+def _in_search_order(files: dict[Path, bool], wanted: Mapping[str, str]) -> list[Path]:
+    """Return the files with a wanted name first, then the others from small to large.
 
-    A download also holds instances of a million operations. So a file that has the name of
-    another published instance is read only if the user named that very file.
+    A downloaded collection may hold instances of a million operations. So a file with the name of
+    another published instance is read only if the user has named it directly.
     """
     published = {key: row["instance"].casefold() for key, row in published_bounds().items()}
     names = {name.casefold() for name in wanted.values()}

@@ -4,23 +4,24 @@ import re
 from pathlib import Path
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.parse.archives import is_companion
+from jssp_exp.io.parse.archives import is_auxiliary
 from jssp_exp.problem.instance import Instance
 
 
 def schedule_files(folder: Path) -> list[Path]:
     return [
-        path for path in sorted(folder.iterdir()) if path.is_file() and not is_companion(path.name)
+        path for path in sorted(folder.iterdir()) if path.is_file() and not is_auxiliary(path.name)
     ]
 
 
 def is_named_after(path: Path, instance_name: str) -> bool:
-    """As `ft10.txt` and `best_ft10.csv` do, but not `ft100.txt`."""
+    """Return whether a file name has the instance's as a word, like `best_ft10.csv` for ft10."""
     pattern = rf"(?<![^\W_]){re.escape(instance_name)}(?![^\W_])"
     return bool(re.search(pattern, path.name, re.IGNORECASE))
 
 
 def schedule_file(folder: Path, instance: Instance) -> Path:
+    """Return the one file in a folder that is named after the instance."""
     name = re.sub(r"@[0-9a-f]{6}$", "", instance.name)
     files = [path for path in schedule_files(folder) if is_named_after(path, name)]
     exact = [
@@ -32,6 +33,3 @@ def schedule_file(folder: Path, instance: Instance) -> Path:
     if len(files) > 1:
         raise JsspError(f"{files[0]} and {files[1]} are both named after {name}; keep one")
     return files[0]
-
-
-names = is_named_after  # ALIAS

@@ -1,4 +1,4 @@
-"""Published makespans, matched to the instances of stored runs."""
+"""Published results, matched to the instances of stored runs."""
 
 import math
 import os
@@ -12,10 +12,15 @@ import numpy as np
 import pandas as pd
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.load import read_published
-from jssp_exp.io.published.common.instance_names import InstanceNames, Scale
-from jssp_exp.io.published.common.named_columns import FLAG, Given, NoSuchColumn, named_columns
-from jssp_exp.io.published.common.publication import Figure, Publication
+from jssp_exp.io import (
+    Bounds,
+    InstanceNames,
+    NoSuchColumnError,
+    PublishedMethod,
+    PublishedResult,
+    parse_named_columns,
+    read_published,
+)
 from jssp_exp.report.runs.best_known import deviation
 from jssp_exp.resources import user_path
 from jssp_exp.words import counted, listed
@@ -25,6 +30,8 @@ _COLUMNS = ["fingerprint", "makespan", "best", "seeds", "seconds", "hardware"]
 
 @dataclass(frozen=True)
 class Published:
+    """A published method's results on the instances of a comparison."""
+
     name: str
     results: pd.DataFrame  # one row for each instance of the runs that it has a result for
     notes: list[str]
@@ -39,26 +46,26 @@ class Published:
 
 
 def load_published(
-    runs: pd.DataFrame, published: Any = (), published_columns: Given = None
+    runs: pd.DataFrame, published: Any = (), published_columns: Any = None
 ) -> list[Published]:
-    """Each source is an engine, a file or a DataFrame. Each of its methods is an entry."""
-    sources = _each(published)
+    """Read the methods of each engine, file or DataFrame, for the instances of these runs."""
+    sources = _list_sources(published)
     if not sources:
         if published_columns:
-            raise JsspError(f"{FLAG} needs a table: add --published FILE")
+            raise JsspError("--published-columns needs a table: add --published FILE")
         return []
     instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
     instances["lower_bound"] = instances.best_bound.fillna(0)
     instances["ticks_per_unit"] = instances.ticks_per_unit.fillna(1)
-    scales = instances[["lower_bound", "reference"]].astype(float).fillna(0)
-    scales = scales.div(instances.ticks_per_unit.astype(float), axis=0).itertuples(index=False)
-    names = InstanceNames(dict(zip(instances.instance, (Scale(*s) for s in scales), strict=True)))
-    groups = _named_apart(sources, _read(sources, names, published_columns))
+    bounds = instances[["lower_bound", "reference"]].astype(float).fillna(0)
+    bounds = bounds.div(instances.ticks_per_unit.astype(float), axis=0).itertuples(index=False)
+    names = InstanceNames(dict(zip(instances.instance, (Bounds(*s) for s in bounds), strict=True)))
+    groups = _with_unique_names(sources, _read(sources, names, published_columns))
     return [one for group in groups for one in _with_results(group, instances, names)]
 
 
 def with_published(runs: pd.DataFrame, published: Sequence[Published]) -> pd.DataFrame:
-    """The results of the runs and the published ones, told apart by the column `published`.
+    """Join the runs and the published results in one frame, with the boolean column `published`.
 
     A published makespan may be a mean; `best` and `best_deviation` then have its best seed.
     """
@@ -82,8 +89,8 @@ def describe_hardware(names: pd.Series) -> str | None:
     return listed(set(names.dropna())) or None
 
 
-def _each(specs: Any) -> list[Any]:
-    """A text may name several, with commas between."""
+def _list_sources(specs: Any) -> list[Any]:
+    """Return the distinct sources. A string may name several, separated by commas."""
     if not isinstance(specs, pd.DataFrame) and not specs:
         return []
     is_one = isinstance(specs, str | os.PathLike | pd.DataFrame)
@@ -92,28 +99,33 @@ def _each(specs: Any) -> list[Any]:
         if isinstance(spec, pd.DataFrame):
             found[id(spec)] = spec
         else:
-            parts = [str(spec)] if user_path(str(spec)).is_file() else str(spec).split(",")
-            found |= {part.strip(): part.strip() for part in parts}
+            names = [str(spec)] if user_path(str(spec)).is_file() else str(spec).split(",")
+            found |= {name.strip(): name.strip() for name in names}
     return list(found.values())
 
 
-def _read(sources: list[Any], names: InstanceNames, given: Given) -> list[list[Publication]]:
-    """The named columns hold for every table that has them all, and one must."""
-    named = named_columns(given)
-    groups, faults = {}, {}
+def _read(sources: list[Any], names: InstanceNames, given: Any) -> list[list[PublishedMethod]]:
+    """Apply the named columns to every source that has them all; at least one must."""
+    named = parse_named_columns(given)
+    groups, errors = {}, {}
     for at, source in enumerate(sources):
         try:
             groups[at] = read_published(source, names, named)
-        except NoSuchColumn as fault:
-            faults[at] = fault
+        except NoSuchColumnError as error:
+            errors[at] = error
     if named and all(group[0].is_engine for group in groups.values()):
-        raise next(iter(faults.values()), JsspError(f"{FLAG} is for files, and not for engines"))
-    groups |= {at: read_published(sources[at], names, {}) for at in faults}
+        raise next(
+            iter(errors.values()),
+            JsspError("--published-columns is for files, and not for engines"),
+        )
+    groups |= {at: read_published(sources[at], names, {}) for at in errors}
     return [groups[at] for at in sorted(groups)]
 
 
-def _named_apart(sources: list[Any], groups: list[list[Publication]]) -> list[list[Publication]]:
-    """A method that several sources have gets the name of its source in front."""
+def _with_unique_names(
+    sources: list[Any], groups: list[list[PublishedMethod]]
+) -> list[list[PublishedMethod]]:
+    """Prefix the name of a method that occurs in several sources with that of its source."""
     counts = Counter(one.name for group in groups for one in group)
     for number, (source, group) in enumerate(zip(sources, groups, strict=True), start=1):
         stem = Path(source).stem if isinstance(source, str) else f"table {number}"
@@ -127,112 +139,110 @@ def _named_apart(sources: list[Any], groups: list[list[Publication]]) -> list[li
 
 
 def _with_results(
-    group: list[Publication], instances: pd.DataFrame, names: InstanceNames
+    group: list[PublishedMethod], instances: pd.DataFrame, names: InstanceNames
 ) -> list[Published]:
-    """Of one source's methods, those that have a result on these instances."""
-    matched = [_matched(one, instances, names) for one in group]
+    """Return those of one source's methods that have a result on these instances."""
+    matched = [_match_instances(one, instances, names) for one in group]
     kept = [one for one in matched if len(one.results)]
     notes = [note for one in matched if not len(one.results) for note in one.notes]
-    strangers = {f.instance for one in group for f in one.figures if not names.find(f.instance)}
-    if strangers:
-        notes.append(
-            "These names belong to no instance of this comparison and to no benchmark, and are "
-            f"ignored: {listed(strangers)}."
-        )
+    unknown = {f.instance for one in group for f in one.results if not names.find(f.instance)}
+    if unknown:
+        notes.append(f"Unknown instances are ignored: {listed(unknown)}.")
     if not kept:
         raise JsspError(" ".join(notes))
     return [*kept[:-1], replace(kept[-1], notes=[*kept[-1].notes, *notes])]
 
 
-def _matched(publication: Publication, instances: pd.DataFrame, names: InstanceNames) -> Published:
-    """The figures on other published instances need no word."""
-    name, keys = publication.name, _fingerprints(publication, instances, names)
-    figures, repeated = _by_fingerprint(publication, keys, names)
+def _match_instances(
+    method: PublishedMethod, instances: pd.DataFrame, names: InstanceNames
+) -> Published:
+    """Keep a method's plausible results on these instances, with notes on the rest."""
+    name, keys = method.name, _fingerprints(method, instances, names)
+    by_instance, repeated = _by_fingerprint(method, keys, names)
     records, impossible = [], []
-    for key, own in figures.items():
+    for key, own in by_instance.items():
         instance = instances.loc[key]
         unit = int(instance.ticks_per_unit)
         possible = []
-        for figure in own:
+        for result in own:
             least = min(
-                (one for one in (figure.makespan, figure.best) if one is not None), default=None
+                (one for one in (result.makespan, result.best) if one is not None), default=None
             )
             if least is not None and least * unit < instance.lower_bound:
                 bound = instance.lower_bound / unit
                 impossible.append(f"{instance.instance} {least:f} < {bound:.15g}")
             else:
-                possible.append(figure)
-        records += [_record(key, possible, unit)] if possible else []
+                possible.append(result)
+        records += [_summarize(key, possible, unit)] if possible else []
     results = pd.DataFrame(records, columns=_COLUMNS)
     reference = results.fingerprint.map(instances.reference)
     results["deviation"] = deviation(results.makespan, reference)
     results["best_deviation"] = deviation(results.best, reference)
-    failed = Counter(key for one in publication.unsolved for key in keys.get(names.find(one), ()))
+    failed = Counter(key for one in method.unsolved for key in keys.get(names.find(one), ()))
     unsolved = [
         f"{instances.instance[key]} ({counted(count, 'run')})"
-        if key in figures
+        if key in by_instance
         else instances.instance[key]
         for key, count in failed.items()
     ]
-    gaps = set(instances.instance.drop([*figures.keys() | failed.keys()])) if records else ()
+    missing = set(instances.instance.drop([*by_instance.keys() | failed.keys()])) if records else ()
     remarks = {
-        f"{name} lists these twice, with one makespan:": repeated,
-        f"Marked as unsolved or infeasible, these results of {name} are left out:": unsolved,
-        f"No schedule is shorter than the lower bound, so these makespans of {name} are left "
-        "out:": impossible,
-        f"{name} gives no result for": gaps,
+        f"{name} lists these instances twice, with the same makespan:": repeated,
+        f"Results of {name} that are marked as unsolved or infeasible are ignored:": unsolved,
+        f"Makespans of {name} below the lower bound are ignored:": impossible,
+        f"{name} gives no result for": missing,
     }
     head = f"{name} has no result on the instances of these runs ({listed(instances.instance)})."
-    notes = [_description(publication, results) if records else head, *publication.notes]
+    notes = [_description(method, results) if records else head, *method.notes]
     notes += [f"{remark} {listed(items)}." for remark, items in remarks.items() if items]
     return Published(name, results, notes)
 
 
-def _record(key: str, figures: list[Figure], unit: int) -> tuple[Any, ...]:
-    """Of one instance, in ticks: the mean and the best of its seeds."""
+def _summarize(key: str, results: list[PublishedResult], unit: int) -> tuple[Any, ...]:
+    """Return the row of one instance, with the mean and the best of its seeds in ticks."""
     makespans = [
-        math.nan if one.makespan is None else float(one.makespan * unit) for one in figures
+        math.nan if one.makespan is None else float(one.makespan * unit) for one in results
     ]
-    bests = [float(one.best * unit) for one in figures if one.best is not None]
-    seconds = np.mean([one.seconds for one in figures])
-    hardware = describe_hardware(pd.Series([one.hardware for one in figures]))
-    return key, np.mean(makespans), min(makespans + bests), len(figures), seconds, hardware
+    bests = [float(one.best * unit) for one in results if one.best is not None]
+    seconds = np.mean([one.seconds for one in results])
+    hardware = describe_hardware(pd.Series([one.hardware for one in results]))
+    return key, np.mean(makespans), min(makespans + bests), len(results), seconds, hardware
 
 
 def _fingerprints(
-    publication: Publication, instances: pd.DataFrame, names: InstanceNames
+    method: PublishedMethod, instances: pd.DataFrame, names: InstanceNames
 ) -> dict[str | None, list[str]]:
-    """By name. A benchmark's name never stands for a user's different instance."""
+    """Map names to fingerprints. A benchmark's name never matches a user's other instance."""
     keys: dict[str | None, list[str]] = {}
     for key, name in instances.published_name.dropna().items():
         keys.setdefault(name, []).append(key)
     for key, name in instances.instance.items():
-        if not publication.is_engine and not names.is_benchmark(name):
+        if not method.is_engine and not names.is_benchmark(name):
             keys.setdefault(name.casefold(), [key])
     return keys
 
 
 def _by_fingerprint(
-    publication: Publication, keys: dict[str | None, list[str]], names: InstanceNames
-) -> tuple[dict[str, list[Figure]], set[str]]:
-    """Each seed's figure once, and the instances that were listed twice."""
-    figures: dict[str, dict[str | None, Figure]] = {}
+    method: PublishedMethod, keys: dict[str | None, list[str]], names: InstanceNames
+) -> tuple[dict[str, list[PublishedResult]], set[str]]:
+    """Return each instance's results, one for each seed, and the instances listed twice."""
+    by_instance: dict[str, dict[str | None, PublishedResult]] = {}
     repeated = set()
-    for figure in publication.figures:
-        name = names.find(figure.instance)
+    for result in method.results:
+        name = names.find(result.instance)
         for key in keys.get(name, ()):
-            first = figures.setdefault(key, {}).setdefault(figure.seed, figure)
-            if first.makespan != figure.makespan:
+            first = by_instance.setdefault(key, {}).setdefault(result.seed, result)
+            if first.makespan != result.makespan:
                 raise JsspError(
-                    f"{publication.name} lists {name} twice, with {first.makespan} and "
-                    f"{figure.makespan}; {publication.remedy_for_twice}"
+                    f"{method.name} lists {name} twice, with {first.makespan} and "
+                    f"{result.makespan}; {method.duplicate_advice}"
                 )
-            if first is not figure:
+            if first is not result:
                 repeated.add(str(name))
-    return {key: list(own.values()) for key, own in figures.items()}, repeated
+    return {key: list(own.values()) for key, own in by_instance.items()}, repeated
 
 
-def _description(publication: Publication, results: pd.DataFrame) -> str:
+def _description(method: PublishedMethod, results: pd.DataFrame) -> str:
     seconds = results.seconds.dropna()
     if seconds.empty:
         time = "not given"
@@ -243,11 +253,8 @@ def _description(publication: Publication, results: pd.DataFrame) -> str:
     hardware = describe_hardware(results.hardware) or "not given"
     fewest, most = results.seeds.min(), results.seeds.max()
     seeds = f"{most}" if fewest == most else f"{fewest} to {most}"
-    mean = f" It has the mean and the best of {seeds} seeds." if most > 1 else ""
+    mean = f" Mean and best of {seeds} seeds." if most > 1 else ""
     return (
-        f"{publication.name} is published, and was neither run nor checked here: "
-        f"{publication.origin}.{mean} Time: {time}. Hardware: {hardware}."
+        f"{method.name} was not run or checked here. Source: "
+        f"{method.origin}.{mean} Time: {time}. Hardware: {hardware}."
     )
-
-
-published_beside, hardware_in_words = load_published, describe_hardware  # ALIAS

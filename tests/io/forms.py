@@ -1,4 +1,4 @@
-"""Writers of every form that is read. Each takes routings and returns a file's content."""
+"""Writers of every instance format. Each takes routings and returns a file's content."""
 
 import io
 import json

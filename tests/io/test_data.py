@@ -1,4 +1,4 @@
-"""Instances from a program's own data, and from the generator."""
+"""Instances from Python data, and from the generator."""
 
 import numpy as np
 import pandas as pd
@@ -6,8 +6,7 @@ import pytest
 from forms import HEADER, machines, pair_rows, records, times, wide
 
 from jssp_exp import JsspError, load_instance
-from jssp_exp.io.load import load_instances
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io import ReadOptions, load_instances
 from jssp_exp.problem.generator import taillard
 
 FT06 = load_instance("ft06").routings
@@ -62,10 +61,10 @@ def test_a_list_may_mix_names_instances_and_data():
     [
         ([], "no jobs were found"),
         ([(0, 3), (1, 2)], "a job is a list of"),
-        ([[(0, 3)], []], "job 1: this is no list"),
-        ([[(0, 3), (1, 2, 5)]], "job 0: an operation is no pair"),
+        ([[(0, 3)], []], "job 1: this is not a list"),
+        ([[(0, 3), (1, 2, 5)]], "job 0: an operation is not a pair"),
         ([[(0, -3)]], "job 0: the duration -3 is negative"),
-        ([[(0.5, 3)]], "'0.5' is no machine number"),
+        ([[(0.5, 3)]], "'0.5' is not a machine number"),
         ([[(0, float("nan"))]], "not a number"),
         ([[(0, None)]], "a duration is missing"),
         ([[(0, True)]], "neither a name nor a number"),
@@ -93,11 +92,11 @@ def test_taillards_seeds_give_his_instances(name, time_seed, machine_seed):
     assert taillard("", 15, 15, time_seed, machine_seed).routings == load_instance(name).routings
 
 
-def test_random_shops_are_stable_and_named_by_size_and_seed():
+def test_random_instances_are_stable_and_named_by_size_and_seed():
     shops = load_instances("random:20x15:3", ReadOptions())
     assert [one.name for one in shops] == [f"random_20x15_seed0_{n}" for n in (1, 2, 3)]
     assert all(sorted(m for m, _ in job) == [*range(15)] for one in shops for job in one.routings)
-    # Stored results refer to this very shop by its name.
+    # Stored results refer to this instance by its name.
     assert load_instance("random:20x15").fingerprint == shops[0].fingerprint == "4663aefb6128"
     assert load_instance(shops[2].name).fingerprint == shops[2].fingerprint
     assert load_instance("random:20x15:1:7").fingerprint != shops[0].fingerprint

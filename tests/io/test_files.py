@@ -1,3 +1,5 @@
+"""Compressed files, size limits, published bounds and the validation of options."""
+
 import csv
 import gzip
 import tracemalloc
@@ -7,8 +9,7 @@ import pytest
 from forms import FORMS, zipped
 
 from jssp_exp import JsspError, load_instance
-from jssp_exp.io.load import load_instances
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io import ReadOptions, load_instances
 from jssp_exp.io.parse import archives
 from jssp_exp.problem import catalog
 from jssp_exp.problem.instance import Instance
@@ -19,7 +20,7 @@ TEXT = FORMS["pairs.txt"](SHOP).encode()
 
 
 @pytest.mark.parametrize("form", ["pairs.txt", "long.csv", "long.xlsx", "single.fjs", "batch.npy"])
-def test_a_packed_file_is_read_and_named_like_a_plain_one(form, tmp_path):
+def test_a_compressed_file_is_read_and_named_like_a_plain_one(form, tmp_path):
     content = FORMS[form](SHOP)
     content = content if isinstance(content, bytes) else content.encode()
     packed = {
@@ -43,13 +44,13 @@ def test_a_zip_file_of_several_is_like_a_folder(tmp_path):
     [
         (gzip.compress(TEXT)[:-9], "cannot be unpacked"),
         (zipped({"a": TEXT})[:-30], "cannot be unpacked"),
-        (zipped({}), "holds nothing"),
+        (zipped({}), "holds no data files"),
         (zipped({"a": TEXT, "b.txt": "2 2\n0 1"}), "b.txt: line 1"),
         (zipped({"a.gz": gzip.compress(TEXT)}), "unpack it first"),
         (zipped({"mimetype": "", "content.xml": ""}), "OpenDocument"),
-        (gzip.compress(b" " * 2**21), "unpacked, the file is beyond the limit of 1 MB"),
-        (zipped({"a": " " * 2**21}), "unpacked, the file is beyond the limit of 1 MB"),
-        (b" " * 2**21, "the file is beyond the limit of 1 MB"),
+        (gzip.compress(b" " * 2**21), "the unpacked file exceeds the limit of 1 MB"),
+        (zipped({"a": " " * 2**21}), "the unpacked file exceeds the limit of 1 MB"),
+        (b" " * 2**21, "the file exceeds the limit of 1 MB"),
     ],
     ids=range(9),
 )

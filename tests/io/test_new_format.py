@@ -1,4 +1,4 @@
-"""The how-to for a new format, done as it says."""
+"""The guide to new formats, followed step by step."""
 
 import re
 
@@ -31,5 +31,12 @@ def test_one_module_and_one_line_add_a_format(read, monkeypatch):
     assert read("other.txt", "# machine -> duration\n1 1\n0 5").routings == [[(0, 5)]]
     with pytest.raises(JsspError, match="line 1: the duration -4 is negative"):
         read("shop.route", FILES["shop.route"].replace("4", "-4"))
-    with pytest.raises(JsspError, match=f"a step and an arrow.* The forms that are read: {name}"):
+    with pytest.raises(JsspError, match=f"a step and an arrow.* Supported formats: {name}"):
         read("notes.txt", "Hello")
+
+
+def test_the_guides_reader_gives_the_same_instance(read):
+    module = {}
+    exec(FILES["arrows.py"], module)
+    instance = read("shop.route", FILES["shop.route"], reader=module["parse"])
+    assert as_text(instances_table([instance])) in PAGE

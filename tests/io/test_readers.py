@@ -1,3 +1,5 @@
+"""Every instance format: round trips, encodings, number formats and broken files."""
+
 import json
 import random
 import re
@@ -9,8 +11,7 @@ import pytest
 from forms import ANY_SHOP, FORMS, HEADER, TEXT_FORMS, lines
 
 from jssp_exp import JsspError, load_instance
-from jssp_exp.io.load import load_instances
-from jssp_exp.io.options import ReadOptions
+from jssp_exp.io import ReadOptions, load_instances
 
 FT06 = load_instance("ft06").routings
 
@@ -67,7 +68,7 @@ SAVED = {
 
 @pytest.mark.parametrize("way", SAVED)
 @pytest.mark.parametrize("name", TEXT_FORMS)
-def test_as_people_save_them(name, way, read):
+def test_encodings_and_line_endings_change_nothing(name, way, read):
     assert read(name, SAVED[way](FORMS[name](FT06))).routings == FT06
 
 
@@ -175,7 +176,7 @@ BY_MACHINE = forms.workbook(
         ("a.txt", "3 3\n7 1 66\n38 1 15\n1 31 32\n", "open shop"),
         ("a.txt", "2 4\n70 1 66 3\n38 1 15 9\n", "open shop"),
         ("a.txt", "70 1 66 3\n38 1 15 9\n1 5 5 5\n", "may be durations"),
-        ("a.txt", "7 1 3 0 4\n5 0 2 1 5\n", "The forms that are read"),
+        ("a.txt", "7 1 3 0 4\n5 0 2 1 5\n", "Supported formats"),
         (
             "a.txt",
             "2 2\n1 2\n2 1\n2 1\n1 2\n",
@@ -186,7 +187,7 @@ BY_MACHINE = forms.workbook(
         (
             "a.dzn",
             "n_jobs = 6;",
-            "The forms that are read",
+            "Supported formats",
         ),
         ("a.fjs", "1 2 2\n1 2 1 5 2 6\n", "line 2: this is a flexible job shop"),
         ("a.txt", "1 2\n2 2 1 5 2 6 1 1 4\n", "line 2: this is a flexible job shop"),
@@ -224,7 +225,7 @@ BY_MACHINE = forms.workbook(
         ),
         ("a.xlsx", forms.workbook(Machines=[[1, "#REF!"]], Times=[[3, 4]]), "'Machines', row 1"),
         ("a.csv", table(["A", 1, "NaN", 1]), "line 2: the machine is missing"),
-        ("a.csv", table(["ÄÖÜ", 1, "Säge", 1]).encode() + b"\xff", "line 3: a stray byte"),
+        ("a.csv", table(["ÄÖÜ", 1, "Säge", 1]).encode() + b"\xff", "line 3: an invalid byte"),
         ("a.xlsx", BY_NAMED_MACHINE, "read.layout=by_machine"),
         (
             "a.csv",
@@ -257,13 +258,13 @@ def test_a_broken_file_gets_its_name_line_and_cause(name, content, cause, read):
     ],
     ids=range(7),
 )
-def test_the_named_key_settles_it(content, layout, first_job, read):
+def test_the_layout_option_resolves_an_ambiguous_file(content, layout, first_job, read):
     assert read("a", content, layout=layout).routings[0] == first_job
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", FORMS)
-def test_a_mutated_file_is_an_instance_or_our_own_error(name, tmp_path):
+def test_a_mutated_file_gives_an_instance_or_a_jssp_error(name, tmp_path):
     draw = random.Random(name)
     clean = FORMS[name](FT06)
     clean = clean if isinstance(clean, bytes) else clean.encode()

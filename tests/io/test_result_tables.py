@@ -7,9 +7,7 @@ import pytest
 from forms import aligned, lines, markdown, workbook
 
 from jssp_exp import JsspError
-from jssp_exp.io.load import read_published
-from jssp_exp.io.published.common.instance_names import InstanceNames
-from jssp_exp.io.published.common.named_columns import named_columns
+from jssp_exp.io import InstanceNames, parse_named_columns, read_published
 
 NAMES = InstanceNames({})
 WIDE = [
@@ -30,8 +28,8 @@ BOTH = {"GA": {"ft10": 951, "la21": 1090}, "Tabu": {"ft10": 930, "la21": 1050}}
 @pytest.fixture
 def results(saved):
     def read(content, columns=None, field="makespan"):
-        found = read_published(saved("paper.txt", content), NAMES, named_columns(columns))
-        known = {one.name: [f for f in one.figures if NAMES.find(f.instance)] for one in found}
+        found = read_published(saved("paper.txt", content), NAMES, parse_named_columns(columns))
+        known = {one.name: [f for f in one.results if NAMES.find(f.instance)] for one in found}
         return {
             name: {NAMES.find(one.instance): float(getattr(one, field)) for one in figures}
             for name, figures in known.items()
@@ -141,7 +139,7 @@ def test_headings_over_several_columns(results):
 )
 def test_no_other_measure_passes_for_makespans(heading, results):
     """Although its numbers are as large as makespans."""
-    with pytest.raises(JsspError, match="no column holds makespans for sure; the columns are Name"):
+    with pytest.raises(JsspError, match=r"no column was recognized .*; the columns are Name"):
         results(f"Name,{heading}\nft10,999\nla21,1111")
 
 
@@ -171,7 +169,7 @@ def test_what_is_unclear_is_refused_and_can_be_named(content, cause, columns, re
         "name,algo,cmax,note\nft10,GA,999,infeasible\nft10,TS,930,\nla21,GA,1090,\nla21,TS,1050,",
     ],
 )
-def test_what_is_marked_as_unsolved_is_left_out(content, results):
+def test_what_is_marked_as_unsolved_is_ignored(content, results):
     assert results(content) == {"GA": {"la21": 1090}, "TS": BOTH["Tabu"]}
 
 
@@ -187,7 +185,7 @@ def test_a_column_that_only_credits_each_result_makes_no_entries(results):
     assert results(content) == {"paper": BOTH["GA"]}
 
 
-def test_optimal_results_with_their_times_are_no_bounds(results):
+def test_optimal_results_with_their_times_are_not_bounds(results):
     content = "inst.id,total.time.min,best.f.min\nft10,999,930\nla21,1500,1046"
     assert results(content) == {"paper": {"ft10": 930, "la21": 1046}}
 
@@ -198,7 +196,7 @@ def test_a_missing_cell_between_spaces_is_refused(results):
 
 
 @pytest.mark.parametrize("form", FORMS)
-def test_a_mutated_table_is_read_or_gets_our_own_error(form, results):
+def test_a_mutated_table_is_read_or_gets_a_jssp_error(form, results):
     draw, outcomes = random.Random(form), set()
     pieces = [b"", b"-", b"\n", b",", b" ", b'"', b"|", b"&", b"{", b"1e999", b"ft06", b"\xff"]
     for rows in [WIDE, LONG] * 30:
@@ -213,3 +211,59 @@ def test_a_mutated_table_is_read_or_gets_our_own_error(form, results):
             assert "paper.txt" in str(error)
             outcomes.add("refused")
     assert outcomes
+
+
+@pytest.mark.parametrize("footer", ["", "\n,,\n,Spread:,0.3"])
+@pytest.mark.parametrize("heading", ["agent", "model", "rule"])
+def test_makespans_under_a_heading_for_method_names_are_a_method(heading, footer, results):
+    found = results(f",{heading},Tabu\nft10,951,930\nla21,1090,1050{footer}")
+    assert found == {heading: BOTH["GA"], "Tabu": BOTH["Tabu"]}
+
+
+def test_numbers_that_tell_the_rows_of_an_instance_apart_still_name_methods(results):
+    found = results("name,config,cmax\nft10,1000,951\nft10,2000,930")
+    assert found == {"1000": {"ft10": 951}, "2000": {"ft10": 930}}
+
+
+def test_a_footer_gets_a_note(saved):
+    (method,) = read_published(saved("a.csv", "name,GA\nft10,951\n,0.3"), NAMES, {})
+    assert method.notes == ["Ignored footer rows of a.csv: line 3."]
+
+
+SECONDS = [["ft06", 0.4], ["ft10", 21.5], ["la01", 0.9], ["la21", 1100.5]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "heading", "cause"),
+    [
+        (SECONDS, "Solver", "such as 0.4, which is below the lower bound"),
+        (SECONDS, "makespan", "such as 0.4, which is below the lower bound"),
+        ([["ft10", 80000], ["la21", 95000]], "Solver", "far above the best known"),
+        ([["ft10", 930], ["abz8", 600], ["yn3", 800]], "Solver", "below the lower bound"),
+        ([["ft10", 930], ["la21", 1046], ["yn3", 800]], "LB", "its numbers are lower bounds"),
+    ],
+)
+def test_a_named_column_is_judged_as_a_whole(rows, heading, cause, results):
+    with pytest.raises(JsspError, match=f"the column {heading} holds no makespans: .*{cause}"):
+        results(latex([["Instance", heading], *rows]), f"makespan={heading}")
+
+
+def test_a_column_of_seconds_under_a_makespan_heading_is_ignored_beside_others(results):
+    rows = [[name, seconds, 2 * NAMES.bounds(name).best_known] for name, seconds in SECONDS]
+    assert list(results(lines([["name", "A cmax", "B cmax"], *rows], ","))) == ["B"]
+
+
+def test_zeros_for_failed_runs_do_not_count_against_a_column(results):
+    assert results("instance,makespan\nft06,0\nla01,0\nft10,951")["paper"]["ft10"] == 951
+
+
+@pytest.mark.parametrize("interval", [r"[1001,\,1071]", "[640,688]", "(1001, 1071)"])
+def test_an_interval_is_not_a_makespan(interval, results):
+    content = latex([["Instance", "Solver"], ["ft10", 951], ["la21", interval]])
+    with pytest.raises(JsspError, match="is an interval"):
+        results(content, "makespan=Solver")
+
+
+def test_a_named_column_of_seconds_must_belong_to_a_method(results):
+    with pytest.raises(JsspError, match="one column of seconds for each method"):
+        results(lines(WIDE, ","), "seconds=Time")

@@ -1,3 +1,5 @@
+"""Every schedule format: round trips, violations and ambiguous files."""
+
 import json
 import random
 from dataclasses import replace
@@ -8,9 +10,7 @@ import pytest
 from forms import lines, npy, pair_rows, size, workbook
 
 from jssp_exp import JsspError, load_instance
-from jssp_exp.io.load import read_schedule
-from jssp_exp.io.options import ReadOptions
-from jssp_exp.io.writers import as_numbered, job_orders_text, standard_text
+from jssp_exp.io import ReadOptions, as_numbered, job_orders_text, read_schedule, standard_text
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule, machine_orders
 from jssp_exp.report.formats.documents import as_csv, as_markdown, as_workbook
@@ -40,7 +40,7 @@ def random_shop(draw, is_classic, shortest=1, longest=99):
 
 
 def random_schedule(shop, draw):
-    """Without needless waiting, by a decoder of the test's own."""
+    """Return a random semi-active schedule, from an independent decoder."""
     genes = draw.sample(shop.job.tolist(), shop.operations)
     next_operation, starts = shop.first_operation.tolist(), [0] * shop.operations
     job_ends, machine_ends = [0] * shop.jobs, [0] * shop.machines
@@ -212,7 +212,7 @@ def test_an_infeasible_schedule_never_passes(form, check):
             check(FORMS[form](shop, starts), shop)
 
 
-def test_our_orders_read_back_in_tiny_shops_with_revisits_and_zero_durations(check):
+def test_our_orders_read_back_in_tiny_instances_with_revisits_and_zero_durations(check):
     draw = random.Random(0)
     for index in range(400):
         shop = random_shop(draw, index % 2, shortest=0, longest=draw.choice([0, 1, 3]))
@@ -300,7 +300,7 @@ AXLE, FRAME = ["Axle", "Saw", 2.25, 3.25], ["Frame", "Lathe", 2.25, 6.25]
     ],
     ids=range(14),
 )
-def test_a_violation_is_named_in_the_files_own_words(content, shop, violation, check):
+def test_a_violation_is_described_with_names_and_units(content, shop, violation, check):
     with pytest.raises(InfeasibleSchedule, match=f"plan: .*{violation}"):
         check(content, shop)
 
@@ -310,20 +310,20 @@ def test_a_violation_is_named_in_the_files_own_words(content, shop, violation, c
     [
         ("", "empty"),
         ("Segmentation fault", "no schedule was found"),
-        ("0 7 20\n0 12 20", "6 numbers in 2 rows are no schedule of shop"),
-        (changed(by_job(SHOP, STARTS), 2, 2, 15.5), "line 3: .* 15.5 is no multiple of 1"),
+        ("0 7 20\n0 12 20", "6 numbers in 2 rows are not a schedule of shop"),
+        (changed(by_job(SHOP, STARTS), 2, 2, 15.5), "line 3: .* 15.5 is not a multiple of 1"),
         (changed(by_job(SHOP, STARTS), 2, 2, 10**30), "too large"),
         ("job,start\nA,0", "line 2: shop has no job 'A'"),
         ("job,machine,duration\n0,0,7", "no column is named start or end among job, machine"),
         (standard_text(SHOP), "an instance, but no schedule"),
         (lines([[3, 3], *pair_rows(SHOP.routings)[::-1], *orders(SHOP, STARTS)]), "is not shop"),
-        (json.dumps({"end_times": STARTS}), "no start times"),
-        ("0 1 2 0 1 2 0 1 1", "the form is uncertain, since most operations"),
+        (json.dumps({"end_times": STARTS}), "not start times"),
+        ("0 1 2 0 1 2 0 1 1", "the layout is uncertain, since most operations"),
         (lines(by_job(SHOP, STARTS + SHOP.duration)), "feasible as end times"),
         ("0 0 1\n0 1 2\n2 2 1", "uncertain; .* read.layout=job_sequence"),
         ("makespan: 20\n0 1 2 0 1 2 0 1 2", "not at its makespan 20; if its program fills gaps"),
         ("a [0,1,2,0,1,2,0,1,2]\nb [2,1,0,0,1,2,0,1,2]", "the lines 1, 2 could each be"),
-        (json.dumps(SHOP.routings), "the form is uncertain"),
+        (json.dumps(SHOP.routings), "the layout is uncertain"),
         (lines(listing(SHOP, STARTS, "smoj")), "number its columns"),
     ],
     ids=range(17),
@@ -340,7 +340,7 @@ def test_the_older_example_of_or_tools_prints_its_intervals_apart(check):
     assert check("\n".join([*rows[::2], "Task Time Intervals", *times])) == STARTS
 
 
-def test_a_form_that_the_user_states_is_sure(check):
+def test_a_layout_that_the_user_states_is_certain(check):
     with pytest.raises(InfeasibleSchedule, match="starts before"):
         check("0 1 2 0 1 2 0 1 1", layout="by_operation")
     assert check("0 0 1\n0 1 2\n2 2 1", layout="job_sequence") == check("0 0 1 0 1 2 2 2 1")
@@ -355,7 +355,7 @@ def test_columns_are_named_by_their_headings_or_numbers(check):
     assert check(content, columns={"start": "Ab"}) == STARTS
 
 
-def test_two_feasible_readings_are_refused(check):
+def test_two_feasible_layouts_are_refused(check):
     shop = Instance.from_routings("two", [[(0, 1), (1, 0)], [(1, 0), (0, 1)]])
     with pytest.raises(JsspError, match=r"read.layout=by_operation .* read.layout=job_orders"):
         check("0 1\n0 1", shop)
@@ -363,7 +363,7 @@ def test_two_feasible_readings_are_refused(check):
     assert check("# job orders\n0 1\n0 1", shop) == [0, 1, 1, 1]
 
 
-def test_a_file_that_fails_in_its_plain_form_does_not_pass_as_another(check):
+def test_a_file_that_fails_in_its_evident_layout_does_not_pass_as_another(check):
     shop = Instance.from_routings("two", [[(0, 3), (1, 2)], [(0, 1), (1, 1)], [(1, 4), (0, 1)]])
     swapped = "0 4\n3 6\n4 0"
     with pytest.raises(InfeasibleSchedule, match=r"same job.*read.layout=by_machine"):
@@ -371,7 +371,7 @@ def test_a_file_that_fails_in_its_plain_form_does_not_pass_as_another(check):
     assert check(swapped, shop, layout="by_machine") == [0, 4, 3, 6, 0, 4]
 
 
-def test_the_noise_of_floats_is_no_violation(check):
+def test_floating_point_rounding_is_not_a_violation(check):
     assert check(lines([[start + 1e-10 for start in STARTS]])) == STARTS
 
 
@@ -382,7 +382,7 @@ def test_the_earliest_violation_is_named():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("form", FORMS)
-def test_a_mutated_file_is_a_feasible_schedule_or_our_own_error(form, check):
+def test_a_mutated_file_gives_a_feasible_schedule_or_a_jssp_error(form, check):
     draw = random.Random(form)
     clean = FORMS[form](SHOP, STARTS)
     clean = clean if isinstance(clean, bytes) else clean.encode()

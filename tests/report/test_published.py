@@ -1,4 +1,4 @@
-"""Published results beside stored runs, which they never pass for."""
+"""Published results in a comparison with stored runs, from which they stay distinct."""
 
 import csv
 import math
@@ -10,7 +10,8 @@ from support import ROOT, store
 
 from jssp_exp import JsspError
 from jssp_exp.cli.report import main
-from jssp_exp.io.published.engines import ENGINES, read_engine
+from jssp_exp.io import InstanceNames, read_published
+from jssp_exp.io.published.sources import ENGINES
 from jssp_exp.problem.catalog import published_bounds
 from jssp_exp.report import compare
 
@@ -36,7 +37,7 @@ def test_the_engines_cover_the_benchmarks_and_respect_their_bounds():
     for bounds in published_bounds().values():
         makespans = filter(None, (engines[bounds["instance"]][name] for name in ENGINES))
         assert all(int(one) >= int(bounds["lower_bound"]) for one in makespans)
-    assert len(engines) == len(read_engine("cp_sat").figures) == 376
+    assert len(engines) == len(read_published("cp_sat", InstanceNames({}), {})[0].results) == 376
 
 
 def test_published_results_are_marked_in_every_view(runs, paper):
@@ -72,17 +73,17 @@ def test_one_published_figure_is_not_tested_against_seeds(runs):
     assert frame.wins.tolist() == [2, 0] and frame.p_holm.isna().all()
 
 
-def test_what_is_odd_in_a_file_gets_a_word(runs, paper):
+def test_ignored_and_missing_results_get_notes(runs, paper):
     theirs = paper(
         "instance,makespan,gap\nMT06,55,0\nft06.txt,55\nft10,900\nla01,-\nla02,655\nla99,1\n"
     )
     frame = compare(runs, published=theirs)
     assert frame.runs.tolist() == [0, 2] and frame.mean_deviation.tolist() == [0, 20]
     for word in (
-        "ignored: gap.",
+        "Ignored columns of paper.csv: gap.",
         "ignored: la99.",
-        "twice, with one makespan: ft06.",
-        "left out: ft10 900 < 930.",
+        "twice, with the same makespan: ft06.",
+        "ignored: ft10 900 < 930.",
         "no result for la01.",
         "leaves out 2 instances",
     ):
@@ -99,16 +100,16 @@ def test_what_is_odd_in_a_file_gets_a_word(runs, paper):
         ("instance,makespan\n", "no row has a makespan"),
         ("instance,makespan,makespan\nft06,55,56", "two columns are named makespan"),
         ("instance,makespan\nft10,1,023", "line 2: 3 cells"),
-        ('instance,makespan\nshop,"1,023"', "line 2: '1,023' .* decimals or thousands"),
-        ("instance;makespan\nshop;1.023", "line 2: '1.023' .* decimals or thousands"),
-        ("instance,makespan\nft10,good", "line 2: 'good' under makespan is not a number"),
-        ("instance,makespan,seconds\nft10,930,-1", "'-1' under seconds"),
+        ('instance,makespan\nshop,"1,023"', "line 2, .* 1,023 .* decimals or thousands"),
+        ("instance;makespan\nshop;1.023", "line 2, .* 1.023 .* decimals or thousands"),
+        ("instance,makespan\nft10,good", "line 2, column makespan: .* 'good' is not a number"),
+        ("instance,makespan,seconds\nft10,930,-1", "column seconds: the time -1 is negative"),
         ("instance,makespan\n,930", "line 2: the instance is missing"),
         ("instance,makespan\nta01,1231", "no result on the instances of these runs"),
         (b"PK\x03\x04\0\0\0\0", "cannot be unpacked"),
     ],
 )
-def test_what_cannot_be_read_for_sure_is_refused(content, fault, tmp_path, paper):
+def test_what_is_unreadable_or_ambiguous_is_refused(content, fault, tmp_path, paper):
     runs = store(tmp_path / "runs", rows("a", ft06=66, ft10=1023, shop=1000))
     with pytest.raises(JsspError, match=fault):
         compare(runs, published=paper(content))
@@ -149,11 +150,11 @@ def test_seeds_give_a_mean_and_a_best_without_those_that_failed(runs, paper):
     frame = compare(runs, published=paper(SEEDS)).set_index("label")
     assert frame.mean_deviation["GA (published)"] == pytest.approx(100 * 30 / 930)
     for word in (
-        "the mean and the best of 2 seeds",
-        "results of GA are left out: ft10 (1 run)",
-        "left out: ft10 0 < 930",
+        "Mean and best of 2 seeds",
+        "of GA that are marked as unsolved or infeasible are ignored: ft10 (1 run)",
+        "ignored: ft10 0 < 930",
         "MIP has no result",
-        "results of MIP are left out: ft10.",
+        "of MIP that are marked as unsolved or infeasible are ignored: ft10.",
     ):
         assert word in notes(frame)
 

@@ -6,7 +6,7 @@ from support import exp, run, stored, write
 from jssp_exp import JsspError, load_instance, report, solve
 from jssp_exp.cli.report import main
 from jssp_exp.elements.init import known_schedules
-from jssp_exp.io.load import read_schedule
+from jssp_exp.io import read_schedule
 
 
 def starts_of(name, **settings):

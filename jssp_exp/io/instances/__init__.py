@@ -1,1 +1,1 @@
-"""The formats of instances: a module for each, and their list in `formats.py`."""
+"""The instance formats. `formats.py` lists them in the order in which they are tried."""

@@ -1,1 +1,1 @@
-"""From bytes to text, tables and nested data. Formats get all of it through a `Document`."""
+"""Parsing of bytes into text, grids, tables and nested data, which a `Document` provides."""

@@ -1,65 +1,104 @@
-"""A file, or a program's data, in the shapes that formats look at."""
+"""A file or a Python object, in the representations that the formats read."""
 
 import re
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.parse.archives import is_workbook
-from jssp_exp.io.parse.arrays import NPY, npy_array
-from jssp_exp.io.parse.encodings import decoded
-from jssp_exp.io.parse.headed_table import Table
-from jssp_exp.io.parse.literals import parsed
-from jssp_exp.io.parse.python_objects import is_frame, nested_cells, table_of_frame
+from jssp_exp.io.options import ReadOptions
+from jssp_exp.io.parse.archives import is_workbook, read_files
+from jssp_exp.io.parse.binary import NPY_MAGIC, parse_npy, parse_workbook
+from jssp_exp.io.parse.encodings import decode
+from jssp_exp.io.parse.grids import Grid, text_grids
+from jssp_exp.io.parse.headings import mentions_other_data
+from jssp_exp.io.parse.literals import parse_literals
+from jssp_exp.io.parse.nested import from_python
 from jssp_exp.io.parse.source import Source
-from jssp_exp.io.parse.workbooks import Sheets, sheets_of
+from jssp_exp.io.parse.tables import DataTable
 
 
 class Document:
-    """Each shape is worked out when it is first asked for, and is empty for other kinds of file."""
+    """Each representation is parsed on first use, and is empty for other types of file."""
 
     def __init__(self, source: Source, content: bytes | None = None, value: Any = None) -> None:
         self.source, self.value = source, value
         self._content, self.size = content, len(content or b"")
 
+    @classmethod
+    def open(cls, path: Path, options: ReadOptions) -> "Document":
+        """Open a file, which may be compressed."""
+        file, *others = read_files(path)
+        if others:
+            raise JsspError(f"the zip file holds {len(others) + 1} files, but one is expected")
+        return cls(Source(file.name, file.suffix, options), file.content)
+
     @cached_property
     def array(self) -> np.ndarray | None:
-        if self._content and self._content.startswith(NPY):
-            return npy_array(self._content)
+        if self._content and self._content.startswith(NPY_MAGIC):
+            return parse_npy(self._content)
         is_array = isinstance(self.value, np.ndarray) and self.value.dtype.kind in "iuf"
         return self.value if is_array else None
 
     @cached_property
-    def frame(self) -> Table | None:
-        return table_of_frame(self.value) if is_frame(self.value) else None
+    def frame(self) -> DataTable | None:
+        return DataTable.of_frame(self.value) if is_frame(self.value) else None
 
     @cached_property
-    def sheets(self) -> Sheets:
-        return sheets_of(self._content) if self._content and is_workbook(self._content) else {}
+    def sheets(self) -> dict[str, Grid]:
+        return parse_workbook(self._content) if self._content and is_workbook(self._content) else {}
 
     @cached_property
     def text(self) -> str:
-        """Decoded, with plain line ends."""
         if self._content is None or self.array is not None or self.sheets:
             return ""
-        text = decoded(self._content, self.source)
+        text = decode(self._content, self.source)
         if not text.strip():
             raise JsspError("the file is empty")
         return text
 
     @cached_property
     def data(self) -> Any:
-        """The lists and mappings of JSON, Python, OPL or MiniZinc; else None."""
+        """The lists and mappings of JSON, Python, OPL or MiniZinc data, or None."""
         if self.value is None or self.array is not None or self.frame:
-            return parsed(self.text, self.source) if self.text else None
+            return parse_literals(self.text, self.source) if self.text else None
         try:
-            return nested_cells(self.value)
+            return from_python(self.value)
         except RecursionError as error:
             raise JsspError("the data is nested too deeply") from error
 
     @property
-    def point_is_usual(self) -> bool:
-        """Semicolons part the numbers where a comma is the decimal mark."""
+    def grids(self) -> list[Grid]:
+        """The candidates for a table: each worksheet, or the text split at each delimiter."""
+        if self.frame:
+            return [self.frame.as_grid()]
+        return text_grids(self.text) if self.text else list(self.sheets.values())
+
+    @property
+    def pages(self) -> dict[str, Grid]:
+        """The worksheets by title, or the whole text under the title ""."""
+        return self.sheets or {"": Grid(self.text)}
+
+    @property
+    def data_sheets(self) -> dict[str, Grid]:
+        """The worksheets, except those whose title mentions other data, such as setup times."""
+        sheets = self.sheets
+        return {t: sheets[t] for t in sheets if len(sheets) == 1 or not mentions_other_data(t)}
+
+    @cached_property
+    def sheet_shapes(self) -> dict[str, tuple[int, int]]:
+        widths = {t: [len(row) for _, row in g.numbered_rows()] for t, g in self.sheets.items()}
+        return {title: (len(rows), max(rows)) for title, rows in widths.items()}
+
+    @property
+    def assumes_decimal_point(self) -> bool:
+        """False if semicolons separate numbers, as they do where decimal commas are usual."""
         return not (";" in self.text and re.search(r"\d; ?\d", self.text))
+
+
+def is_frame(value: Any) -> bool:
+    """Return whether a value is a pandas DataFrame, without the slow import of pandas."""
+    is_named_so = any(kind.__name__ == "DataFrame" for kind in type(value).__mro__)
+    return is_named_so and hasattr(value, "iloc")

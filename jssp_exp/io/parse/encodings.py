@@ -1,13 +1,13 @@
-"""From a file's bytes to its text."""
+"""Decoding of a file's bytes, with detection of the encoding."""
 
 import codecs
 import re
 
 from jssp_exp.errors import JsspError
+from jssp_exp.io.errors import UnknownFormatError
 from jssp_exp.io.parse.source import Source
-from jssp_exp.io.reasons import UnknownForm
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -15,30 +15,33 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5"]
-# Byte-order marks (also those of joined files), zero-width spaces, and the end mark of DOS.
+# Byte-order marks (also in concatenated files), zero-width spaces, and the DOS end of file.
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
 _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # around data copied from Markdown
 
 
-def decoded(content: bytes, source: Source) -> str:
-    encoding = _declared(content) or source.options.encoding or _guessed(content, source)
+def decode(content: bytes, source: Source) -> str:
+    """Return the text with Unix line endings. A byte-order mark overrides the user's encoding."""
+    declared = next(
+        (name for bom, name in _BYTE_ORDER_MARKS.items() if content.startswith(bom)), ""
+    )
+    given = str(source.options.encoding or "")
+    if given and not codecs.lookup(given).name.startswith(declared):
+        source.ignores_encoding = True
+    encoding = declared or given or _guess_encoding(content, source)
     try:
-        text = content.decode(str(encoding))
+        text = content.decode(encoding)
     except UnicodeError as error:
         raise JsspError(
-            f"the file is not {encoding} text; {source.options.encoding_remedy()}"
+            f"the file is not {encoding} text; {source.options.encoding_advice()}"
         ) from error
     if "\0" in text:
-        raise UnknownForm("the file is not text")
+        raise UnknownFormatError("the file is not text")
     text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
     return _FENCE.sub("", text) if "```" in text else text
 
 
-def _declared(content: bytes) -> str | None:
-    return next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
-
-
-def _guessed(content: bytes, source: Source) -> str:
+def _guess_encoding(content: bytes, source: Source) -> str:
     start = content[:4096]
     if start.count(0) > len(start) // 5:
         return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
@@ -50,17 +53,17 @@ def _guessed(content: bytes, source: Source) -> str:
         if len(re.findall("[^\0-\x7f]", lenient)) > 3 * broken:
             line = content.count(b"\n", 0, error.start) + 1
             raise JsspError(
-                f"line {line}: a stray byte in a file that is otherwise UTF-8; retype the line, "
-                f"or {source.options.encoding_remedy()}"
+                f"line {line}: an invalid byte in a file that is otherwise UTF-8; retype the "
+                f"line, or {source.options.encoding_advice()}"
             ) from error
-        encoding = _code_page(content)
-        remedy = source.options.encoding_remedy()
-        source.doubts.append(f"not UTF-8, so read as {encoding}; if names look wrong, {remedy}")
+        encoding = _guess_code_page(content)
+        advice = source.options.encoding_advice()
+        source.warnings.append(f"not UTF-8, so read as {encoding}; if names look wrong, {advice}")
         return encoding
     return "utf-8"
 
 
-def _code_page(content: bytes) -> str:
+def _guess_code_page(content: bytes) -> str:
     # Western names have an accent here and there; other scripts fill whole words with high bytes.
     if re.search(rb"[\x80-\x9f\xa1-\xff]{4}", content):
         from charset_normalizer import from_bytes
@@ -71,10 +74,12 @@ def _code_page(content: bytes) -> str:
 
 
 def _chinese_or_korean(content: bytes) -> str | None:
-    """Everyday characters of both have the same bytes, and a few names are too little for
-    statistics. But Hangul ends at the first byte C8, where half of Chinese is still to come."""
+    """Tell GBK from CP949 by the lead bytes, since a few names are too little for statistics.
+
+    Common characters of both use the same bytes, but Hangul has no lead byte above C8.
+    """
     runs = re.findall(rb"[\x80-\xff]+", content)
     if not all(re.fullmatch(rb"([\xa1-\xa3\xb0-\xd7][\xa1-\xfe])+", run) for run in runs):
         return None
-    firsts = {first for run in runs for first in run[::2]}
-    return "gbk" if max(firsts) > 0xC8 else "cp949"
+    lead_bytes = {first for run in runs for first in run[::2]}
+    return "gbk" if max(lead_bytes) > 0xC8 else "cp949"

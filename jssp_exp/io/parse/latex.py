@@ -1,4 +1,4 @@
-"""The rows of LaTeX's tabular, without its markup."""
+"""Extraction of the rows of a LaTeX tabular, without its markup."""
 
 import re
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 _BRACED = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*\}"
 _OPTION = r"(?:\[[^\]]*\])?"
 _ROW_END = re.compile(rf"\\\\\*?{_OPTION}|\\tabularnewline")
-_UNPRINTED = re.compile(
+_LAYOUT_COMMAND = re.compile(
     rf"\\begin\{{(?:tabular\*|tabularx)\}}{_BRACED}{_OPTION}{_BRACED}"
     rf"|\\begin\{{(?:tabular|longtable|array)\}}{_OPTION}{_BRACED}"
     rf"|\\(?:multirow{_OPTION}{_BRACED}(?:{_BRACED}|\*)|cmidrule{_OPTION}(?:\(\w*\))?{_BRACED})"
@@ -15,7 +15,7 @@ _UNPRINTED = re.compile(
     rf"|\\(?:\w*rule|addlinespace){_OPTION}|\^(?:{_BRACED}|\\\w+|\S)"
 )
 _SPAN = re.compile(rf"\s*\\multicolumn\{{(\d{{1,3}})\}}{_BRACED}")
-_SIGNS = {r"\times": "x", r"\pm": "±", r"\Delta": "Δ", r"\max": "max", r"\min": "min", "~": " "}
+_SYMBOLS = {r"\times": "x", r"\pm": "±", r"\Delta": "Δ", r"\max": "max", r"\min": "min", "~": " "}
 _BODY = re.compile(r"\\begin\{(tabular[*x]?|longtable)\}.*?(?:\\end\{\1\}|\Z)", re.DOTALL)
 
 
@@ -24,7 +24,7 @@ def is_latex(text: str) -> bool:
 
 
 def latex_rows(text: str) -> Iterator[tuple[int, list[str]]]:
-    """Each with the number of its last line. A cell over several columns fills them all."""
+    """Yield each row with the number of its last line. A multicolumn cell is repeated."""
     text = re.sub(r"(?<!\\)%.*", "", text)
     text = re.sub(rf"\\(?:makecell|shortstack|thead){_OPTION}{_BRACED}", _on_one_line, text)
     for first, last in [body.span() for body in _BODY.finditer(text)] or [(0, len(text))]:
@@ -32,9 +32,13 @@ def latex_rows(text: str) -> Iterator[tuple[int, list[str]]]:
         for row in _ROW_END.split(text[first:last]):
             line += row.count("\n")
             cells = []
-            for cell in re.split(r"(?<!\\)&", _UNPRINTED.sub("", row)):
+            for cell in re.split(r"(?<!\\)&", _LAYOUT_COMMAND.sub("", row)):
                 span = _SPAN.match(cell)
-                cells += [_printed(cell[span.end() :])] * int(span[1]) if span else [_printed(cell)]
+                cells += (
+                    [_plain_text(cell[span.end() :])] * int(span[1])
+                    if span
+                    else [_plain_text(cell)]
+                )
             if any(cells):
                 yield line, cells
 
@@ -43,8 +47,8 @@ def _on_one_line(cell: re.Match[str]) -> str:
     return _ROW_END.sub(" ", cell[0])
 
 
-def _printed(cell: str) -> str:
-    for command, sign in _SIGNS.items():
-        cell = cell.replace(command, sign)
+def _plain_text(cell: str) -> str:
+    for command, symbol in _SYMBOLS.items():
+        cell = cell.replace(command, symbol)
     cell = re.sub(r"\\[a-zA-Z]+|\\[,;!]|(?<!\\)[{}$]", "", cell)
     return " ".join(cell.replace("\\", "").split())

@@ -1,4 +1,4 @@
-"""Lists and mappings in a text: JSON, Python literals, OPL and MiniZinc data. Nothing is run."""
+"""Parsing of JSON, Python literals, OPL and MiniZinc data. No code is executed."""
 
 import json
 import re
@@ -6,12 +6,9 @@ from decimal import Decimal, DecimalException
 from typing import Any
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.parse.headings import plain_name
+from jssp_exp.io.parse.headings import means, simplify
 from jssp_exp.io.parse.numbers import whole_number
 from jssp_exp.io.parse.source import Source
-
-JOB_COUNT = re.compile(r"(n|nb|num|no|number)?(of)?jobs(count)?|jobcount")
-MACHINE_COUNT = re.compile(r"(n|nb|num|no|number)?(of)?(machines|mchs)(count)?|machinecount")
 
 _JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]]|\[[-\d\s,.]*\]\s*\Z)')
 _STRING = r'''"""(?s:.*?)"""|"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*\''''
@@ -25,47 +22,48 @@ _TOKEN = re.compile(
     r"|(?P<other>\[\||\|\]|\.\.|[A-Za-z_][\w.]*|\S|\Z))"
 )
 _STATEMENT_END = re.compile(r"[ \t]*(;|$)", re.MULTILINE)
-_START = 100_000  # characters within which the data begins
+_SEARCH_LIMIT = 100_000  # the data must begin within this many characters
 _CLOSERS = {"[": "]", "(": ")", "<": ">", "{": "}"}
 _CONSTANTS = {
-    "None": None,
-    "null": None,
-    "True": True,
-    "true": True,
-    "False": False,
-    "false": False,
+    **dict.fromkeys(["None", "null"]),
+    **dict.fromkeys(["True", "true"], True),
+    **dict.fromkeys(["False", "false"], False),
 }
 
 
-def parsed(text: str, source: Source) -> Any:
-    """The data of a text in one of these languages; None if it is in none."""
+def parse_literals(text: str, source: Source) -> Any:
+    """Return the lists and mappings in a text, or None if it is in none of these languages."""
     text = text if text.isascii() else re.sub(r"[^\S\n]", " ", text)  # no-break spaces
     try:
         if source.suffix in (".json", ".jsonl") or _JSON.match(text):
             try:
-                return _json(text, source)
+                return _parse_json(text, source)
             except json.JSONDecodeError as error:
                 if source.suffix in (".json", ".jsonl") or text.lstrip().startswith('{"'):
                     raise JsspError(f"line {error.lineno}: broken JSON: {error.msg}") from error
-        is_data = source.suffix in (".dzn", ".py") or _HAS_DATA.search(_code(text[:_START]))
-        return _Parser(_code(text)).document(source) if is_data else None
+        is_data = source.suffix in (".dzn", ".py") or _HAS_DATA.search(
+            _strip_comments(text[:_SEARCH_LIMIT])
+        )
+        return _Parser(_strip_comments(text)).document(source) if is_data else None
     except (RecursionError, DecimalException, ValueError) as error:
         raise JsspError("the data is nested too deeply, or has a number too large") from error
 
 
-def _code(text: str) -> str:
+def _strip_comments(text: str) -> str:
     return _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
 
 
-def _json(text: str, source: Source) -> Any:
+def _parse_json(text: str, source: Source) -> Any:
     if source.suffix == ".jsonl":
         text = "[" + "\n".join(f"{line}," if line.strip() else "" for line in text.split("\n"))
         text = text.rstrip().removesuffix(",") + "]"
-    value = json.loads(text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_object)
+    value = json.loads(
+        text, parse_float=Decimal, parse_constant=Decimal, object_pairs_hook=_unique_mapping
+    )
     return [] if value is None else value
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _unique_mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in pairs:
         if key in found:
@@ -75,7 +73,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 class _Parser:
-    """One for all three, which differ only in their brackets and in whether commas are needed."""
+    """A parser for Python, OPL and MiniZinc, whose data differs only in brackets and commas."""
 
     def __init__(self, code: str) -> None:
         self._code, self._at = code, 0
@@ -93,7 +91,7 @@ class _Parser:
             try:
                 value = self._value()
                 if not _STATEMENT_END.match(self._code, self._at):
-                    raise self._error(f"'{name}' is computed, and nothing is run")
+                    raise self._error(f"'{name}' is computed, and no code is executed")
             except JsspError:
                 if re.compile(_NESTED).match(self._code, assignment.end()):
                     raise
@@ -111,9 +109,9 @@ class _Parser:
         for name, value in self._names.items():
             change = rf"\b{name}(\[.*\])?\s*(\.(append|extend|insert|pop|remove)\(|[-+*]?=(?!=))"
             if value and isinstance(value, list | dict) and re.search(change, code):
-                raise JsspError(f"code changes '{name}', and nothing is run")
+                raise JsspError(f"code changes '{name}', and no code is executed")
         if code.strip("; \t\n"):
-            source.doubts.append("only plain data is read; the code around it is left out")
+            source.warnings.append("only literal data is read; the code around it is ignored")
 
     def _error(self, cause: str) -> JsspError:
         line = self._code.count("\n", 0, self._at) + 1
@@ -153,7 +151,7 @@ class _Parser:
             return _CONSTANTS[text]
         if not text:
             raise self._error("the data is truncated: a bracket is not closed")
-        raise self._error(f"'{text[:40]}' is no plain data, and nothing is run")
+        raise self._error(f"'{text[:40]}' is not a literal, and no code is executed")
 
     def _items(self, closer: str) -> Any:
         items, pairs = [], []
@@ -166,7 +164,7 @@ class _Parser:
             self._skip(",")
         if items and pairs:
             raise self._error("a mapping has an entry without a key")
-        return _object(pairs) if pairs else items
+        return _unique_mapping(pairs) if pairs else items
 
     def _matrix(self) -> list[list[Any]]:
         rows: list[list[Any]] = [[]]
@@ -179,9 +177,9 @@ class _Parser:
         return rows
 
     def _reshaped(self, call: str) -> list[list[Any]]:
-        """MiniZinc's `array2d(ROWS, COLUMNS, [...])`, whose index sets the model may define.
+        """Parse MiniZinc's `array2d(ROWS, COLUMNS, [...])`, whose index sets may be undefined.
 
-        A third index set is that of pairs, which stay flat in their rows.
+        The third index set of `array3d` must be that of pairs, which are flattened into the rows.
         """
         depth = int(call[5])
         sets = re.compile("([^,]*)," * depth).match(self._code, self._at)
@@ -206,6 +204,6 @@ class _Parser:
             last = whole_number(self._names.get(ends[2], ends[2]))
             size = last - int(ends[3] or 0) - int(ends[1]) + 1 if last else 0
             return size if size > 0 else None
-        counts = [v for name, v in self._names.items() if JOB_COUNT.fullmatch(plain_name(name))]
-        is_jobs = counts and plain_name(index_set) in ("job", "jobs")
+        counts = [v for name, v in self._names.items() if means(name, "job count")]
+        is_jobs = counts and simplify(index_set) in ("job", "jobs")
         return whole_number(counts[0]) if is_jobs else None

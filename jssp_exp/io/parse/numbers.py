@@ -1,5 +1,6 @@
-"""Numbers as people write them, read exactly."""
+"""Exact parsing of the numbers in cells, with any decimal and thousands separators."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
@@ -9,19 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.options import DECIMAL_MARKS, ReadOptions
+from jssp_exp.io.options import DECIMAL_SEPARATORS, ReadOptions
 
-MAX_DECIMALS = 9
-_LONGEST = 40
-# As East Asian keyboards type them.
-WIDE_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
+FULL_WIDTH_DIGITS = str.maketrans("０１２３４５６７８９．", "0123456789.")
+_MAX_LENGTH = 40
 _NUMERIC = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d{1,3})?")
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}([ '’]\d{3})+([.,]\d+)?")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
+_THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # or a thousands separator
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
+_ANNOTATED = re.compile(
+    r"[(\[*_ ]*(\d[\d.,' ]*?(?:e[-+]?\d+)?)[)\]*_†‡ ]*((?:[(±/]|\+/-).*)?", re.IGNORECASE
+)
 _GROUPED = {
-    mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(\{other}\d+)?")
-    for mark, other in (".,", ",.")
+    thousands: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{thousands}\d{{3}})+(\{decimal}\d+)?")
+    for thousands, decimal in (".,", ",.")
 }
 
 
@@ -32,11 +35,11 @@ def looks_numeric(cell: Any) -> bool:
 
 
 def whole_number(cell: Any) -> int | None:
-    """The value of `12` or `12.0`; None for anything else."""
+    """Return the value of a cell such as `12` or `12.0`, or None."""
     if type(cell) is int:
-        return cell if abs(cell) < 10**_LONGEST else None
+        return cell if abs(cell) < 10**_MAX_LENGTH else None
     text = str(cell)
-    if len(text) > _LONGEST:
+    if len(text) > _MAX_LENGTH:
         return None
     if text.isdecimal():
         return int(text)
@@ -47,115 +50,98 @@ def whole_number(cell: Any) -> int | None:
     return None
 
 
-def counts_up(cells: Sequence[Any]) -> bool:
-    """Whether the cells are 0, 1, 2 and so on, or the same from 1."""
+def is_enumeration(cells: Sequence[Any]) -> bool:
+    """Return whether the cells are consecutive integers from 0 or from 1."""
     first = whole_number(cells[0]) if cells else None
     return first in (0, 1) and all(whole_number(c) == n for n, c in enumerate(cells, first or 0))
 
 
 def clock_seconds(cell: Any) -> int | None:
-    """The length of a time typed as h:mm or h:mm:ss; None for anything else."""
+    """Return the seconds of a time written as h:mm or h:mm:ss, or None."""
     parts = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
     return 3600 * int(parts[1]) + 60 * int(parts[2]) + int(parts[3] or 0) if parts else None
 
 
+def leading_number(cell: str) -> tuple[str, bool] | None:
+    """Return the number in `930*`, `930 (1.2%)` or `945 ± 3`, and whether another follows it."""
+    found = _ANNOTATED.fullmatch(cell.translate(FULL_WIDTH_DIGITS))
+    return (found[1], bool(found[2])) if found and looks_numeric(found[1]) else None
+
+
 def as_cell(value: Any) -> Any:
-    """A value from a workbook or from Python, as a text file would have it."""
+    """Convert a value from a workbook or from Python to an int, a Decimal or a string."""
     if type(value) in (int, Decimal):
         return value
     if isinstance(value, np.floating) and value.itemsize < 8:
-        return Decimal(str(value))  # the short decimal that it was made from
+        return Decimal(str(value))  # the shortest decimal that gives this float
     if isinstance(value, float):
-        return Decimal(f"{value:.15g}")  # Excel's own precision: 0.1 + 0.2 is 0.3
+        return Decimal(f"{value:.15g}")  # Excel's precision, in which 0.1 + 0.2 is 0.3
     if isinstance(value, np.timedelta64):
         value = value.astype("timedelta64[us]").item()
     if isinstance(value, np.integer):
         return int(value)
     if isinstance(value, datetime) and value < datetime(1900, 2, 28):
-        value -= datetime(1899, 12, 31)  # Excel's date for 24 hours and more
+        value -= datetime(1899, 12, 31)  # Excel stores 24 hours or more as a date
     if isinstance(value, timedelta) and value >= timedelta(0) and not value.microseconds:
         minutes, seconds = divmod(int(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     return "" if value is None else " ".join(str(value).split())
 
 
-class Notation(NamedTuple):
-    """What settles a number like 1,234."""
+class NumberFormat(NamedTuple):
+    """A file's decimal separator, which decides the value of a number such as 1,234."""
 
-    decimal_mark: str | None  # "usual" for a point, if the file has no evidence
+    decimal: str | None  # "assumed" stands for a point that no number in the file confirms
     options: ReadOptions
 
-    def leaves_open(self, text: str) -> bool:
-        mark = self.decimal_mark
-        return has_three_decimals(text) and (mark is None or (mark == "usual" and "," in text))
+    @classmethod
+    def infer(
+        cls, cells: Iterable[Any], options: ReadOptions, assume_point: bool
+    ) -> "NumberFormat":
+        """Take the separator from the options, or else from the unambiguous numbers."""
+        if options.decimal:
+            return cls(DECIMAL_SEPARATORS[options.decimal], options)
+        evidence = set()
+        for cell in cells:
+            separators = re.findall("[.,]", cell) if isinstance(cell, str) else []
+            if separators and not _THREE_DECIMALS.fullmatch(cell):
+                last = separators[-1]
+                evidence.add({".": ",", ",": "."}[last] if separators.count(last) > 1 else last)
+        if len(evidence) == 1:
+            return cls(evidence.pop(), options)
+        return cls("assumed" if assume_point and "," not in evidence else None, options)
 
+    def is_ambiguous(self, text: str) -> bool:
+        is_unknown = self.decimal is None or (self.decimal == "assumed" and "," in text)
+        return is_unknown and bool(_THREE_DECIMALS.fullmatch(text))
 
-def notation_of(cells: Iterable[Any], options: ReadOptions, point_is_usual: bool) -> Notation:
-    """As the user says, or going by the other numbers of the file."""
-    if options.decimal:
-        return Notation(DECIMAL_MARKS[options.decimal], options)
-    evidence = set()
-    for cell in cells:
-        if (
-            isinstance(cell, str)
-            and (marks := re.findall("[.,]", cell))
-            and not has_three_decimals(cell)
-        ):
-            is_repeated = marks.count(marks[-1]) > 1
-            evidence.add({".": ",", ",": "."}[marks[-1]] if is_repeated else marks[-1])
-    if len(evidence) == 1:
-        return Notation(evidence.pop(), options)
-    return Notation("usual" if point_is_usual and "," not in evidence else None, options)
+    def parse(self, cell: Any, what: str, near: float | None = None) -> Decimal | int:
+        """Return a cell's value. `near` is its expected magnitude, if that is known."""
+        if isinstance(cell, str) and cell.isdecimal() and len(cell) <= _MAX_LENGTH:
+            return int(cell)
+        if cell in (None, ""):
+            raise JsspError(f"{'an' if what == 'end' else 'a'} {what} is missing")
+        value = Decimal(cell) if type(cell) is int else cell
+        if isinstance(cell, str):
+            value = self._parse_text(cell.translate(FULL_WIDTH_DIGITS), what, near)
+        if not isinstance(value, Decimal) or not value.is_finite():
+            raise JsspError(f"the {what} '{str(cell)[:_MAX_LENGTH]}' is not a number")
+        if value and value.adjusted() > _MAX_LENGTH:
+            raise JsspError(f"the {what} {str(value)[:_MAX_LENGTH]} is too large")
+        return value
 
-
-def has_three_decimals(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", text))
-
-
-def number_of(cell: Any, notation: Notation, what: str) -> Decimal | int:
-    if isinstance(cell, str) and cell.isdecimal() and len(cell) <= _LONGEST:
-        return int(cell)
-    if cell in (None, ""):
-        raise JsspError(f"{'an' if what == 'end' else 'a'} {what} is missing")
-    if type(cell) is int:
-        cell = Decimal(cell)
-    value = _parsed(cell.translate(WIDE_DIGITS), notation, what) if isinstance(cell, str) else cell
-    if not isinstance(value, Decimal) or not value.is_finite():
-        raise JsspError(f"the {what} '{str(cell)[:_LONGEST]}' is not a number")
-    if value and value.adjusted() > _LONGEST:
-        raise JsspError(f"the {what} {str(cell)[:_LONGEST]} is too large")
-    return value
-
-
-def duration_of(cell: Any, notation: Notation) -> Decimal | int:
-    value = number_of(cell, notation, "duration")
-    if value < 0:
-        raise JsspError(f"the duration {cell} is negative")
-    if decimals_of(value) > MAX_DECIMALS:
-        raise JsspError(f"the duration {cell} has more than {MAX_DECIMALS} decimals; round it")
-    return value
-
-
-def decimals_of(value: Decimal | int) -> int:
-    if isinstance(value, int) or not value:
-        return 0
-    _, digits, exponent = value.as_tuple()
-    trailing_zeros = len(digits) - len("".join(map(str, digits)).rstrip("0"))
-    return max(0, -int(exponent) - trailing_zeros)
-
-
-def _parsed(text: str, notation: Notation, what: str) -> Decimal | None:
-    if len(text) > _LONGEST or not looks_numeric(text):
-        return None
-    if has_three_decimals(text):
-        if notation.leaves_open(text):
-            key = notation.options.key
-            raise JsspError(
-                f"the {what} {text} may have decimals or thousands; say which mark is the "
-                f"decimal one with {key('decimal', 'point')} or {key('decimal', 'comma')}"
-            )
-        thousands = "." if notation.decimal_mark == "," else ","
-    else:
-        thousands = next((key for key, form in _GROUPED.items() if form.fullmatch(text)), " ")
-    plain = re.sub("[ '’]", "", text.replace(thousands, "")).replace(",", ".").replace("−", "-")
-    return Decimal(plain) if _PLAIN.fullmatch(plain) else None
+    def _parse_text(self, text: str, what: str, near: float | None) -> Decimal | None:
+        if len(text) > _MAX_LENGTH or not looks_numeric(text):
+            return None
+        if not _THREE_DECIMALS.fullmatch(text):
+            thousands = next((key for key, form in _GROUPED.items() if form.fullmatch(text)), " ")
+        elif near:
+            small = Decimal(text.replace(",", "."))
+            return min(small, small * 1000, key=lambda one: abs(math.log(abs(float(one)) / near)))
+        elif self.is_ambiguous(text):
+            advice = self.options.decimal_advice()
+            raise JsspError(f"the {what} {text} may have decimals or thousands; {advice}")
+        else:
+            thousands = "." if self.decimal == "," else ","
+        plain = re.sub("[ '’]", "", text.replace(thousands, "")).replace(",", ".").replace("−", "-")
+        return Decimal(plain) if _PLAIN.fullmatch(plain) else None

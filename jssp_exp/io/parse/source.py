@@ -1,4 +1,4 @@
-"""The file that is being read: its name, what the user has said of it, and our doubts."""
+"""The state of reading one file: its name, the user's options, and the warnings so far."""
 
 import logging
 from dataclasses import dataclass, field, replace
@@ -10,15 +10,29 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Source:
+    """A file that is being read."""
+
     name: str
     suffix: str
     options: ReadOptions
-    doubts: list[str] = field(default_factory=list)  # told to the user if the file is read
+    reads_schedules: bool = False  # whether the same options also apply to schedule files
+    warnings: list[str] = field(default_factory=list)  # logged only if the file is accepted
+    matched_roles: set[str] = field(default_factory=set)  # those whose named column was seen
+    ignores_encoding: bool = False  # set if a byte-order mark contradicts the user's encoding
+    has_known_format: bool = False  # set once a header has identified the format
 
-    def on_trial(self) -> "Source":
-        """For a reading that may not be chosen, whose doubts must be kept apart."""
-        return replace(self, doubts=[])
+    def tentative(self) -> "Source":
+        """Return a copy with its own warnings, for an attempt that may be discarded."""
+        return replace(self, warnings=[])
 
-    def tell(self, prefix: str) -> None:
-        for doubt in dict.fromkeys(self.doubts):
-            log.warning(f"{prefix}{doubt}")
+    def log_warnings(self, origin: object) -> None:
+        for warning in dict.fromkeys(self.warnings):
+            log.warning(f"{origin}: {warning}" if origin else warning)
+
+    @property
+    def has_durations_by_machine(self) -> bool:
+        """Whether the user says so. If schedules are read too, `by_machine` describes those."""
+        layout = self.options.layout
+        return layout == "durations_by_machine" or (
+            layout == "by_machine" and not self.reads_schedules
+        )

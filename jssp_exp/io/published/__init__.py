@@ -1,1 +1,1 @@
-"""The formats of tables of results: a module for each, and their list in `formats.py`."""
+"""Tables of published results. `sources.py` is the entry point."""

@@ -1,1 +1,0 @@
-"""What several formats of instances use."""

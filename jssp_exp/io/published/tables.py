@@ -1,0 +1,238 @@
+"""Cutting the grids of a document into tables of results, by the instances that rows name."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise, zip_longest
+from typing import Any, NamedTuple
+
+from jssp_exp.errors import JsspError
+from jssp_exp.io.parse.cells import Row
+from jssp_exp.io.parse.document import Document
+from jssp_exp.io.parse.grids import SPACES, Grid
+from jssp_exp.io.parse.headings import means
+from jssp_exp.io.parse.numbers import leading_number, looks_numeric
+from jssp_exp.io.published.cells import is_empty, replaces_makespan, strip_markup
+from jssp_exp.io.published.headings import parse_heading
+from jssp_exp.io.published.instance_names import InstanceNames
+from jssp_exp.io.published.named_columns import NamedColumns, resolve_column
+
+_MAX_BYTES = 16 * 2**20
+_RULE_CELL = re.compile(r"[-=+:─━═┼╪╇┏┓┗┛┌┐└┘├┤┬┴┳┻┡┩╞╡╒╕╘╛╤╧ ]*")
+_SUMMARY = re.compile(r"(avg|average|mean|median|total|sum|overall)\b", re.IGNORECASE)
+
+
+@dataclass
+class ResultTable:
+    """A table with one heading for each column, and a row for each result."""
+
+    headings: list[str]
+    rows: list[Row]
+    instance: int  # the column of instance names
+    sheet: str = ""
+    assumes_decimal_point: bool = True
+
+    def column(self, index: int) -> list[str]:
+        return [row.cells[index] for row in self.rows]
+
+    def title(self, index: int) -> str:
+        """Return a column's heading if that is unique, and otherwise its number."""
+        heading = self.headings[index]
+        return heading if heading and self.headings.count(heading) == 1 else str(index + 1)
+
+
+class _Section(NamedTuple):
+    above: list[Row]  # the rows of words on top, of which the last is the header
+    rows: list[Row]
+
+
+def find_result_tables(
+    document: Document, names: InstanceNames, named: NamedColumns
+) -> list[ResultTable]:
+    """Return the tables on every sheet, or those of the delimiter that fits a text best."""
+    if document.size > _MAX_BYTES:
+        raise JsspError(f"the file exceeds the limit of {_MAX_BYTES // 2**20} MB")
+    splitter = _Splitter(names, named.get("instance", [""])[0])
+    is_json = re.match(r"\s*(\[\s*[{\[]|\{\s*\")", document.text)
+    best: dict[str, tuple[tuple[bool, int, int, int], Grid, list[_Section]]] = {}
+    for grid in [_json_grid(document.data)] if is_json else document.grids:
+        if grid.delimiter in SPACES and best and best[""][0][0]:
+            break  # spaces occur in every text, so any other delimiter with a header wins
+        try:
+            sections = splitter.sections(grid.rows())
+        except JsspError:  # an unclosed quote, which running text may have
+            if document.source.suffix == ".csv" and grid.delimiter in ",;":
+                raise
+            continue
+        score = splitter.score(sections, grid.delimiter)
+        if grid.title not in best or score > best[grid.title][0]:
+            best[grid.title] = score, grid, sections
+    return [
+        t for _, grid, found in best.values() for one in found for t in splitter.tables(one, grid)
+    ]
+
+
+def _json_grid(data: Any) -> Grid:
+    """Convert a list of records, or a mapping from each instance to its record or makespan."""
+    if isinstance(data, dict):
+        lists = [item for item in data.values() if isinstance(item, list)]
+        by_name = (
+            {"": key} | (item if isinstance(item, dict) else {"makespan": item})
+            for key, item in data.items()
+        )
+        data = lists[0] if len(lists) == 1 else list(by_name)
+    records = data if isinstance(data, list) and all(isinstance(one, dict) for one in data) else []
+    keys = list(dict.fromkeys(chain.from_iterable(records)))
+    return Grid(list(enumerate([keys, *(list(map(one.get, keys)) for one in records)])), "record")
+
+
+@dataclass(frozen=True)
+class _Splitter:
+    names: InstanceNames
+    named_heading: str  # that of the instance column, if the user has given it
+
+    def _is_instance_heading(self, cell: str) -> bool:
+        return cell.casefold() == self.named_heading.casefold() != "" or means(cell, "instance")
+
+    def _instances_in(self, row: Row) -> list[int]:
+        return [at for at, cell in enumerate(row.cells) if self.names.find(cell)]
+
+    def _is_result(self, row: Row) -> bool:
+        return bool(self._instances_in(row)) and any(map(leading_number, row.cells))
+
+    def sections(self, rows: Iterable[Row]) -> list[_Section]:
+        """Start a section at each row of words, and keep those that look like tables of results."""
+        sections = [_Section([], [])]
+        for location, cells in rows:
+            row = Row(location, list(map(strip_markup, cells)))
+            filled = [cell for cell in row.cells if cell]
+            if all(map(_RULE_CELL.fullmatch, filled)):
+                continue
+            instances = {self.names.find(cell) for cell in filled} - {None}
+            has_numbers = any(map(leading_number, filled))
+            is_data = (
+                has_numbers or any(map(replaces_makespan, filled)) or all(map(is_empty, filled[1:]))
+            )
+            if instances:  # a header only if it has a column for each instance
+                is_header = len(instances) >= max(2, len(filled) / 2) and not has_numbers
+            else:
+                is_header = not is_data or any(map(self._is_instance_heading, filled))
+            if is_header:
+                if len(filled) > 1:
+                    sections += [_Section([], [])] if sections[-1].rows else []
+                    sections[-1].above.append(row)
+            elif len(filled) > 1 or (sections[-1].above and (instances or has_numbers)):
+                sections[-1].rows.append(row)
+            elif not row.cells[0] and not sections[-1].rows:
+                sections[-1].above.append(row)  # one heading over several columns
+        found = []
+        for above, body in sections:
+            header = above[-1] if above else Row("", [])
+            if len(self._instances_in(header)) > 1:
+                found.append(_transpose([header, *body]))
+            elif any(map(self._is_instance_heading, header.cells)) or any(
+                map(self._is_result, body)
+            ):
+                found.append(_Section(above, body))
+        return found
+
+    def score(self, sections: list[_Section], delimiter: str) -> tuple[bool, int, int, int]:
+        """Rate a delimiter by the results that it yields, and by how many fit their header."""
+        widths = [
+            (len(row.cells), len(above[-1].cells) if above else 0)
+            for above, rows in sections
+            for row in filter(self._is_result, rows)
+        ]
+        has_header = delimiter not in SPACES and any(header for _, header in widths)
+        return has_header, len(widths), sum(row == header for row, header in widths), len(sections)
+
+    def tables(self, section: _Section, grid: Grid) -> Iterator[ResultTable]:
+        """Yield the table of a section, or several if they are printed side by side."""
+        rows, delimiter = section.rows, grid.delimiter
+        counts = Counter(at for row in rows for at in self._instances_in(row))
+        first = min((at for at in counts if 2 * counts[at] >= max(counts.values())), default=0)
+        header = self._header(section, first, delimiter)
+        width = len(header.cells)
+        margin = int(delimiter == "|" and not any(row.cells[0] for row in (header, *rows)))
+        padded = []
+        for row in rows:
+            if len(row.cells) > width or (delimiter in SPACES and 1 < len(row.cells) < width):
+                if self._instances_in(row) or (delimiter == "," and header.location):
+                    raise _width_error(row, width, delimiter, margin)
+            else:
+                padded.append(Row(row.location, [*row.cells, *[""] * width][margin:width]))
+        if margin <= first < width:
+            headings = list(header.cells[margin:])
+            table = ResultTable(headings, padded, first - margin, grid.title, delimiter != ";")
+            yield from self._split_side_by_side(table)
+
+    def _header(self, section: _Section, instance: int, delimiter: str) -> Row:
+        """Return one heading for each column, also if the file has two rows of them, or none."""
+        widths = Counter(len(row.cells) for row in section.rows)
+        usual = max(widths, key=widths.__getitem__, default=0)
+        if not section.above:
+            return Row("", [""] * (usual if delimiter in SPACES else max(widths)))
+        *above, (location, cells) = section.above
+        lower, is_instance = list(cells), self._is_instance_heading
+        lacks_one = len(lower) == usual - 1 and not any(map(is_instance, lower[instance:][:1]))
+        if delimiter.isspace() and lacks_one:
+            lower.insert(0, "")  # pandas prints no heading above its index
+        upper = list(above[-1].cells) if above and delimiter not in SPACES else []
+        if len(upper) > instance + 1 and (not upper[instance] or is_instance(upper[instance])):
+            lower = list(_join_header_rows(upper, lower))
+        is_last_unnamed = instance == len(lower) and not any(map(is_instance, lower))
+        # After a comma or a space, a surplus cell may be half of a value, and is refused.
+        if is_last_unnamed or delimiter not in (",", *SPACES):
+            lower += [""] * (max(widths, default=0) - len(lower))
+        return Row(location, lower)
+
+    def _split_side_by_side(self, table: ResultTable) -> Iterator[ResultTable]:
+        headings, own = table.headings, table.instance
+        found = [list(map(self.names.find, table.column(at))) for at in range(len(headings))]
+        headed = [at for at, heading in enumerate(headings) if self._is_instance_heading(heading)]
+        if self.named_heading:
+            own = (resolve_column(self.named_heading, headings) or [own])[0]
+        elif headed and not any(found[own]):
+            own = headed[0]
+        else:
+            own = next((at for at in headed if any(found[at])), own)
+        starts = [own]
+        for at in range(own + 1, len(found)):
+            is_other = any(found[at]) and found[at] != found[own] and at > starts[-1] + own
+            if is_other and not any(map(looks_numeric, table.column(at))):
+                starts.append(at)
+        for first, last in pairwise([*(start - own for start in starts), len(found)]):
+            rows = [row.select(slice(first, last)) for row in table.rows]
+            rows = [r for r in rows if self.names.find(r.cells[own]) or not _is_summary(r, own)]
+            yield replace(table, headings=headings[first:last], rows=rows, instance=own)
+
+
+def _transpose(rows: list[Row]) -> _Section:
+    columns = enumerate(zip_longest(*(row.cells for row in rows), fillvalue=""), start=1)
+    turned = [Row(f"column {number}", list(cells)) for number, cells in columns if any(cells)]
+    return _Section(turned[:1], turned[1:])
+
+
+def _is_summary(row: Row, instance: int) -> bool:
+    """Return whether a row is empty, or holds the mean or total of the others."""
+    cells = [row.cells[instance]] if row.cells[instance] else row.cells
+    return not any(cells) or any(map(_SUMMARY.match, cells))
+
+
+def _width_error(row: Row, width: int, delimiter: str, margin: int) -> JsspError:
+    advice = "a value with a comma needs quotes" if delimiter == "," else "give each a heading"
+    if delimiter in SPACES:
+        advice = "separate the columns with tabs or commas"
+    return row.error(
+        f"{len(row.cells) - margin} cells under a header of {width - margin}; {advice}"
+    )
+
+
+def _join_header_rows(upper: list[str], lower: list[str]) -> Iterator[str]:
+    """Join two rows of headings. "GA" above "Best" also covers an empty cell above "Mean"."""
+    group = ""
+    for top, own in zip_longest(upper, lower, fillvalue=""):
+        is_grouped = own and not (parse_heading(own).method and parse_heading(group).method)
+        group = top or (group if is_grouped or (own and lower.count(own) > 1) else "")
+        yield f"{group} {own}".strip() if group != own else own

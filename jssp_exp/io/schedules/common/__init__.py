@@ -1,1 +1,0 @@
-"""What several formats of schedules use."""

@@ -1,0 +1,127 @@
+"""The state of reading a schedule, and the intermediate form that every format returns."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from jssp_exp.errors import JsspError
+from jssp_exp.io.layouts import ORDERS, SCHEDULE_LAYOUTS, SEQUENCES, TIMES
+from jssp_exp.io.parse.cells import Column, Locator
+from jssp_exp.io.parse.headings import means
+from jssp_exp.io.parse.numbers import NumberFormat
+from jssp_exp.io.parse.source import Source
+from jssp_exp.problem.instance import Instance
+from jssp_exp.problem.schedule import InfeasibleSchedule, format_time
+
+# The confidence in machine orders. That in start times is the share of jobs whose times ascend.
+ALMOST_ORDERS, CERTAINLY_ORDERS = 2.0, 3.0
+STATED_MAKESPAN = re.compile(
+    r"(?<!known )(?<!bound )\b(?:makespan|c_?max)\b(?: of| is)?[^\w\n]{1,6}(\d+(?:[.,]\d+)?)", re.I
+)
+# The layouts that a title or key allows, by its term in the vocabulary. Earlier ones say more.
+_LAYOUTS_BY_TITLE = {
+    "start times": TIMES,
+    "schedule": SCHEDULE_LAYOUTS,
+    "job order": ("job_orders", "job_sequence"),
+    "operation order": ("operation_orders", *SEQUENCES),
+    "machine order": ORDERS,
+    "order": (*ORDERS, *SEQUENCES),
+    "chromosome": SEQUENCES,
+    "assignment": SCHEDULE_LAYOUTS,
+}
+_ROUNDING_TOLERANCE = Decimal("1e-6")  # in ticks
+_MAX_TICKS = 2**53
+
+
+def title_rank(title: str) -> int | None:
+    """Return how specifically a title names a schedule (lower is more), or None."""
+    return next((rank for rank, term in enumerate(_LAYOUTS_BY_TITLE) if means(title, term)), None)
+
+
+@dataclass
+class Context:
+    """The instance, and what the file has stated about the schedule so far."""
+
+    instance: Instance
+    source: Source
+    layouts: Sequence[str] = SCHEDULE_LAYOUTS  # those that are still possible
+    makespan: int | None = None
+    assumes_decimal_point: bool = True
+    is_layout_stated: bool = False  # by the user, or by a title such as "start times"
+
+    def __post_init__(self) -> None:
+        if self.source.options.layout in self.layouts:
+            self.layouts, self.is_layout_stated = [str(self.source.options.layout)], True
+
+    def restrict(self, layouts: Sequence[str]) -> None:
+        self.layouts = [one for one in self.layouts if one in layouts] or self.layouts
+
+    def restrict_by_title(self, title: str) -> None:
+        if (rank := title_rank(title)) is not None:
+            layouts = list(_LAYOUTS_BY_TITLE.values())[rank]
+            self.restrict(layouts)
+            self.is_layout_stated |= layouts == TIMES
+
+    def read_makespan(self, text: str) -> bool:
+        """Record the last makespan that a text states, since earlier ones may be progress."""
+        stated = STATED_MAKESPAN.findall(text) if re.search("span|max|SPAN|MAX|Max", text) else []
+        if stated:
+            self.makespan = self.tick(stated[-1], "makespan", "the stated makespan")
+        return bool(stated)
+
+    def ticks(self, times: Column, what: str, locate: Locator) -> NDArray[np.int64]:
+        """Convert times in the instance's units to ticks."""
+        scale = self.instance.ticks_per_unit
+        integers = _integers(times.values)
+        if integers and max(max(integers), -min(integers)) * scale < _MAX_TICKS:
+            return (np.array(integers, np.int64) * scale)[times.codes]
+        numbers = NumberFormat.infer(times.values, self.source.options, self.assumes_decimal_point)
+
+        def in_ticks(cell: Any) -> int:
+            exact = Decimal(numbers.parse(cell, what)) * scale
+            if abs(exact) >= _MAX_TICKS:
+                raise JsspError(f"the {what} {cell} is too large")
+            if abs(exact - round(exact)) > _ROUNDING_TOLERANCE:
+                raise JsspError(
+                    f"the {what} {cell} is not a multiple of {format_time(self.instance, 1)}, as "
+                    "the instance's durations are"
+                )
+            return round(exact)
+
+        return np.array(times.converted_values(in_ticks, locate), np.int64)[times.codes]
+
+    def tick(self, cell: Any, what: str, location: str) -> int:
+        return int(self.ticks(Column.of([cell]), what, lambda _: location)[0])
+
+
+def _integers(cells: list[Any]) -> list[int]:
+    """Convert plain integers quickly, or return nothing if any cell is written otherwise."""
+    types = set(map(type, cells))
+    if types == {str} and "".join(cells).isdecimal():
+        with suppress(ValueError):  # an empty cell, or thousands of digits
+            return list(map(int, cells))
+    return cells if types == {int} else []
+
+
+class ParsedSchedule(NamedTuple):
+    """One interpretation of a file as a schedule."""
+
+    layout: str
+    start_times: NDArray[np.int64] | None
+    confidence: float  # that the file has this layout
+    violation: InfeasibleSchedule | None = None
+    makespan: int | None = None  # as a single number next to the rows states it
+    is_guessed: bool = False  # only their shape says what the numbers mean
+
+    @classmethod
+    def of_times(
+        cls, layout: str, times: NDArray[np.int64], instance: Instance
+    ) -> "ParsedSchedule":
+        descends = (np.diff(times) < 0) & (np.diff(instance.job) == 0)
+        return cls(layout, times, 1 - len(np.unique(instance.job[1:][descends])) / instance.jobs)
