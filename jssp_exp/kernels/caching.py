@@ -93,6 +93,3 @@ def _warn_unwritable(folder: Path) -> None:
 
 CacheImpl._locator_classes.insert(0, _Locator)
 Cache.load_overload, Cache.save_overload, Cache.flush = _load, _save, _flush
-
-
-is_placed = uses_our_cache  # ALIAS

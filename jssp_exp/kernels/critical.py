@@ -44,16 +44,15 @@ def genes_of_orders(shop: Shop, job: Ints, by_machine: Ints, genes: Ints) -> int
     """Fill in the genes and return 0, or return MISPLACED or CYCLE for invalid orders."""
     is_listed = np.zeros(shop.operations, np.bool_)
     for machine in range(shop.machines):
-        for operation in by_machine[
-            shop.machine_offset[machine] : shop.machine_offset[machine + 1]
-        ]:
+        first, stop = shop.machine_offset[machine], shop.machine_offset[machine + 1]
+        for operation in by_machine[first:stop]:
             if not 0 <= operation < shop.operations or shop.machine[operation] != machine:
                 return MISPLACED
             is_listed[operation] = True
     if not is_listed.all():
         return MISPLACED
     next_position, next_operation = shop.machine_offset.copy(), shop.first_operation.copy()
-    to_visit, waiting, placed = np.arange(shop.machines + shop.operations), shop.machines, 0
+    to_visit, waiting, scheduled = np.arange(shop.machines + shop.operations), shop.machines, 0
     while waiting:
         waiting -= 1
         machine = to_visit[waiting]
@@ -61,11 +60,11 @@ def genes_of_orders(shop: Shop, job: Ints, by_machine: Ints, genes: Ints) -> int
             operation = by_machine[next_position[machine]]
             if next_operation[job[operation]] != operation:
                 break
-            genes[placed] = job[operation]
-            placed += 1
+            genes[scheduled] = job[operation]
+            scheduled += 1
             next_position[machine] += 1
             next_operation[job[operation]] += 1
             if operation + 1 < shop.first_operation[job[operation] + 1]:
                 to_visit[waiting] = shop.machine[operation + 1]
                 waiting += 1
-    return 0 if placed == shop.operations else CYCLE
+    return 0 if scheduled == shop.operations else CYCLE

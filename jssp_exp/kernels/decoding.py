@@ -4,7 +4,7 @@ Kernels do not check array bounds, and a user's code can replace a solution's ge
 that reads a chromosome checks the genes as it reads them.
 """
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -47,7 +47,7 @@ def as_genes(shop: Shop, genes: ArrayLike) -> Ints:
     """Return a solution's genes with the length and memory layout that kernels expect."""
     array = np.asarray(genes)
     if array.dtype is not GENE and array.dtype.kind in "iu":
-        array = array.astype(np.int64).clip(-1, shop.jobs).astype(GENE)  # invalid stays invalid
+        array = array.astype(np.int64).clip(-1, shop.jobs).astype(GENE)  # so that nothing wraps
     if array.dtype is not GENE or array.shape != (shop.operations,):
         raise JsspError(INVALID_GENES)
     return np.ascontiguousarray(array)
@@ -76,8 +76,11 @@ def decode(checked_shop: Shop, genes: Ints, start_times: Ints) -> int:
 
 
 @helper
-def operations_of(shop: Shop, genes: Ints) -> Ints:
-    """Return the operation that each gene stands for: the k-th gene of a job is its k-th."""
+def operations_of(shop: Any, genes: Ints) -> Ints:
+    """Return the operation of each gene. A job's k-th gene stands for its k-th operation.
+
+    `shop` is any named tuple with the fields `jobs`, `operations` and `first_operation`.
+    """
     if len(genes) != shop.operations:
         raise JsspError(INVALID_GENES)
     next_operation = shop.first_operation.copy()

@@ -15,7 +15,9 @@ class Budget:
 
     def __post_init__(self) -> None:
         if isinstance(self.evaluations, float) and self.evaluations.is_integer():
-            object.__setattr__(self, "evaluations", int(self.evaluations))  # typed as 1e7
+            object.__setattr__(
+                self, "evaluations", int(self.evaluations)
+            )  # written as 1e7, for example
         checks.optional_whole("budget.evaluations", self.evaluations, 1)
         checks.flag("budget.stop_at_bound", self.stop_at_bound)
         if self.seconds is not None:

@@ -1,4 +1,4 @@
-"""The decorator that marks the package's own solvers and elements."""
+"""The decorator that identifies the package's own solvers and elements."""
 
 from typing import TypeVar
 

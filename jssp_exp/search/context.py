@@ -95,8 +95,6 @@ class Search:
         self._decode = bind(decode, self.shop, like=(instance.job, self.shop.duration))
         self._began = clock()
 
-    beside = property(lambda self: self.worker_contexts)  # ALIAS
-
     @cached_property
     def rng(self) -> np.random.Generator:
         """A NumPy generator whose state depends only on the seed and the instance."""

@@ -3,7 +3,7 @@
     python supervisor.py FOLDER INPUT PROGRAM ARGUMENT...
 
 Standard input closes however the run ends, even by SIGKILL, and the folder is then removed. A byte
-on standard input asks the program to stop. The exit code is printed once all its processes ended.
+on standard input asks the program to stop. The exit code is printed when all processes have ended.
 """
 
 import ctypes
@@ -24,10 +24,7 @@ _POLL_SECONDS = 0.02
 def supervise(folder: Path, input_file: Path, command: list[str]) -> None:
     if sys.platform == "linux":  # become the parent of orphans, even of those in other sessions
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
-    for number in (
-        signal.SIGINT,
-        signal.SIGTERM,
-    ):  # the program would inherit SIG_IGN, so use a handler
+    for number in signal.SIGINT, signal.SIGTERM:  # not SIG_IGN, which the program would inherit
         signal.signal(number, lambda *_: None)
     should_stop, stop_requested, stdin_closed = (threading.Event() for _ in range(3))
 

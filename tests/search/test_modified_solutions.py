@@ -1,5 +1,6 @@
 """No array from a user's code may crash a kernel, which checks no bounds."""
 
+from concurrent.futures import ThreadPoolExecutor
 from copy import deepcopy
 from dataclasses import replace
 
@@ -129,6 +130,15 @@ def test_a_rule_with_too_few_priorities_is_refused():
 
     with pytest.raises(JsspError, match="6 priorities for 36 operations"):
         new_search(FT06, init=ByJob()).create(0)
+
+
+def test_threads_that_share_a_search_context_do_not_corrupt_its_tabu_search():
+    search = new_search(load_instance("ta21"), neighborhood="tabu", neighborhood__patience=100)
+    starts = random_solutions(search, 20)
+    search.improve(starts[0])
+    with ThreadPoolExecutor(4) as executor:
+        improved = list(executor.map(search.improve, starts))
+    assert all(new.makespan < old.makespan for new, old in zip(improved, starts, strict=True))
 
 
 def test_a_search_without_numbas_compiler_is_refused(monkeypatch):

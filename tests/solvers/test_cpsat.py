@@ -2,13 +2,13 @@
 
 import _thread
 import threading
+import time
 
 import pytest
 from support import exp, stored
 
 from jssp_exp import JsspError, load_instance, rerun, solve
 from jssp_exp.report import compare
-from jssp_exp.search.context import Search
 
 INSTANCE = "random:6x6:1:3"
 
@@ -64,16 +64,20 @@ def test_a_start_that_is_missing_or_of_another_instance_is_refused(tmp_path):
 
 
 def test_ctrl_c_stops_it_before_its_limit(monkeypatch):
-    """Ctrl-C comes with the first schedule. Without a stop, this would take the whole limit."""
-    record, searches, threads = Search.record, [], threading.active_count()
+    """There is no solution callback here, since Python would also see Ctrl-C in one of those."""
+    from ortools.sat.python.cp_model import CpSolver
 
-    def record_and_interrupt(search, start_times):
-        if not searches:
-            searches.append(search)
-            _thread.interrupt_main()
-        return record(search, start_times)
+    original, seconds_used = CpSolver.solve, []
 
-    monkeypatch.setattr(Search, "record", record_and_interrupt)
+    def solve_and_interrupt(solver, model, callback):
+        threading.Timer(0.1, _thread.interrupt_main).start()
+        try:
+            return original(solver, model)
+        finally:
+            seconds_used.append(time.monotonic() - began)
+
+    monkeypatch.setattr(CpSolver, "solve", solve_and_interrupt)
+    began = time.monotonic()
     with pytest.raises(KeyboardInterrupt):
-        solve("la29", "cpsat", seconds=120, stop_at_bound=False)
-    assert searches[0].seconds_left > 0 and threading.active_count() == threads
+        solve("ta41", "cpsat", seconds=60)
+    assert seconds_used[0] < 59, "CP-SAT was left to run to its limit"

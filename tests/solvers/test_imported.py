@@ -110,7 +110,7 @@ def test_a_stored_name_never_stands_for_an_edited_instance(tmp_path, monkeypatch
     for words in ["schedule", "shop"], ["gantt", "shop"], ["check", "shop", "plan.txt"]:
         with pytest.raises(SystemExit):
             main(words)
-        assert f"give {old} for the shop as it was" in capsys.readouterr().err
+        assert f"give {old} for the instance as it was" in capsys.readouterr().err
     assert report.schedule(old).end.max() == 6
     (tmp_path / "shop.txt").unlink()
     main(["schedule", "shop"])

@@ -1,5 +1,6 @@
 """The driver of the compiled local searches. It runs them in chunks, so that time limits hold."""
 
+import threading
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -55,11 +56,18 @@ class LocalSearch:
         self.records, self.job, self.best_order = np.zeros(1, COUNTERS), job, best_order
         self.load = bind(load, *memory, like=[search.instance.job])
         self.advance = bind(advance, *memory, search.stream, like=[self.records])
+        self._lock = threading.Lock()
 
     def run(
         self, solution: Solution, search: Search, patience: int, max_evaluations: int | None
     ) -> Solution:
         """Improve a solution until `patience`, `max_evaluations` or the budget is used up."""
+        with self._lock:  # a user's solver may call this from two threads, which share the memory
+            return self._run(solution, search, patience, max_evaluations)
+
+    def _run(
+        self, solution: Solution, search: Search, patience: int, max_evaluations: int | None
+    ) -> Solution:
         left = search.evaluations_left
         limit = min(left, max_evaluations or left)
         step = max(1, CHUNK_WORK // search.shop.operations)

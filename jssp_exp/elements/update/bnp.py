@@ -74,6 +74,7 @@ class BestNonPenalized:
         population.children.append(child)
 
     def close(self, population: SpacedPopulation, search: Search) -> None:
+        """Choose the next population from the members and their children."""
         spacing = population.first_spacing * (1 - search.progress)
         # Children come first among equals, which lets the population drift on a plateau.
         ranked = sorted([*population.children, *population], key=lambda one: one.makespan)

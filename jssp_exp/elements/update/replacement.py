@@ -15,7 +15,11 @@ class Generation(Population):
 def replace_worse_parent(
     child: Solution, parents: Sequence[Solution], population: Population, elitist: bool
 ) -> None:
-    """Replace the worse parent by the child, unless elitism or the loss of the best forbids it."""
+    """Replace the worse parent by the child.
+
+    With elitism, the child must be better. Without, it only may not displace the single best
+    member.
+    """
     # A selection that draws a whole generation ahead may yield parents that were since replaced.
     present = [parent for parent in parents if parent in population] or list(population)
     worse = max(present, key=lambda parent: parent.makespan)
@@ -35,7 +39,10 @@ def assign_successor(
     elitist: bool,
     has_mothers: bool,
 ) -> None:
-    """Let a child succeed its mother or else the next member. Under elitism a parent may."""
+    """Choose the member that a child will replace: its mother, or else the next in order.
+
+    With elitism, a parent that is better than the child takes its place as the successor.
+    """
     successors = population.successors
     if has_mothers:  # the same solution may occur several times
         indices = (index for index, one in enumerate(population) if one is parents[0])
