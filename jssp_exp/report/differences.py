@@ -1,7 +1,7 @@
 """Confidence intervals of paired differences, and the sample size that a narrower one needs."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,10 @@ def describe_interval(over: str, sample_size: int) -> str:
 
 
 class PairedResults:
-    """The `column` of runs in which all values of `by` have the same instances and seeds."""
+    """Holds one column of results, grouped by the column `by` and paired by instance and seed.
+
+    All groups must have the same instances and seeds. `names` lists them.
+    """
 
     def __init__(self, runs: pd.DataFrame, by: str, column: str, over: str | None) -> None:
         self.over = sampling_unit(over, runs)
@@ -44,23 +47,23 @@ class PairedResults:
             wide.loc[single.index] = np.outer(single, np.ones(wide.shape[1]))
         self.names = wide.index.unique(by)
         self._values = wide.to_numpy().reshape(len(self.names), -1, wide.shape[1])
-        self._samples = sample_means(self._values, self.over)
-        # Its repetitions would pass for a result that never varies.
-        self._has_no_interval = self.names.isin(seedless[by]) & (self.over == SEEDS)
+        self.samples = sample_means(self._values, self.over)  # a row for each name
+        # These have no variance to estimate, since their sample repeats one result.
+        self.is_repeated = self.names.isin(seedless[by]) & (self.over == SEEDS)
 
     @property
     def description(self) -> str:
-        return describe_interval(self.over, self._samples.shape[1])
+        return describe_interval(self.over, self.samples.shape[1])
 
-    def intervals(self, ones: Sequence[Hashable], others: Sequence[Hashable]) -> pd.DataFrame:
+    def intervals(self, ones: Collection[str], others: Collection[str]) -> pd.DataFrame:
         """Return the mean difference of each pair of names, with its confidence interval."""
         first, second = self.names.get_indexer(ones), self.names.get_indexer(others)
-        samples = self._samples[first] - self._samples[second]
+        samples = self.samples[first] - self.samples[second]
         mean, half = samples.mean(axis=1), half_interval(samples)
-        half[self._has_no_interval[first] | self._has_no_interval[second]] = math.nan
+        half[self.is_repeated[first] | self.is_repeated[second]] = math.nan
         return pd.DataFrame({"difference": mean, "low": mean - half, "high": mean + half})
 
-    def differences(self, one: Hashable, other: Hashable) -> Floats:
+    def differences(self, one: str, other: str) -> Floats:
         """Return the differences of two names, with a row for each instance."""
         return self._values[self.names.get_loc(one)] - self._values[self.names.get_loc(other)]
 

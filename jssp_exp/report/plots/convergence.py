@@ -90,7 +90,12 @@ def spread_plot(runs: pd.DataFrame) -> Figure:
     count = len(runs.entry.cat.categories)
     for own, style, index in _entries(runs[runs.instance.isin(names)]):
         rows = own.instance.map(names.index) + 0.6 * (index - (count - 1) / 2) / count
-        dots = style | {"ls": "", "marker": MARKERS[index], "markersize": 4.5, "mew": 0}
+        dots: dict[str, Any] = style | {
+            "ls": "",
+            "marker": MARKERS[index],
+            "markersize": 4.5,
+            "mew": 0,
+        }
         axes.plot(own.deviation, rows, alpha=0.8, **dots)
     axes.set_yticks(range(len(names)), [printable(name)[:30] for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)

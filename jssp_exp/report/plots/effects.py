@@ -61,7 +61,7 @@ def interaction_plot(cells: pd.DataFrame) -> Figure:
             fontweight="bold" if cell.p_holm < ALPHA else "normal",
         )
     image = axes.imshow(values, cmap="RdBu_r", vmin=-limit, vmax=limit, aspect="auto")
-    figure.colorbar(image, label="Percentage points (lower is better)")
+    figure.colorbar(image, label="Percentage points\n(lower is better)")
     is_crowded = max(map(len, columns)) > 8
     rotation: dict[str, Any] = {"rotation": 30, "ha": "right"} if is_crowded else {}
     axes.set_xticks(range(len(columns)), [printable(one)[:30] for one in columns], **rotation)

@@ -20,7 +20,7 @@ from jssp_exp.report.tables import per_instance as instance_table
 from jssp_exp.words import counted, gap_as_cell, listed
 
 NO_SCHEDULE = 1e9  # the deviation of a run without a schedule, which ranks behind all others
-MAX_PAIRS_TESTED = 500_000  # for a ranking; 1,000 configurations have a few less
+MAX_PAIRS_TESTED = 500_000  # in a ranking; 1,000 configurations have 499,500
 _DIFFERENCE_COLUMNS = [Column("difference", "Diff.", fixed), Column("half_width", "+/-", fixed)]
 
 
@@ -72,16 +72,11 @@ class Comparison:
             )
         if empty := set(results.entry[results.makespan.isna()]):
             self._notes.append(f"Where {listed(empty)} found no schedule, it ranks last.")
-        self._block = "instance" if len(shared) > 1 else "seed"
         scored = results.assign(deviation=results.deviation.fillna(NO_SCHEDULE))
-        if self._block == "instance":
-            blocks, self._untested = scored.pivot_table("deviation", "fingerprint", "entry"), set()
-        else:
-            blocks = pd.DataFrame(
-                {name: _by_seed(own, self.seeds) for name, own in scored.groupby("entry")}
-            )
-            # One result, repeated for every seed, would pass for one that never varies.
-            self._untested = set(results.entry[results.seedless])
+        by_block = PairedResults(scored, "entry", "deviation", over=None)
+        self._block = by_block.over.removesuffix("s")
+        self._untested = set(by_block.names[by_block.is_repeated])
+        blocks = pd.DataFrame(by_block.samples.T, columns=by_block.names)
         ranks = pd.DataFrame(statistics.ranks(blocks), columns=blocks.columns)
         order = pd.DataFrame({"rank": ranks.mean(), "deviation": blocks.mean()})
         self.names: list[str] = list(order.sort_values(["rank", "deviation"]).index)
@@ -92,6 +87,7 @@ class Comparison:
         self._family_size = math.comb(testable, 2)
         if self._baseline is not None:
             self._family_size = 0 if self._baseline in self._untested else max(0, testable - 1)
+        # No corrected p can be smaller than this.
         self._least_p = self._family_size * statistics.smallest_wilcoxon_p(len(blocks))
 
     def _tests(self, against: str | None) -> pd.DataFrame:
@@ -101,9 +97,9 @@ class Comparison:
         if against is None:
             ones, others = np.triu_indices(count, 1)
         else:
-            fixed_one = self.names.index(against)
-            rest = np.delete(np.arange(count), fixed_one)
-            ones, others = np.minimum(fixed_one, rest), np.maximum(fixed_one, rest)
+            position = self.names.index(against)
+            rest = np.delete(np.arange(count), position)
+            ones, others = np.minimum(position, rest), np.maximum(position, rest)
         batches = []
         # Each batch has about as many pairs as there are entries, which bounds the memory.
         for batch in np.array_split(np.arange(len(ones)), 1 + len(ones) // count):
@@ -125,13 +121,13 @@ class Comparison:
         frame.insert(6, "p_holm", statistics.holm(frame.p, self._family_size))
         return frame.assign(over=self._paired.over)
 
-    def _p_against(self, against: str) -> pd.Series:
-        """Return the corrected p of each other entry's test against this one."""
+    def _p_against(self, against: str, notes: list[str]) -> pd.Series:
+        """Return each other entry's corrected p against this one, and note if it is inexact."""
         # Holm's correction depends on the other pairs, unless it raises every p to 1 anyway.
         needs_all = self._baseline is None and self._least_p < 1
-        tests = self._tests(
-            None if needs_all and self._family_size <= MAX_PAIRS_TESTED else against
-        )
+        if is_too_many := needs_all and self._family_size > MAX_PAIRS_TESTED:
+            notes.append("Only the pairs shown were tested, so the correction is conservative.")
+        tests = self._tests(None if needs_all and not is_too_many else against)
         tests = tests[(tests.label == against) | (tests.other == against)]
         return tests.p_holm.set_axis(tests.label.where(tests.label != against, tests.other))
 
@@ -152,7 +148,7 @@ class Comparison:
         best_seeds = results.groupby(["entry", "fingerprint"]).deviation.min()
         is_first = self.ranks.eq(self.ranks.min(axis=1), axis=0)
         friedman = statistics.friedman_p(self.blocks.drop(columns=list(self._untested)))
-        varying = _what_varies(self.runs)
+        notes = list(self._test_notes(f"Diff. and p are against {against}. ", friedman))
         gaps = gap_of(results.makespan, results.fingerprint.map(self._entries.lower_bounds))
         frame = pd.DataFrame(
             {
@@ -162,9 +158,9 @@ class Comparison:
                 "wins": (is_first & (self.blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
                 "seconds": by_entry.seconds.agg(_mean_of_all),
                 "runs": by_entry.size() - by_entry.published.sum(),
-                "p_holm": self._p_against(against),
+                "p_holm": self._p_against(against, notes),
                 "friedman_p": friedman,
-                **varying,
+                **_what_varies(self.runs),
                 "published": by_entry.published.first(),
                 "hardware": by_entry.hardware.agg(describe_hardware),
                 **self._differences_from(against),
@@ -189,9 +185,6 @@ class Comparison:
             *_DIFFERENCE_COLUMNS,
             Column("gap", "Gap %", gap_as_cell),
         ]
-        notes = list(self._test_notes(f"Diff. and p are against {against}. ", friedman))
-        if self._baseline is None and self._family_size > MAX_PAIRS_TESTED and self._least_p < 1:
-            notes.append("Only the pairs shown were tested, so the correction is conservative.")
         title = "Configurations by mean rank (% above the best known makespan)"
         return Table(title, frame, columns, [*notes, *self._notes], view)
 
@@ -224,7 +217,8 @@ class Comparison:
             note += f". Friedman's test: p {'' if friedman < 0.001 else '= '}{p_value(friedman)}"
         yield f"{note}."
         if self._least_p >= statistics.ALPHA:
-            advice = " --baseline LABEL tests fewer pairs." * (self._family_size >= len(self.names))
+            has_fewer = self._family_size >= len(self.names)
+            advice = " --baseline LABEL tests fewer pairs." if has_fewer else ""
             yield (
                 f"With only {counted(len(self.blocks), self._block)}, no p here can fall below "
                 f"{statistics.ALPHA}.{advice}"
@@ -250,13 +244,8 @@ def _find(label: str, entries: Entries, published: Sequence[Published]) -> str:
     return entries.find(label)
 
 
-def _by_seed(runs: pd.DataFrame, seeds: list[int]) -> pd.Series:
-    if runs.seedless.all():
-        return pd.Series(runs.deviation.iloc[0], seeds)
-    return runs.set_index("seed").deviation
-
-
 def _mean_of_all(values: pd.Series) -> float:
+    """Return the mean, or NaN if any value is missing."""
     return float(values.mean(skipna=False))
 
 

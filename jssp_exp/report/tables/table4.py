@@ -157,21 +157,22 @@ def _families_table(
             | {f"paper_{measure}": float(theirs.get(measure, math.nan)) for measure in _MEASURES}
         )
     frame = pd.DataFrame(records)
-    columns = [
-        Column((name, prefix), heading, fixed, _name(name))
-        for name in algorithms
-        for prefix, heading in [("", "Ours"), ("paper_", "Paper")][: 1 + (name in paper.NAMES)]
-    ]
+    columns = [Column("family", "Family"), Column("measure", "Measure")]
+    for name in algorithms:
+        columns.append(Column(f"{name} ours", "Ours", fixed, _name(name)))
+        if name in paper.NAMES:
+            columns.append(Column(f"{name} paper", "Paper", fixed, _name(name)))
     rows = []
     for family, own in frame.groupby("family", sort=False):
-        count, values = own.instances.iloc[0], own.set_index("algorithm")
+        count = own.instances.iloc[0]
         size = count if count == sizes[family] else f"{count} of {sizes[family]}"
         for measure, heading in _MEASURES.items():
-            row = {(n, p): values[p + measure][n] for n in algorithms for p in ("", "paper_")}
-            if is_count := measure == "avg_nr":
+            row = dict(zip(own.algorithm + " ours", own[measure], strict=True))
+            row |= zip(own.algorithm + " paper", own[f"paper_{measure}"], strict=True)
+            if measure == "avg_nr":
                 row = {key: fixed(value, 0) for key, value in row.items()}
-            rows.append({"family": f"{family} ({size})" * is_count, "measure": heading, **row})
-    columns = [Column("family", "Family"), Column("measure", "Measure"), *columns]
+                row["family"] = f"{family} ({size})"
+            rows.append({"family": "", "measure": heading} | row)
     return Table(title, frame, columns, notes, view=pd.DataFrame(rows))
 
 
