@@ -1,4 +1,4 @@
-"""The commands that messages and reports print, quoted so that they run as printed."""
+"""Quotes the commands that messages and reports print, so that they run as printed."""
 
 import json
 import re

@@ -1,4 +1,4 @@
-"""The argument parsing that jssp-report and jssp-runs share: subcommands, --runs and filters."""
+"""Parses the arguments that jssp-report and jssp-runs share: subcommands, --runs and filters."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The reports of `jssp-report` as DataFrames.
+"""These functions return the reports of `jssp-report` as DataFrames.
 
 Each function returns the frame that the command writes as CSV. `frame.attrs["notes"]` lists the
 notes of its tables, which say what runs were used and warn of anything that biases the result.

@@ -1,4 +1,4 @@
-"""The results that the paper reports, which the tables show beside ours."""
+"""Loads the results that the paper reports, which the tables show beside ours."""
 
 import csv
 

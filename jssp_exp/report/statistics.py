@@ -1,4 +1,4 @@
-"""The statistical tests of the reports. Each returns NaN if it has too little data."""
+"""Provides the statistical tests of the reports. Each returns NaN if it has too little data."""
 
 import math
 from functools import lru_cache

@@ -1,4 +1,4 @@
-"""A report's table: a frame of unrounded values, and a description of the columns to show."""
+"""Defines a report's table as a frame of unrounded values and a description of its columns."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ class Column:
 
 @dataclass
 class Table:
-    """A table as every output format receives it. Each format escapes the strings itself.
+    """Every output format takes a table. Each format escapes the strings itself.
 
     CSV files and Python callers get `frame`. The `columns` describe that frame, or `view` if the
     table shows a pivot or a subset of it. Both may be dicts of lists, which spares `jssp-exp` the

@@ -14,7 +14,7 @@ from jssp_exp.cli.report import main
 from jssp_exp.cli.runs import main as runs_main
 from jssp_exp.commands import override
 from jssp_exp.configuration.configuration import Configuration
-from jssp_exp.report import compare, effects, table2, table4
+from jssp_exp.report import compare, effects, schedule, table2, table4
 from jssp_exp.report.formats.documents import as_markdown
 from jssp_exp.report.table import Table
 
@@ -47,6 +47,16 @@ def test_the_command_for_missing_runs_makes_them(tmp_path):
     assert sorted(made.seed) == [0, 2] and set(made.config_id) == {added.id}
     assert set(zip(made.budget_evaluations, made.stop_at_bound, strict=True)) == {(20, False)}
     assert f"```sh\n{command}\n```" in as_markdown(Table.from_rows("", [], [], [command]))
+
+
+def test_the_command_for_a_missing_schedule_makes_one(tmp_path):
+    file = tmp_path / "it's a,b.txt"
+    file.write_text("2 3\n0 2 1 5 2 1\n2 2 1 5 0 1\n")
+    folder = store(tmp_path / "runs", rows("a", ft06=60))
+    with pytest.raises(JsspError, match="make one with") as error:
+        schedule(str(file), folder)
+    run(str(error.value).split("`")[1] + " algorithm=ga", tmp_path)
+    assert schedule(str(file), folder).end.max() == 13
 
 
 def test_the_flags_for_other_runs_select_them(tmp_path):

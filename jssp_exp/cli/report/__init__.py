@@ -1,4 +1,4 @@
-"""The command jssp-report. Each subcommand is a module with `add_arguments` and `run`.
+"""Defines jssp-report. Each subcommand is a module with `add_arguments` and `run`.
 
 A module's docstring is its line in --help. `run` imports what it needs, so that --help is quick.
 """

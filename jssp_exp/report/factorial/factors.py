@@ -22,7 +22,7 @@ MAX_NUMERIC_LEVELS, BINS = 8, 4  # a parameter with more values is cut into this
 
 @dataclass(frozen=True)
 class Factor:
-    """A config group, a parameter or the budget, with the values that it takes."""
+    """A factor is a config group, a parameter or the budget, with the values that it takes."""
 
     name: str
     level: pd.Series  # of each configuration; null where it has none
@@ -60,7 +60,7 @@ def _all_factors(configurations: pd.DataFrame) -> Iterator[Factor]:
         for key in keys:
             values = [format_value(node[key]) if key in (node or ()) else None for node in nodes]
             levels = pd.Series(values, index, object)
-            # Otherwise the parameter was changed along with the option, and is confounded with it.
+            # A value that is not the default is confounded with the option that it came with.
             may_split = _constants_are_defaults(group, key, names, levels)
             yield _nested(f"{group}.{key}", _binned(levels), options, may_split)
     yield _crossed(BUDGET, configurations.setting.map(lambda one: str(one.budget)))
@@ -74,9 +74,7 @@ def _options(names: pd.Series, nodes: list[Any]) -> pd.Series:
     for versions in code, classes:
         suffixes = pd.Series(versions, names.index, object)
         has_several = suffixes.groupby(options).transform("nunique") > 1
-        options = options.where(
-            ~has_several | (suffixes == ""), options.astype(str) + "@" + suffixes
-        )
+        options = options.mask(has_several & (suffixes != ""), options.astype(str) + "@" + suffixes)
     return options
 
 

@@ -19,7 +19,7 @@ MAX_UNREPLICATED = 0.5
 
 @dataclass(frozen=True)
 class Observations:
-    """The mean and the number of the runs of each configuration in each block."""
+    """Holds the mean and the number of the runs of each configuration in each block."""
 
     configuration: np.ndarray
     block: np.ndarray

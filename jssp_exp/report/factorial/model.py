@@ -20,7 +20,7 @@ BLOCKS = "the instances or seeds that it ran on"
 
 @dataclass(frozen=True)
 class Effects:
-    """The fitted main effects and interactions."""
+    """Holds the fitted main effects and interactions."""
 
     frame: pd.DataFrame  # COLUMNS, then `levels` as a tuple and `is_pair`
     unexplained: float  # the share of the variance that no term explains
@@ -78,6 +78,8 @@ def _record(term: Term, level: tuple[str, ...]) -> dict[str, object]:
 
 
 class _Model:
+    """Fits a list of terms. `columns` gives the columns of each in the design matrix."""
+
     def __init__(self, terms: list[Term], data: Observations) -> None:
         self.terms = terms
         self._design = np.hstack([term.design for term in terms])
@@ -103,9 +105,8 @@ class _Model:
                 yield [index for index in nest if abs(weights[index]).max() > TOLERANCE], parents
                 continue
             while remaining:
-                comparable = np.array(remaining)[
-                    self._fit.is_estimable(weights[remaining] - weights[remaining[0]])
-                ]
+                differences = weights[remaining] - weights[remaining[0]]
+                comparable = np.array(remaining)[self._fit.is_estimable(differences)]
                 remaining = [index for index in remaining if index not in comparable]
                 names = ", ".join(term.levels[index][0] for index in comparable)
                 if len(comparable) > 1:

@@ -13,7 +13,7 @@ from jssp_exp.report.statistics import Floats
 
 @dataclass(frozen=True)
 class Term:
-    """A main effect or an interaction in the model."""
+    """A term is a main effect or an interaction in the model."""
 
     factors: tuple[str, ...]
     levels: list[tuple[str, ...]]

@@ -1,1 +1,1 @@
-"""The output formats of a table: terminal text, Markdown, LaTeX, CSV and workbooks."""
+"""Formats a table as terminal text, Markdown, LaTeX, CSV or a workbook."""

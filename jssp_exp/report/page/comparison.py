@@ -1,4 +1,4 @@
-"""The sections of the HTML report that compare configurations: ranking, effects and convergence."""
+"""Builds the sections of the HTML report on ranking, effects and convergence."""
 
 import math
 from collections.abc import Sequence

@@ -15,7 +15,7 @@ from jssp_exp.words import counted
 
 @dataclass
 class Plot:
-    """A plot of the report, which is drawn only when it is needed."""
+    """Describes a plot of the report, which is drawn only when it is needed."""
 
     name: str  # the name of its file under --plots
     caption: str

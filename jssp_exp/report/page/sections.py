@@ -33,6 +33,7 @@ def sections_of(
     factors: str | Sequence[str] = (),
     versus: Sequence[str] = (),
 ) -> list[Section]:
+    """Return the sections that have something to show for these runs."""
     entries = Entries(chosen)
     comparison = Comparison(entries)
     if len(pair := [entries.find(label) for label in versus]) > len(set(pair)):
@@ -57,20 +58,18 @@ def _paper_sections(chosen: ChosenRuns) -> Iterator[Section]:
             if cells.dropna(subset="deviation").config_id.nunique() > 2:
                 title = f"Table 2{reading_suffix(reading)}"
                 name = f"table2_{reading}" if reading_suffix(reading) else "table2"
-                caption = f"{title}, our results beside the paper's"
-                plots = [Plot(name, caption, partial(cells_plot, cells))]
+                plots = []
                 if len(cells.dropna(subset=["finding", "claimed"])):
                     caption = f"{title}: the paper's differences beside our confidence intervals"
-                    plots.insert(
-                        0, Plot(f"{name}_claims", caption, partial(differences_plot, cells))
-                    )
+                    plots.append(Plot(f"{name}_claims", caption, partial(differences_plot, cells)))
+                caption = f"{title}: our results beside the paper's"
+                plots.append(Plot(name, caption, partial(cells_plot, cells)))
                 yield Section(title, tables, plots)
     with suppress(JsspError):
-        instance_counts = chosen.runs.dropna(subset="family").groupby("label").fingerprint.nunique()
-        widest = max(instance_counts.get("ga", 0), instance_counts.get("ss", 0))
-        added = [
-            name for name in ("memetic", "cpsat") if instance_counts.get(name, 0) >= widest > 0
-        ]
+        # These algorithms get a column if they ran on as many instances as HGA and HSS.
+        counts = chosen.runs.dropna(subset="family").groupby("label").fingerprint.nunique()
+        needed = max(counts.get("ga", 0), counts.get("ss", 0))
+        added = [name for name in ("memetic", "cpsat") if counts.get(name, 0) >= needed > 0]
         yield Section("Table 4", [table4.table(chosen, added)])
 
 

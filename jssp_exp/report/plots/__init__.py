@@ -1,1 +1,1 @@
-"""The plots of the HTML report, and the Gantt chart."""
+"""Draws the plots of the HTML report, and the Gantt chart."""

@@ -1,4 +1,4 @@
-"""The colors, fonts and file output that all plots share."""
+"""Defines the colors, fonts and file output that all plots share."""
 
 import io
 import logging
@@ -57,6 +57,3 @@ def rendered(draw: Drawing, file_format: str) -> bytes:
     if file_format != "svg" and any("Glyph" in str(warning.message) for warning in caught):
         log.warning("No installed font has all characters of the names; try the SVG format")
     return content.getvalue()
-
-
-COLOURS = COLORS  # ALIAS

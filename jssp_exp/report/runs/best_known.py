@@ -1,4 +1,4 @@
-"""The best known makespan and the lower bound of each instance, the same in every report."""
+"""Determines the best known makespan and the lower bound of each instance, for every report."""
 
 from contextlib import suppress
 from functools import cache

@@ -1,4 +1,4 @@
-"""The budgets of stored runs, and how the command line names them."""
+"""Translates between the budgets of stored runs and their names on the command line."""
 
 import re
 from collections.abc import Collection
@@ -13,7 +13,7 @@ NO_BUDGET = "none"  # as --budget names it
 
 
 class Setting(NamedTuple):
-    """The budget and search revision, which runs must share for their results to be averaged."""
+    """A setting is a budget and a search revision. Only runs that share one are averaged."""
 
     evaluations: int  # 0 means no limit, as it does for the seconds
     seconds: float
@@ -26,7 +26,7 @@ class Setting(NamedTuple):
 
     @property
     def budget_name(self) -> str:
-        """The value of --budget that selects this budget."""
+        """This value of --budget selects this budget."""
         limits = [str(self.evaluations)] if self.evaluations else []
         if self.seconds:
             limits.append(f"{self.seconds:.15g}s")
@@ -44,7 +44,7 @@ class Setting(NamedTuple):
 
     @property
     def overrides(self) -> list[str]:
-        """The arguments of `jssp-exp` that set this budget."""
+        """These arguments of `jssp-exp` set this budget."""
         if self.evaluations:
             names = [n for n in options.names("budget") if parse_budget(n) == (self.evaluations, 0)]
             words = [f"budget={names[0]}" if names else f"budget.evaluations={self.evaluations}"]

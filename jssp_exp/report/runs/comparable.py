@@ -74,7 +74,7 @@ def _designs_within(coverage: Coverage, names: list[str]) -> Iterator[_Design]:
 
 
 class Entries:
-    """The entries of a comparison. An entry is a configuration with one budget and revision.
+    """Holds the entries of a comparison, each a configuration with one budget and revision.
 
     `runs` names them in its column `entry`, and has the same instances and seeds for each. The
     column `seedless` marks imported schedules, of which one stands for all seeds.

@@ -33,7 +33,7 @@ _SETTING_COLUMNS = ["budget_evaluations", "budget_seconds", "stop_at_bound", "se
 
 @dataclass(frozen=True)
 class ChosenRuns:
-    """The runs of a folder that pass a report's filters."""
+    """Holds the runs of a folder that pass a report's filters."""
 
     folder: Path
     runs: pd.DataFrame  # the scalar columns, `setting`, `threads` and the current bounds

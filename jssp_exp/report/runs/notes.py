@@ -1,4 +1,4 @@
-"""The notes under a table that say which runs it uses, and what makes them less comparable."""
+"""Writes the notes that say which runs a table uses, and what makes them less comparable."""
 
 import json
 from collections.abc import Collection, Iterator

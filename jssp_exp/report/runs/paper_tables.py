@@ -23,7 +23,7 @@ from jssp_exp.words import counted, listed
 
 @dataclass
 class TableRuns:
-    """The runs of a table's configurations that share one setting, instances and seeds.
+    """Selects the runs of a table's configurations that share one setting, instances and seeds.
 
     The setting is the one that fills most of the table; among equals, the newest and largest.
     """
@@ -112,7 +112,7 @@ def reading_suffix(reading: str) -> str:
 
 
 class Experiment(NamedTuple):
-    """The sweep that makes one of the paper's tables."""
+    """Describes the sweep that makes one of the paper's tables."""
 
     configuration_of: Callable[..., Configuration]  # takes the overrides of one cell
     overrides: list[str]  # the arguments of `jssp-exp` that run it

@@ -1,1 +1,1 @@
-"""The tables that jssp-report prints, with one module for each report."""
+"""Builds the tables that jssp-report prints, with one module for each report."""

@@ -1,4 +1,4 @@
-"""The main effects and interactions of the elements and parameters that vary among runs."""
+"""Tabulates the main effects and interactions of the elements and parameters that vary."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

@@ -1,4 +1,4 @@
-"""The makespans of each configuration on each instance, with the best in bold."""
+"""Tabulates the makespans of each configuration on each instance, with the best in bold."""
 
 from collections.abc import Iterator, Sequence
 from functools import partial

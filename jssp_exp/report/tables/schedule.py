@@ -1,4 +1,4 @@
-"""The best stored schedule of an instance, in the names and units of its file."""
+"""Finds the best stored schedule of an instance, and lists it in the units of its file."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ from jssp_exp.words import gap_in_words, listed
 
 @dataclass(frozen=True)
 class Schedule:
-    """The start times that a run found for an instance."""
+    """Holds the start times that a run found for an instance."""
 
     instance: Instance
     start_times: list[int]
@@ -66,10 +66,11 @@ def best_schedule(chosen: ChosenRuns, name: str) -> Schedule:
     instance = _instance_named(chosen, name)
     own = chosen.runs[chosen.runs.fingerprint == instance.fingerprint]
     if own.makespan.isna().all():
-        command = chosen.sweep_command(
-            ["algorithm=auto", override("instances", name), "budget=time"]
-        )
-        raise JsspError(f"no schedule of {instance.name} is stored; make one with `{command}`")
+        error = f"no schedule of {instance.name} is stored"
+        if bundled_names(name) or _is_file(name):  # jssp-exp does not take a stored name
+            words = ["algorithm=auto", override("instances", name), "budget=time"]
+            error += f"; make one with `{chosen.sweep_command(words)}`"
+        raise JsspError(error)
     return best_schedules(chosen, [instance])[0]
 
 
@@ -88,13 +89,18 @@ def best_schedules(chosen: ChosenRuns, instances: Iterable[Instance]) -> list[Sc
     return schedules
 
 
+def _is_file(name: str) -> bool:
+    """Tell whether a name is a file, or one instance within a file as in `FILE:NAME`."""
+    return user_path(name).is_file() or user_path(name.rpartition(":")[0]).is_file()
+
+
 def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
     """Find an instance by its stored name, its bundled name, or the path of its file."""
     copies = InstanceCopies(chosen.folder)
     if len(names := bundled_names(name)) == 1 and (name == names[0] or not copies.named(name)):
         return bundled(names[0])
     unreadable = None
-    if user_path(name).is_file() or user_path(name.rpartition(":")[0]).is_file():
+    if _is_file(name):
         try:
             return load_instance(Path(name))
         except JsspError as error:

@@ -1,4 +1,4 @@
-"""The paper's Table 2: the effect of replacing one element of HGA or HSS."""
+"""Lays out the paper's Table 2, which shows the effect of replacing one element of HGA or HSS."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""The paper's Table 4: HGA and HSS against the literature, for each family of instances."""
+"""Builds the paper's Table 4, which compares HGA and HSS with the literature on each family."""
 
 import json
 import math

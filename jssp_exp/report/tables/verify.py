@@ -32,7 +32,7 @@ _COLUMNS = [
 
 @dataclass(frozen=True)
 class Verification:
-    """The outcome of checking a runs folder."""
+    """Holds the outcome of checking a runs folder."""
 
     runs: pd.DataFrame  # all stored rows, with the current bounds
     findings: pd.DataFrame  # run, finding and kind
