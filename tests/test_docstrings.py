@@ -60,6 +60,11 @@ def test_the_api_page_lists_every_exported_name():
     assert exported - set(NAMES) == set()
 
 
+@pytest.mark.parametrize("name", NAMES + MEMBERS)
+def test_the_docstring_is_complete(name):
+    assert omissions(name) == []
+
+
 def examples_of(name):
     docstring = pkgutil.resolve_name(name).__doc__ or ""
     return doctest.DocTestParser().get_doctest(docstring, {"__name__": "__main__"}, name, None, 0)
@@ -75,9 +80,3 @@ def test_the_example_gives_its_output(name, tmp_path, monkeypatch):
         verbose=False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
     )
     assert runner.run(examples_of(name), out=report.append).failed == 0, "".join(report)
-
-
-if __name__ == "__main__":
-    for public_name in NAMES + MEMBERS:
-        if omissions(public_name):
-            print(f"{public_name} lacks: {'; '.join(omissions(public_name))}")
