@@ -88,6 +88,3 @@ def _seeds(name: str) -> tuple[int, int]:
     digest = hashlib.sha256(name.encode()).digest()
     time_seed, machine_seed = int.from_bytes(digest[:8]), int.from_bytes(digest[8:16])
     return 1 + time_seed % (_MODULUS - 1), 1 + machine_seed % (_MODULUS - 1)
-
-
-shop_named, random_shops = random_instance_named, random_instances  # ALIAS

@@ -161,6 +161,3 @@ def _by_machine(instance: Instance, start: NDArray[np.int64]) -> NDArray[np.intp
     # An operation of duration 0 occupies its machine too: it may touch another, but not lie in it.
     # Ties keep the order of the operations' numbers, which agrees with every job's routing.
     return np.lexsort((instance.duration, start, instance.machine))
-
-
-named, shown = describe_operation, format_time  # ALIAS

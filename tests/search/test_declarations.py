@@ -78,6 +78,15 @@ def test_a_users_element_can_refuse_a_finished_run():
         solve("ft10", evaluations=5, overrides={"crossover": Strict(1)})
 
 
+def test_a_users_element_can_refuse_an_instance():
+    class Picky(Cycle):
+        def check_instance(self, instance):
+            raise JsspError(f"{instance.name} is too small")
+
+    with pytest.raises(JsspError, match="ft06 is too small"):
+        solve("ft06", overrides={"crossover": Picky(1)})
+
+
 @dataclass(frozen=True)
 class Sampling:
     """Evaluates random solutions, and returns its start however good they are."""
