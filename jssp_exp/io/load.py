@@ -162,6 +162,8 @@ def _with_bounds(loaded: Iterable[LoadedInstance]) -> list[LoadedInstance]:
 
 @dataclass(frozen=True)
 class _Loader:
+    """Turns specs into instances, with one set of options."""
+
     options: ReadOptions
     reads_schedules: bool = False
 
@@ -170,8 +172,10 @@ class _Loader:
         files = list(map(_as_file, specs))
         versions = tuple(map(file_version, dict.fromkeys(filter(None, files))))
         paired = {} if self.options.reader else _cached_pairs(self, versions)
-        both = zip(specs, files, strict=True)
-        return [one for s, f in both for one in (paired[f] if f in paired else self.resolve(s))]
+        loaded = []
+        for spec, file in zip(specs, files, strict=True):
+            loaded += paired[file] if file in paired else self.resolve(spec)
+        return loaded
 
     def resolve(self, spec: Spec) -> list[LoadedInstance]:
         if isinstance(spec, Instance):

@@ -46,9 +46,8 @@ def call_reader(reader: Callable[..., Any], path: Path) -> Any:
         frames = traceback.extract_tb(error.__traceback__)[1:]
         own = [frame for frame in frames if frame.filename == frames[0].filename]
         where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-        raise JsspError(
-            f"the reader {name} raised {type(error).__name__}: {error}{where}"
-        ) from error
+        cause = f"{type(error).__name__}: {error}{where}"
+        raise JsspError(f"the reader {name} raised {cause}") from error
     if result is None:
         raise JsspError(f"the reader {name} returned None; it must return the instance's data")
     return result

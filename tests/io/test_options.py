@@ -61,7 +61,7 @@ def test_reversed_pairs_apply_to_a_text(header, read):
         ("pairs.txt", {"layout": "by_machine"}, "by_machine does not fit"),
         ("pairs.txt", {"layout": "job_orders"}, "job_orders does not fit"),
         ("long.csv", {"layout": "reversed_pairs"}, "reversed_pairs does not fit"),
-        ("taillard.txt", {"layout": "machines_first"}, "holds a matrix of durations, then"),
+        ("taillard.txt", {"layout": "machines_first"}, "whose layout is times_first"),
         ("lists.json", {"columns": {"machine": "Platz"}}, "machine=Platz names no column"),
         ("long.csv", {"columns": {"start": "Ab"}}, "start=Ab names no column"),
         ("pairs.txt", {"encoding": "cp1250"}, "contradicts the file's byte-order mark"),

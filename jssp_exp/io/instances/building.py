@@ -9,7 +9,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.io.instances.choose import MATRIX_LAYOUTS
 from jssp_exp.io.instances.parsed import ParsedInstance
 from jssp_exp.io.instances.tables import NO_OPERATION_COLUMN
-from jssp_exp.io.layouts import LAYOUTS, SCHEDULE_LAYOUTS
+from jssp_exp.io.layouts import SCHEDULE_LAYOUTS
 from jssp_exp.io.parse.names import label_number
 from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.catalog import with_known_bounds
@@ -73,10 +73,9 @@ def _warn_of_assumed_order(parsed: ParsedInstance, instance: Instance, source: S
 def _unapplied(parsed: ParsedInstance, source: Source) -> dict[str, str]:
     """Return the options that do not describe the file as it was read, each with the reason."""
     options, found = source.options, {}
-    layouts = {
-        parsed.layout,
-        "pairs" if parsed.layout in ("bare_pairs", "numbered_pairs") else None,
-    }
+    layouts = {parsed.layout}
+    if parsed.layout in ("bare_pairs", "numbered_pairs"):
+        layouts.add("pairs")
     if parsed.durations_were_by_machine:
         layouts |= {"by_machine", "durations_by_machine"}
     else:
@@ -84,7 +83,7 @@ def _unapplied(parsed: ParsedInstance, source: Source) -> dict[str, str]:
     if source.reads_schedules:  # these options may be meant for the schedule files
         layouts.update(SCHEDULE_LAYOUTS)
     if options.layout and options.layout not in layouts:
-        why = f"does not fit this input, which holds {LAYOUTS[parsed.layout].description}"
+        why = f"does not fit this input, whose layout is {parsed.layout}"
         found[options.key("layout", options.layout)] = why
     if source.reads_schedules:
         return found

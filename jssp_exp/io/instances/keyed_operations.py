@@ -32,8 +32,10 @@ _LEVEL_ROLES = ("job", "operation", "machine")  # from the outermost level inwar
 
 def read_keyed_operations(data: Any, source: Source) -> list[ParsedInstance]:
     """Return the instance, or none if the levels of keys do not form one."""
-    records = dict(flatten(data, partial(_recognize, source), _keys_to_search))
-    shapes = {(len(path), *record) for path, record in records.items()}
+    found = flatten(data, partial(_recognize, source), _keys_to_search)
+    # Any other list within a job may be its routing, so its empty record must not be dropped.
+    records = {path: record for path, record in found if record or len(path) > 1}
+    shapes = {(len(path), tuple(record)) for path, record in records.items()}
     if len(shapes) != 1 or min(shapes)[0] < 2:
         return []
     check_size(len(records))
@@ -71,10 +73,9 @@ def _recognize(source: Source, path: KeyPath, value: Any) -> dict[str, KeyPath] 
         return keys if "duration" in keys else None
     if not isinstance(value, list):
         return {"duration": ()}
-    if len(path) < 2 or all(isinstance(item, dict) for item in value):
+    if all(isinstance(item, dict) for item in value):
         return None
-    # Any other list within a job may be its routing. An empty record makes the reading fail.
-    return {"machine": (0,), "duration": (1,)} if is_pair(value) else {}
+    return {"machine": (0,), "duration": (1,)} if is_pair(value) and len(path) > 1 else {}
 
 
 def _level_roles(levels: list[tuple[Any, ...]], taken: list[str]) -> list[str] | None:

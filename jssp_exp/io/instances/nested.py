@@ -10,66 +10,58 @@ or a mapping form one instance, and a file may hold several instances.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from jssp_exp.errors import JsspError
-from jssp_exp.io.errors import FLEXIBLE, NoMatch, UnknownFormatError
+from jssp_exp.io.errors import NoMatch, UnknownFormatError
 from jssp_exp.io.instances import nested_matrices
-from jssp_exp.io.instances.choose import both_orders, choose_layout
 from jssp_exp.io.instances.keyed_operations import read_keyed_operations
+from jssp_exp.io.instances.nested_items import (
+    Item,
+    Routing,
+    WholeInstance,
+    find_items,
+    is_in_other_data,
+    job_names_in,
+)
 from jssp_exp.io.instances.number_rows import read_number_rows
 from jssp_exp.io.instances.parsed import ParsedInstance
-from jssp_exp.io.instances.tables import is_instance_header, missing_columns_error, read_table
+from jssp_exp.io.instances.tables import missing_columns_error, read_table
 from jssp_exp.io.parse.cells import Column, Row
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headings import (
     find_columns,
     is_other_data,
-    matrix_titles,
     means,
     mentions_other_data,
     role_rank,
     simplify,
+    warn_ignored,
 )
 from jssp_exp.io.parse.names import join_names, normalize
 from jssp_exp.io.parse.nested import (
     KeyPath,
     containers_in,
-    flatten,
     is_container,
     is_matrix,
     is_pair_list,
     matrix_rows,
     records_table,
-    transpose_columns,
     value_at,
     warn_unused,
 )
-from jssp_exp.io.parse.numbers import looks_numeric, whole_number
+from jssp_exp.io.parse.numbers import whole_number
 from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.instance import check_size
 
 
-class _Routing(NamedTuple):
-    """The operations of one job, as pairs or as records."""
-
-    operations: list[Any]
-    entries: Sequence[str] = ()  # the keys that they come from, if they are not the whole value
-
-
-class _Whole(NamedTuple):
-    """A value that holds a whole instance. It is parsed only if it is not part of a job."""
-
-    parse: Callable[[], ParsedInstance]
-    entries: Sequence[str] = ()
-
-
 class _Found(NamedTuple):
+    """An instance, the path of its list or mapping, and the paths of the values that it uses."""
+
     parsed: ParsedInstance
     path: KeyPath
     used: list[KeyPath]
@@ -107,137 +99,16 @@ def _are_python_routings(document: Document) -> bool:
 
 
 def _read_flattened(data: Any, source: Source) -> list[ParsedInstance]:
-    """Matrices are guessed from their content only if no key says what the file holds."""
-    for recognize in (_recognize, _guess):
-        items = dict(flatten(data, partial(recognize, source), _keys_to_search))
-        if found := list(_instances(data, items, source)):
+    """Find the instances by their keys, or else by guessing matrices from their content."""
+    for may_guess in (False, True):
+        if found := list(_instances(data, find_items(data, source, may_guess), source)):
             used = [path for one in found for path in one.used]
-            warn_unused(data, used + _read_metadata(data, found, recognize is _guess), source)
+            warn_unused(data, used + _read_metadata(data, found, may_guess), source)
             return [one.parsed for one in found]
     return []
 
 
-def _keys_to_search(mapping: dict[str, Any]) -> list[str]:
-    """Skip other data, and next to a key such as "jobs" also any other matrix."""
-    keys = [key for key in containers_in(mapping) if not is_other_data(key)]
-    lists = [key for key in keys if means(key, "job list")]
-    return [key for key in keys if key in lists or not (lists and is_matrix(mapping[key]))]
-
-
-def _guess(source: Source, path: KeyPath, value: Any) -> _Whole | None:
-    if isinstance(value, dict) and not _is_in_other_data(path):
-        found = nested_matrices.guess(containers_in(value), source)
-        return _Whole(*found) if found else None
-    return None
-
-
-def _recognize(source: Source, path: KeyPath, value: Any) -> _Routing | _Whole | None:
-    if isinstance(value, dict):
-        return _recognize_mapping(source, path, value) if value else None
-    if not isinstance(value, list) or not value:
-        return None
-    if is_pair_list(value):
-        return _Routing(value)
-    if isinstance(value[0], dict):
-        return _recognize_records(source, path, value)
-    are_matrices = len(value) == 2 and all(map(nested_matrices.is_flat_matrix, value))
-    if are_matrices and not all(map(is_pair_list, value)):
-        parsers = both_orders(matrix_rows(value[0], "matrix 1"), matrix_rows(value[1], "matrix 2"))
-        return _Whole(partial(choose_layout, parsers, source, has_header=False))
-    if all(isinstance(job, list) and job and all(map(is_pair_list, job)) for job in value):
-        return _Whole(_refuse_alternatives)
-    return None
-
-
-def _refuse_alternatives() -> ParsedInstance:
-    raise JsspError(f"each operation is a list of pairs: {FLEXIBLE}")
-
-
-def _recognize_mapping(
-    source: Source, path: KeyPath, mapping: dict[str, Any]
-) -> _Routing | _Whole | None:
-    entries = containers_in(mapping)
-    if matrices := nested_matrices.find_titled(entries, source):
-        return _Whole(*matrices)
-    records = transpose_columns(entries) if is_instance_header(list(entries), source) else []
-    if records and not is_container(next(iter(records[0].values()))):
-        found = _recognize_records(source, path, records)
-        return found and found._replace(entries=list(entries))
-    first = next(iter(mapping.values()))
-    columns = find_columns(list(first), source) if isinstance(first, dict) else {}
-    if columns.keys() >= {"machine", "duration"}:  # operations by name
-        duration = list(first)[columns["duration"][0]]
-        if all(
-            isinstance(r, dict) and not is_container(r.get(duration, [])) for r in mapping.values()
-        ):
-            heading = dict(source.options.columns).get("operation", "operation")
-            records = [
-                r if "operation" in columns else {heading: k} | r for k, r in mapping.items()
-            ]
-            return _recognize_records(source, path, records)
-    return _recognize_parallel_lists(source, entries)
-
-
-def _recognize_parallel_lists(source: Source, entries: dict[str, Any]) -> _Routing | None:
-    """Recognize a job with a list of machines, and durations in a list or by machine."""
-    entries = {key: item for key, item in entries.items() if not mentions_other_data(key)}
-    lengths = {
-        key: len(item)
-        for key, item in entries.items()
-        if (
-            all(map(looks_numeric, item.values())) if isinstance(item, dict) else not _is_deep(item)
-        )
-    }
-    has_jobs = any(
-        means(key, "job list") or is_pair_list(entries[key]) for key in entries.keys() - lengths
-    )
-    if has_jobs or not (titles := matrix_titles(lengths, source.tentative())):
-        return None
-    times, route = (entries[title] for title in titles)
-    if not isinstance(route, list):
-        return None
-    times = nested_matrices.in_routing_order(times, route)
-    if len(times) != len(route):
-        raise JsspError(f"a job has {len(route)} machines and {len(times)} durations")
-    return _Routing([list(pair) for pair in zip(route, times, strict=True)], titles)
-
-
-def _is_deep(value: Any) -> bool:
-    inner = value.values() if isinstance(value, dict) else value[:1]
-    return any(map(is_container, inner))
-
-
-def _recognize_records(source: Source, path: KeyPath, items: list[Any]) -> _Routing | _Whole | None:
-    """Tell the operations of one job from a whole table, and both from a list of jobs."""
-    first = items[0]
-    columns = find_columns(list(first), source)
-    durations = [list(first.values())[index] for index in columns.get("duration", [])]
-    deep = [key for key, item in containers_in(first).items() if _is_deep(item)]
-    holds_jobs = any(not path or means(key, "job list") for key in deep)
-    table = _Whole(lambda: read_table(records_table(items, source), source))
-    if "machine" in columns and durations and not is_container(durations[0]) and not holds_jobs:
-        return _Routing(items) if len(_job_names_in(items, source)) <= 1 else table
-    if deep or any(isinstance(one, list) and len(one) > 1 for one in durations):
-        return None
-    return table if len(columns) > 1 or is_instance_header(list(first), source) else None
-
-
-def _job_names_in(operations: list[Any], source: Source) -> set[str]:
-    first = operations[0]
-    columns = find_columns(list(first), source) if isinstance(first, dict) else {}
-    if "job" not in columns:
-        return set()
-    key = list(first)[columns["job"][0]]
-    return {normalize(one.get(key)) for one in operations if isinstance(one, dict)}
-
-
-def _is_in_other_data(path: KeyPath) -> bool:
-    return any(isinstance(key, str) and mentions_other_data(key) for key in path)
-
-
-def _instances(
-    data: Any, items: dict[KeyPath, _Routing | _Whole], source: Source
-) -> Iterator[_Found]:
+def _instances(data: Any, items: dict[KeyPath, Item], source: Source) -> Iterator[_Found]:
     """Yield the instances in the order of the file."""
     groups = _group_jobs(data, items)
     jobs = {(*parent, key) for parent, group in groups.items() for key in group}
@@ -245,34 +116,36 @@ def _instances(
         job = next((path[:n] for n in range(len(path) + 1) if path[:n] in jobs), None)
         if job and (group := groups.pop(job[:-1], None)):
             yield _read_jobs(data, job[:-1], {k: (p, items[p]) for k, p in group.items()}, source)
-        elif not job and not _is_in_other_data(path):
+        elif not job and not is_in_other_data(path):
             used = [(*path, key) for key in item.entries] or [path]
-            if isinstance(item, _Whole):
+            if isinstance(item, WholeInstance):
                 yield _Found(item.parse(), path, used)
-            elif isinstance(item.operations[0], dict) and (
-                isinstance(value_at(data, path), list) or _job_names_in(item.operations, source)
-            ):
+            elif _is_table(item, value_at(data, path), source):
                 yield _Found(read_table(records_table(item.operations, source), source), path, used)
 
 
-def _group_jobs(
-    data: Any, items: dict[KeyPath, _Routing | _Whole]
-) -> dict[KeyPath, dict[Any, KeyPath]]:
+def _is_table(routing: Routing, value: Any, source: Source) -> bool:
+    """Return whether a routing outside any group of jobs is a table by itself."""
+    are_listed_records = isinstance(value, list) and isinstance(value[0], dict)
+    return are_listed_records or bool(job_names_in(routing.operations, source))
+
+
+def _group_jobs(data: Any, items: dict[KeyPath, Item]) -> dict[KeyPath, dict[Any, KeyPath]]:
     """For each list or mapping that consists of jobs, map its keys to their routings' paths."""
-    routings = [path for path, item in items.items() if path and isinstance(item, _Routing)]
-    siblings = Counter(path[:-1] for path in routings if not _is_in_other_data(path[-1:]))
+    routings = [path for path, item in items.items() if path and isinstance(item, Routing)]
+    siblings = Counter(path[:-1] for path in routings if not is_in_other_data(path[-1:]))
     groups: dict[KeyPath, dict[Any, KeyPath]] = {}
     for path in routings:
         # A routing is either the job itself, or the only routing among the job's attributes.
         is_attribute = len(path) > 1 and isinstance(path[-1], str) and siblings[path[:-1]] == 1
         if not is_attribute or items[path].entries or means(path[-2], "job list"):
             groups.setdefault(path[:-1], {})[path[-1]] = path
-        elif not _is_in_other_data(path[-1:]):
+        elif not is_in_other_data(path[-1:]):
             groups.setdefault(path[:-2], {})[path[-2]] = path
     complete: dict[KeyPath, dict[Any, KeyPath]] = {}
     for parent in sorted(groups, key=len):
         value = value_at(data, parent)
-        if _is_in_other_data(parent) or any(parent[:n] in complete for n in range(len(parent))):
+        if is_in_other_data(parent) or any(parent[:n] in complete for n in range(len(parent))):
             continue
         if isinstance(value, dict):
             keys: list[Any] = [key for key in containers_in(value) if not is_other_data(key)]
@@ -281,7 +154,7 @@ def _group_jobs(
         else:
             keys = list(range(len(value)))
         others = [key for key in keys if key not in groups[parent]]
-        wholes = (path for path, item in items.items() if isinstance(item, _Whole))
+        wholes = (path for path, item in items.items() if isinstance(item, WholeInstance))
         if not others:
             complete[parent] = groups[parent]
         elif isinstance(value, list) and not any(p[: len(parent)] == parent for p in wholes):
@@ -291,16 +164,19 @@ def _group_jobs(
 
 def _read_jobs(data: Any, parent: KeyPath, jobs: dict[Any, Any], source: Source) -> _Found:
     """Read one instance. `jobs` has the path and the routing of each job under its key."""
-    routings, names, used = [], [], []
+    routings, names, used, ignored = [], [], [], []
     for key, (path, routing) in jobs.items():
         is_mapping = routing.entries or len(path) > len(parent) + 1
         attributes = value_at(data, (*parent, key)) if is_mapping else {}
         name_key = _name_key(attributes, source)
-        own = _job_names_in(routing.operations, source)
+        own = job_names_in(routing.operations, source)
         names.append(own.pop() if own else normalize(attributes.get(name_key)))
         routings.append(routing.operations)
         used += [(*path, entry) for entry in routing.entries] or [path]
-        used += [(*parent, key, name_key)] if name_key else []
+        scalars = [k for k, item in attributes.items() if not is_container(item)]
+        used += [(*parent, key, scalar) for scalar in scalars]
+        ignored += [scalar for scalar in scalars if scalar != name_key]
+    warn_ignored("key", list(dict.fromkeys(ignored)), source)
     check_size(sum(map(len, routings)))
     if "" in names:
         names = [normalize(key) for key in jobs if isinstance(key, str)]
@@ -330,9 +206,8 @@ def _read_metadata(data: Any, found: list[_Found], is_guessed: bool) -> list[Key
     below = Counter(one.path[:n] for one in found for n in range(len(one.path) + 1))
     used = []
     for parsed, own_path, _ in found:
-        for path in (
-            own_path[:n] for n in range(len(own_path), -1, -1) if below[own_path[:n]] == 1
-        ):
+        outwards = (own_path[:length] for length in range(len(own_path), -1, -1))
+        for path in (path for path in outwards if below[path] == 1):
             value = value_at(data, path)
             fields = {simplify(key): value[key] for key in value} if isinstance(value, dict) else {}
             name = fields.get("name", fields.get("instance"))
@@ -370,7 +245,7 @@ def _nothing_found(data: Any, source: Source) -> JsspError:
         children = inner.values() if isinstance(inner, dict) else inner
         deeper = [child for child in children if is_container(child) and child]
         is_record = not deeper and isinstance(inner, dict) and inner is not data
-        if is_record and not is_instance_header(list(inner), source):
+        if is_record and not find_columns(list(inner), source).keys() >= {"machine", "duration"}:
             return missing_columns_error(Row("the innermost record", list(inner)), source, True)
         inner = max(deeper, key=len, default=None)
     keys = f" under the keys {join_names(data)}" if isinstance(data, dict) and data else ""

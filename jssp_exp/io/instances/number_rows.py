@@ -115,12 +115,18 @@ def _as_pairs(rows: Sequence[Row], source: Source) -> ParsedInstance | None:
 
 @dataclass
 class _NumberRows:
+    """The rows of one instance, and the choice of their layout."""
+
     rows: Sequence[Row]  # including the header, if there is one
     source: Source
 
     @cached_property
-    def _bare(self) -> ParsedInstance | None:
+    def _without_header(self) -> ParsedInstance | None:
         return _as_pairs(self.rows, self.source)
+
+    @property
+    def _is_classic_without_header(self) -> bool:
+        return self._without_header is not None and self._without_header.is_classic
 
     @property
     def _requested(self) -> str | None:
@@ -133,7 +139,7 @@ class _NumberRows:
         except (NotJobShopError, AmbiguousLayoutError):
             raise
         except JsspError as error:
-            if not self._bare:
+            if not self._without_header:
                 raise
             key = self.source.options.layout_keys(["bare_pairs"])
             advice = f"if {self.rows[0].location} is a job, confirm it with {key}"
@@ -145,6 +151,7 @@ class _NumberRows:
         return parsed
 
     def _choose_below(self, header: Header) -> ParsedInstance:
+        """Try the layouts that suit the shape of the rows, with the most likely one first."""
         body, jobs = self.rows[1:], header.jobs
         layouts = ["pairs", "fjs"] if len(header.row.cells) == 2 else ["fjs", "pairs"]
         layouts.insert(0 if body and have_job_labels(body) else 2, "numbered_pairs")
@@ -173,6 +180,7 @@ class _NumberRows:
         return {layout: partial(self._parse_below, header, layout) for layout in layouts}
 
     def _parse_below(self, header: Header, layout: str) -> ParsedInstance:
+        """Parse as many rows as the header announces, and account for all that follow."""
         body, are_matrices = self.rows[1:], layout in MATRIX_LAYOUTS
         count = header.jobs * (2 if are_matrices else 1)
         if not body or (are_matrices and len(body) < count):
@@ -190,9 +198,10 @@ class _NumberRows:
         return parsed
 
     def _refuse_header_or_job(self, parsed: ParsedInstance) -> None:
-        if self._bare:
+        """Refuse the rows if their first one could be a job as well as a header."""
+        if self._without_header:
             cells = " ".join(map(str, self.rows[0].cells[:8]))
-            keys = layout_advice([parsed, self._bare], self.source)
+            keys = layout_advice([parsed, self._without_header], self.source)
             raise self.rows[0].error(f"{cells} may be a header or a job; choose with {keys}")
 
     def read_without_header(self) -> ParsedInstance:
@@ -201,15 +210,19 @@ class _NumberRows:
         self._refuse_permutations()
         if parsed := self._below_column_numbers():
             return parsed
-        headed = self._long_header_parsers()
+        with_header = self._long_header_parsers()
         # A long header that gives no classic instance is more likely a job.
-        by_chance = all_that_fit(headed) if headed and not self._requested and self._bare else {}
-        by_chance = {} if any(one.is_classic for one in by_chance.values()) else by_chance
-        headed = {} if by_chance else headed
-        parsed = self._choose_without_header(headed)
+        doubtful = (
+            all_that_fit(with_header)
+            if with_header and not self._requested and self._without_header
+            else {}
+        )
+        doubtful = {} if any(one.is_classic for one in doubtful.values()) else doubtful
+        with_header = {} if doubtful else with_header
+        parsed = self._choose_without_header(with_header)
         if parsed.layout == self._requested:
             return parsed
-        if parsed.layout in headed:
+        if parsed.layout in with_header:
             self._refuse_header_or_job(parsed)
         elif not (parsed.is_classic or have_job_labels(rows)):
             if self._may_be_csv or _look_like_table(rows):
@@ -217,32 +230,33 @@ class _NumberRows:
             if parsed.layout != "bare_pairs":
                 raise rows[0].error(str(uncertain(parsed, source)))
             warning = "there is no header, so each row is read as the pairs of one job"
-            if by_chance:
-                keys = layout_advice(list(by_chance.values()), source)
+            if doubtful:
+                keys = layout_advice(list(doubtful.values()), source)
                 warning += f"; if {rows[0].location} is a header, confirm it with {keys}"
-            parsed.warnings.append(f"{warning}. {_NEEDS_HEADER}" if self._is_even else warning)
-        _check_nearly_classic(parsed, rows[1:] if parsed.layout in headed else rows, source)
+            parsed.warnings.append(
+                f"{warning}. {_NEEDS_HEADER}" if self._have_equal_widths else warning
+            )
+        _check_nearly_classic(parsed, rows[1:] if parsed.layout in with_header else rows, source)
         return parsed
 
     @property
-    def _is_even(self) -> bool:
+    def _have_equal_widths(self) -> bool:
         return len({len(row.cells) for row in self.rows}) == 1
 
     @property
     def _may_be_csv(self) -> bool:
         return not self._requested and self.source.suffix in (".csv", ".tsv")
 
-    def _choose_without_header(self, headed: Parsers) -> ParsedInstance:
+    def _choose_without_header(self, with_header: Parsers) -> ParsedInstance:
         rows, are_labelled = self.rows, have_job_labels(self.rows)
         layouts = ["bare_pairs"]
         layouts.insert(0 if are_labelled else 1, "numbered_pairs")
-        layouts += MATRIX_LAYOUTS if len(rows) % 2 == 0 and self._is_even else []
+        layouts += MATRIX_LAYOUTS if len(rows) % 2 == 0 and self._have_equal_widths else []
         layouts += ["reversed_pairs"] if self._requested == "reversed_pairs" else []
-        parsers = row_parsers(layouts, rows) | {
-            "operations": partial(_operations, rows, self.source)
-        }
+        parsers = row_parsers(layouts, rows)
+        parsers["operations"] = partial(_operations, rows, self.source)
         try:
-            return choose_layout(parsers | headed, self.source, has_header=False)
+            return choose_layout(parsers | with_header, self.source, has_header=False)
         except JsspError as error:
             if self._may_be_csv:
                 raise JsspError(f"{error}. {_NEEDS_HEADER}") from error
@@ -259,11 +273,7 @@ class _NumberRows:
         if is_stated or not is_range or len(numbers) < 3 or len(self.rows) < 3:
             return
         are_same = all(Counter(map(whole_number, row.cells)) == numbers for row in self.rows)
-        if (
-            are_same
-            and len(set(numbers.values())) == 1
-            and not (self._bare and self._bare.is_classic)
-        ):
+        if are_same and len(set(numbers.values())) == 1 and not self._is_classic_without_header:
             raise AmbiguousLayoutError(
                 f"each row is a permutation of the same {len(self.rows[0].cells)} numbers, so "
                 "these are solutions or routings, and not an instance. If a second file has the "
@@ -281,10 +291,8 @@ class _NumberRows:
             return None
         for parsed in all_that_fit(row_parsers(["pairs", "numbered_pairs"], body)).values():
             is_likely = parsed.is_classic or (len(top.cells) > 4 and not parsed.has_idle_machines)
-            if is_likely and len(top.cells) - 2 * parsed.lengths.max() in (
-                0,
-                bool(parsed.job_names),
-            ):
+            other_columns = len(top.cells) - 2 * parsed.lengths.max()
+            if is_likely and other_columns in (0, bool(parsed.job_names)):
                 parsed.warnings.append(f"{top.location} numbers the columns, and is ignored")
                 return parsed
         return None
@@ -295,8 +303,8 @@ class _NumberRows:
         jobs = whole_number(top.cells[0]) or 0
         if not 1 < jobs <= len(body) or self._requested == "bare_pairs":
             return {}
-        if self._is_even and self._requested != "pairs":
-            is_job = len(top.cells) % 2 or (self._bare and self._bare.is_classic)
+        if self._have_equal_widths and self._requested != "pairs":
+            is_job = len(top.cells) % 2 or self._is_classic_without_header
             if is_job or len(body) not in (jobs, 2 * jobs):
                 return {}
         layouts = ["pairs", *MATRIX_LAYOUTS] if len(body) == 2 * jobs else ["pairs"]
@@ -323,9 +331,8 @@ def _operations(
     roles = ["job", *["operation"] * has_steps, "machine", "duration"]
     cells = dict(zip(roles, columns, strict=True))
     parsed = from_operations(cells, lambda index: rows[index].location, source)
-    if header and (
-        len(parsed.lengths) != header.jobs or len(parsed.machine_names) > header.machines
-    ):
+    jobs, machines = len(parsed.lengths), len(parsed.machine_names)
+    if header and (jobs != header.jobs or machines > header.machines):
         raise header.row.error("the header's counts disagree with the operations that follow")
     return parsed
 

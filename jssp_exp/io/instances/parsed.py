@@ -62,13 +62,9 @@ class ParsedInstance:
         return self.machines_in_use < len(self.machine_names)
 
     def equals(self, other: "ParsedInstance") -> bool:
-        return (
-            np.array_equal(self.lengths, other.lengths)
-            and np.array_equal(self.machine, other.machine)
-            and np.array_equal(
-                self.durations.array(str, object), other.durations.array(str, object)
-            )
-        )
+        if not np.array_equal(self.lengths, other.lengths) or (self.machine != other.machine).any():
+            return False
+        return np.array_equal(self.durations.array(str, object), other.durations.array(str, object))
 
     def ticks(self, source: Source) -> tuple[NDArray[Any], int]:
         """Return the durations as integers, and the factor by which they were scaled."""
@@ -167,14 +163,8 @@ def from_machine_names(
     """Combine each job's machine names with its durations."""
     lengths, tentative = _job_lengths(routes, times), source.tentative()
     names, machine = index_machines(Column.of_rows(routes), locator_of(routes), tentative)
-    return ParsedInstance(
-        lengths,
-        machine,
-        Column.of_rows(times),
-        locator_of(times),
-        names,
-        warnings=tentative.warnings,
-    )
+    durations, warnings = Column.of_rows(times), tentative.warnings
+    return ParsedInstance(lengths, machine, durations, locator_of(times), names, warnings=warnings)
 
 
 def index_machines(

@@ -44,9 +44,8 @@ def read(document: Document) -> list[ParsedInstance] | NoMatch:
         parsed = _combine(sheets[titles[1]].rows(), sheets[titles[0]].rows(), source)
         parsed.layout = matrix_layout(list(sheets), *titles)
     elif len(titles := list(document.data_sheets)) == 2:
-        parsers = labelled_matrix_parsers(
-            sheets[titles[0]].rows(), sheets[titles[1]].rows(), source
-        )
+        first, second = (sheets[title].rows() for title in titles)
+        parsers = labelled_matrix_parsers(first, second, source)
         fits = all_that_fit(parsers)
         if source.options.layout not in parsers and not any(p.is_classic for p in fits.values()):
             if not fits:
@@ -66,10 +65,10 @@ def labelled_matrix_parsers(first: list[Row], second: list[Row], source: Source)
 
 
 def _combine(route_rows: Sequence[Row], time_rows: Sequence[Row], source: Source) -> ParsedInstance:
+    """Align the rows and columns of the two matrices, and return their instance."""
     source = source.tentative()
-    time_rows, route_rows = (
-        _move_job_column_first(_strip_margins(rows), source) for rows in (time_rows, route_rows)
-    )
+    time_rows = _move_job_column_first(_strip_margins(time_rows), source)
+    route_rows = _move_job_column_first(_strip_margins(route_rows), source)
     for rows, other in ((time_rows, route_rows), (route_rows, time_rows)):
         if len(rows) == len(other) + 1 and is_total(rows[-1].cells[0]):
             source.warnings.append(f"{rows.pop().location}: a row of totals is ignored")
@@ -128,13 +127,15 @@ def _split_labels(times: list[Row], routes: list[Row], source: Source) -> list[_
     corner, *top = times[0].cells
     is_job_corner = corner == "" or bool(role_rank("job", corner, source))
     has_headings = is_job_corner or not any(map(looks_numeric, top or [corner]))
-    has_headings |= not looks_numeric(corner) and _counts(top) and _counts(routes[0].cells[1:])
-    if not has_headings and _counts(times[0].cells) and times[0].cells == routes[0].cells:
+    has_headings |= (
+        not looks_numeric(corner) and _is_numbering(top) and _is_numbering(routes[0].cells[1:])
+    )
+    if not has_headings and _is_numbering(times[0].cells) and times[0].cells == routes[0].cells:
         source.warnings.append("the first row of both sheets is read as column numbers")
         has_headings = True
     edges = [[row.cells[0] for row in rows[has_headings:]] for rows in (times, routes)]
     has_jobs = is_job_corner or not any(map(looks_numeric, edges[0]))
-    if not has_jobs and edges[0] == edges[1] and _counts(edges[0]):
+    if not has_jobs and edges[0] == edges[1] and _is_numbering(edges[0]):
         source.warnings.append("the first column of both sheets is read as job numbers")
         has_jobs = True
     return [
@@ -147,7 +148,7 @@ def _split_labels(times: list[Row], routes: list[Row], source: Source) -> list[_
     ]
 
 
-def _counts(cells: Sequence[Any]) -> bool:
+def _is_numbering(cells: Sequence[Any]) -> bool:
     return len(cells) > 2 and is_enumeration(cells)
 
 
@@ -163,16 +164,13 @@ def _drop_extra_columns(matrix: _Matrix, other: _Matrix, source: Source) -> _Mat
     def kept(cells: Sequence[Any]) -> list[Any]:
         return strip_trailing_empty(cell for at, cell in enumerate(cells) if at not in extra)
 
-    return _Matrix(
-        kept(headings), matrix.jobs, [Row(r.location, kept(r.cells)) for r in matrix.rows]
-    )
+    rows = [Row(row.location, kept(row.cells)) for row in matrix.rows]
+    return _Matrix(kept(headings), matrix.jobs, rows)
 
 
 def _odd_columns(headings: list[Any]) -> list[int]:
     """Return the columns that break the pattern of the headings, like "Note" after O1 and O2."""
-    stems = [
-        re.sub(r"\d+(st|nd|rd|th)?|[\W_]", "", normalize(cell).casefold()) for cell in headings
-    ]
+    stems = [re.sub(r"\d+(st|nd|rd|th)?|[\W_]", "", normalize(h).casefold()) for h in headings]
     usual = [stem for stem, count in Counter(stems).most_common(1) if count > 1]
     return [at for at, stem in enumerate(stems) if usual and stem not in usual]
 

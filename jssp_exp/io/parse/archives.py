@@ -49,9 +49,8 @@ def read_files(path: Path) -> Iterator[File]:
         if content.startswith(_GZIP):
             inner = Path(path.stem) if path.suffix.lower() in (".gz", ".gzip") else path
             with gzip.open(io.BytesIO(content)) as packed:
-                yield _supported_file(
-                    inner.stem, inner.suffix, _read_limited(packed, "the unpacked file")
-                )
+                content = _read_limited(packed, "the unpacked file")
+            yield _supported_file(inner.stem, inner.suffix, content)
         elif content.startswith(_ZIP) and not is_workbook(content):
             yield from _members(zipfile.ZipFile(io.BytesIO(content)), path)
         else:

@@ -7,7 +7,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.io.errors import UnknownFormatError
 from jssp_exp.io.parse.source import Source
 
-_BYTE_ORDER_MARKS = {
+_BOM_CODECS = {
     codecs.BOM_UTF8: "utf-8",
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -22,9 +22,7 @@ _FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # around data copied from Mark
 
 def decode(content: bytes, source: Source) -> str:
     """Return the text with Unix line endings. A byte-order mark overrides the user's encoding."""
-    declared = next(
-        (name for bom, name in _BYTE_ORDER_MARKS.items() if content.startswith(bom)), ""
-    )
+    declared = next((name for bom, name in _BOM_CODECS.items() if content.startswith(bom)), "")
     given = str(source.options.encoding or "")
     if given and not codecs.lookup(given).name.startswith(declared):
         source.ignores_encoding = True

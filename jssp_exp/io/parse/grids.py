@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from jssp_exp.errors import JsspError
 from jssp_exp.io.parse.cells import Row, strip_trailing_empty
@@ -30,6 +30,7 @@ _LABELLED = re.compile(
 )
 _BRACKETED_PAIRS = re.compile(r"([(<] ?[\d.]+[, ] ?[\d.]+ ?[)>],? ?)+")
 
+T = TypeVar("T")
 NumberedRow = tuple[int, Sequence[Any]]
 
 
@@ -93,6 +94,14 @@ class Grid:
         return [line.row for line in self.lines() if line.text is None]
 
 
+class Finding(NamedTuple, Generic[T]):
+    """What a search has found in a grid, and how well the grid's delimiter fits."""
+
+    is_certain: bool  # there is a header, and the delimiter is not a space
+    score: tuple[int, ...]
+    value: T
+
+
 def text_grids(text: str) -> list[Grid]:
     """Return a grid for each delimiter that occurs near the start of a text."""
     start = text[:_HEAD_CHARACTERS].translate(_BORDERS)
@@ -101,6 +110,21 @@ def text_grids(text: str) -> list[Grid]:
         for delimiter in _DELIMITERS
         if (is_latex(start) if delimiter == "&" else delimiter in f"{start} ")
     ]
+
+
+def best_grids(
+    grids: Iterable[Grid], search: Callable[[Grid], Finding[T] | None]
+) -> list[tuple[Grid, T]]:
+    """Search each worksheet, or a text at each delimiter, and keep the best finding of each."""
+    best: dict[str, tuple[Grid, Finding[T]]] = {}
+    for grid in grids:
+        known = best[grid.title][1] if grid.title in best else None
+        if known and known.is_certain and grid.delimiter in SPACES:
+            break  # spaces occur in every text, so any other delimiter with a header wins
+        finding = search(grid)
+        if finding and (known is None or finding[:2] > known[:2]):
+            best[grid.title] = grid, finding
+    return [(grid, finding.value) for grid, finding in best.values()]
 
 
 def trim(cell: Any) -> Any:

@@ -41,9 +41,8 @@ def parse_literals(text: str, source: Source) -> Any:
             except json.JSONDecodeError as error:
                 if source.suffix in (".json", ".jsonl") or text.lstrip().startswith('{"'):
                     raise JsspError(f"line {error.lineno}: broken JSON: {error.msg}") from error
-        is_data = source.suffix in (".dzn", ".py") or _HAS_DATA.search(
-            _strip_comments(text[:_SEARCH_LIMIT])
-        )
+        start = _strip_comments(text[:_SEARCH_LIMIT])
+        is_data = source.suffix in (".dzn", ".py") or _HAS_DATA.search(start)
         return _Parser(_strip_comments(text)).document(source) if is_data else None
     except (RecursionError, DecimalException, ValueError) as error:
         raise JsspError("the data is nested too deeply, or has a number too large") from error

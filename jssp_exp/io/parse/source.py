@@ -32,7 +32,6 @@ class Source:
     @property
     def has_durations_by_machine(self) -> bool:
         """Whether the user says so. If schedules are read too, `by_machine` describes those."""
-        layout = self.options.layout
-        return layout == "durations_by_machine" or (
-            layout == "by_machine" and not self.reads_schedules
-        )
+        if self.options.layout == "by_machine":
+            return not self.reads_schedules
+        return self.options.layout == "durations_by_machine"

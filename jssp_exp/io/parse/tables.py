@@ -12,7 +12,15 @@ from numpy.typing import NDArray
 
 from jssp_exp.errors import JsspError
 from jssp_exp.io.parse.cells import Column, Row, first_true
-from jssp_exp.io.parse.grids import SPACES, Grid, NumberedRow, check_row_count, trim
+from jssp_exp.io.parse.grids import (
+    SPACES,
+    Finding,
+    Grid,
+    NumberedRow,
+    best_grids,
+    check_row_count,
+    trim,
+)
 from jssp_exp.io.parse.headings import Roles, is_unsupported, means, role_rank, warn_ignored
 from jssp_exp.io.parse.names import is_total
 from jssp_exp.io.parse.numbers import as_cell, looks_numeric, whole_number
@@ -79,18 +87,15 @@ class DataTable:
 
     def as_grid(self) -> Grid:
         rows = zip(*(c.array(lambda cell: cell, object) for c in self.columns), strict=True)
-        return Grid(
-            [(0, self.header.cells), *zip(self.row_numbers, rows, strict=False)], self.label
-        )
+        numbered = zip(self.row_numbers, rows, strict=False)
+        return Grid([(0, self.header.cells), *numbered], self.label)
 
     def data_rows(self, used: Sequence[int], names: Sequence[int], source: Source) -> "DataTable":
         """Keep the rows with data in the `used` columns. A row of totals lacks one of `names`."""
         filled = [column.array(lambda cell: cell != "") for column in self.columns]
         count_filled = np.sum(filled, axis=0, dtype=np.int32)
         is_comment = self.columns[0].array(lambda cell: str(cell)[:1] == "#") & (count_filled == 1)
-        is_rule = self._all(
-            used, lambda _, cell: cell == "" or HORIZONTAL_RULE.fullmatch(str(cell))
-        )
+        is_rule = self._all(used, lambda _, c: c == "" or HORIZONTAL_RULE.fullmatch(str(c)))
         is_remark = ~np.any([filled[index] for index in used], axis=0) & (count_filled > 0)
         is_header = self._all(used, lambda heading, cell: cell == heading)
         is_sum = ~np.all([filled[index] for index in names], axis=0)
@@ -177,17 +182,8 @@ class TableFinder:
 
     def find(self, grids: Iterable[Grid]) -> dict[str, DataTable]:
         """Return the table of each worksheet by title, or that of a text under the title ""."""
-        best: dict[str, tuple[int, Grid, list[Row]]] = {}
-        for grid in grids:
-            penalty = best[grid.title][0] if grid.title in best else 3
-            head = self.head(grid) if penalty else []
-            for index, row in enumerate(head):
-                own = self._penalty(row, head[index + 1 :], grid.delimiter)
-                if own is not None:
-                    if own < penalty:
-                        best[grid.title] = own, grid, head[: index + 1]
-                    break
-        return {title: self._table(grid, top) for title, (_, grid, top) in best.items()}
+        found = best_grids(grids, self._find_header)
+        return {grid.title: self._table(grid, top) for grid, top in found}
 
     def head(self, grid: Grid) -> list[Row]:
         """Return the first rows. If spaces separate cells, the words of a heading are rejoined."""
@@ -195,21 +191,27 @@ class TableFinder:
             return grid.head()
         return [Row(row.location, self._join_headings(list(row.cells))) for row in grid.head()]
 
-    def _penalty(self, header: Row, below: list[Row], delimiter: str) -> int | None:
-        """Rate a row as a header from 0 (certain) to 2, or return None if it is none."""
-        cells, source = header.cells, self.source
-        if (delimiter and all(map(looks_numeric, cells[:20]))) or not self.is_header(cells, source):
-            return None
-        if delimiter not in SPACES:
+    def _find_header(self, grid: Grid) -> Finding[list[Row]] | None:
+        """Return the rows up to the first header."""
+        head = self.head(grid)
+        for end, row in enumerate(head, start=1):
+            is_numeric = grid.delimiter and all(map(looks_numeric, row.cells[:20]))
+            if not is_numeric and self.is_header(row.cells, self.source):
+                if grid.delimiter not in SPACES:
+                    return Finding(True, (), head[:end])
+                if score := self._confirmation(row.cells, head[end:]):
+                    return Finding(False, (score,), head[:end])
+        return None
+
+    def _confirmation(self, words: Sequence[str], below: list[Row]) -> int:
+        """Rate from 0 to 2 how well the rows below show that words are a header, not a sentence."""
+        if words[0].startswith("#") or not any(role_rank("job", w, self.source) for w in words):
             return 0
-        # Spaces also separate the words of a sentence, so the rows below must confirm a header.
-        if cells[0].startswith("#") or not any(role_rank("job", cell, source) for cell in cells):
-            return None
         widths = [len(r.cells) for r in below if not HORIZONTAL_RULE.fullmatch("".join(r.cells))]
-        width, known = len(cells), sum(self._has_role(re.sub(r"[\W_]*\d+", "", c)) for c in cells)
+        width, known = len(words), sum(self._has_role(re.sub(r"[\W_]*\d+", "", w)) for w in words)
         if widths and max(widths) == width and widths[0] > min(2, width - 1):
-            return 1 if known >= min(3, width) or len(set(widths)) == 1 else None
-        return 2 if known == width <= len(self.roles) else None
+            return 2 if known >= min(3, width) or len(set(widths)) == 1 else 0
+        return 1 if known == width <= len(self.roles) else 0
 
     def _table(self, grid: Grid, top: list[Row]) -> DataTable:
         *above, header = top

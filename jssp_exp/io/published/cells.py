@@ -9,6 +9,7 @@ from jssp_exp.io.parse.names import normalize
 from jssp_exp.io.parse.numbers import NumberFormat, leading_number, whole_number
 
 _MARKUP = re.compile(r"<sup>.*?</sup>|</?[a-z]+ ?/?>|(?<=\])\([^()]*\)|\*\*|`|\$|\\(?:math|text)bf")
+_ENCLOSED = re.compile(r"__(.+)__|\*(.+)\*|\[(.+)\]|\{(.+)\}")
 _EMPTY = re.compile(r"[-–—?/x ]*|#?n\.?/?a\.?|nan|<na>|null|none", re.IGNORECASE)
 _UNSOLVED = re.compile(
     r"un(solved|known|sat\w*)|in(feasible|valid)|fail(ed|ure)?|error|crash(ed)?|oom|dnf"
@@ -26,9 +27,7 @@ def strip_markup(cell: Any) -> str:
     if text.isalnum():
         return text
     text = _MARKUP.sub("", re.sub(r"<br ?/?>", " ", text)).replace("\\times", "x").strip()
-    inner = (
-        None if _is_interval(text) else re.fullmatch(r"__(.+)__|\*(.+)\*|\[(.+)\]|\{(.+)\}", text)
-    )
+    inner = None if _is_interval(text) else _ENCLOSED.fullmatch(text)
     return " ".join((next(filter(None, inner.groups())) if inner else text).split())
 
 
@@ -49,6 +48,10 @@ def is_unsolved(cell: str) -> bool:
 def replaces_makespan(cell: str) -> bool:
     """Return whether a cell stands in place of a makespan, as "unsolved" or "timeout" does."""
     return is_unsolved(cell) or bool(_NO_MAKESPAN.fullmatch(cell))
+
+
+def has_value(cell: str) -> bool:
+    return not is_empty(cell) and not replaces_makespan(cell)
 
 
 def parse_bool(cell: str) -> bool | None:

@@ -104,11 +104,7 @@ class ColumnRoles:
         values = []
         for row in rows:
             cell, bounds = row.cells[index], self.names.bounds(row.cells[self.table.instance])
-            if (
-                bounds
-                and bounds.best_known
-                and not (cells.is_empty(cell) or cells.replaces_makespan(cell))
-            ):
+            if bounds and bounds.best_known and cells.has_value(cell):
                 try:
                     value = float(cells.parse_result(cell, "", self.numbers, bounds.best_known))
                 except JsspError:
@@ -160,9 +156,7 @@ class ColumnRoles:
         likely = [at for at, share in shares.items() if share > _IGNORED_UP_TO]
         columns = sorted([*headed, *likely])
         if not columns:
-            raise self._refusal(
-                "no column was recognized as holding makespans", [], NoMakespansError
-            )
+            raise self._refusal("no column was recognized as makespans", [], NoMakespansError)
         groups = self._by_method(columns)
         kinds = {bool(set(group) & set(headed)) for group in groups.values()}
         is_mixed = len(groups) > 1 and ("" in groups or len(kinds) > 1 or bool(self.labels))
@@ -198,9 +192,8 @@ class ColumnRoles:
             return MethodColumns(self._method_name(columns[0]), columns)
         if max(map(len, (plain, averages, bests))) > 1 or bool(plain) == bool(averages or bests):
             raise self._refusal(_UNCLEAR, columns)
-        return MethodColumns(
-            name, plain or averages or bests, bests[0] if averages and bests else None
-        )
+        best = bests[0] if averages and bests else None
+        return MethodColumns(name, plain or averages or bests, best)
 
     def _check_plausibility(self) -> None:
         """Ignore a method whose columns hold no makespans. Refuse it if it is named or the last."""
@@ -217,18 +210,15 @@ class ColumnRoles:
                     break
 
     def _implausibility(self, index: int, rows: list[Row]) -> str | None:
+        """Say why a column as a whole cannot hold makespans, or return None."""
         values = [pair for pair in self._values(index, rows) if pair[0] > 0]  # 0 marks a failure
         wrong = [(value, bounds) for value, bounds in values if not bounds.is_plausible(value)]
         if len(wrong) > max(1, len(values) / 2):
             value, bounds = wrong[0]
             side = "below the lower bound" if value < bounds.lower else "far above the best known"
             return f"most of its numbers are implausible, such as {value:g}, which is {side}"
-        differing = [(value, bounds) for value, bounds in values if value != bounds.best_known]
-        if (
-            self._measure(index) == "bound"
-            and differing
-            and all(v <= b.lower for v, b in differing)
-        ):
+        at_most_bound = [value <= b.lower for value, b in values if value != b.best_known]
+        if self._measure(index) == "bound" and at_most_bound and all(at_most_bound):
             return "its numbers are lower bounds"
         return None
 
@@ -253,10 +243,9 @@ class ColumnRoles:
         """A status whose heading names no method applies to the whole row."""
         for at in self._assign("status", self._is_status):
             owner, (measure, _, name, _) = self._owner(at), self._headings[at]
-            is_foreign = name and any(
-                o.method == name and o.measure != measure for o in self._headings
-            )
-            for method in [owner] if owner else [] if is_foreign else self.methods:
+            others = (one for one in self._headings if one.measure != measure)
+            is_of_unread_method = name and any(one.method == name for one in others)
+            for method in [owner] if owner else [] if is_of_unread_method else self.methods:
                 method.statuses.append(at)
 
     def _is_status(self, index: int) -> bool:
@@ -287,9 +276,8 @@ class ColumnRoles:
     def _method_name(self, index: int) -> str:
         """Return the whole heading, unless it also names the measure."""
         heading = self._headings[index]
-        return (
-            self.table.headings[index] if heading.method and not heading.measure else heading.method
-        )
+        is_name = heading.method and not heading.measure
+        return self.table.headings[index] if is_name else heading.method
 
     def _refusal(
         self, cause: str, likely: list[int], kind: type[JsspError] = JsspError

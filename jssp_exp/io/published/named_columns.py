@@ -34,9 +34,8 @@ def parse_named_columns(given: str | Mapping[str, Any] | Sequence[str] | None) -
     pairs: list[tuple[str, Any]] = []
     if isinstance(given, Mapping):
         for role, value in given.items():
-            pairs += [
-                (role, one) for one in (value if isinstance(value, list | tuple) else [value])
-            ]
+            headings = value if isinstance(value, list | tuple) else [value]
+            pairs += [(role, heading) for heading in headings]
     elif isinstance(given, str | list | tuple | None):
         texts = [given] if isinstance(given, str) else map(str, given or ())
         for item in (item for text in texts for item in re.split(r",(?= *\w+ *=)", text)):
@@ -45,9 +44,7 @@ def parse_named_columns(given: str | Mapping[str, Any] | Sequence[str] | None) -
                 raise JsspError(f"write {FLAG} as ROLE=HEADING, such as makespan={item}")
             pairs.append((role.strip(), heading))
     else:
-        raise JsspError(
-            "published_columns takes a heading for each role, as in {'makespan': 'Ours'}"
-        )
+        raise JsspError("published_columns maps roles to headings, as in {'makespan': 'Ours'}")
     named: NamedColumns = {}
     for role, heading in pairs:
         if role not in _ROLES:

@@ -18,7 +18,7 @@ from jssp_exp.io.errors import located
 from jssp_exp.io.parse.cells import Row
 from jssp_exp.io.parse.names import join_names
 from jssp_exp.io.parse.numbers import leading_number, looks_numeric
-from jssp_exp.io.published.cells import is_empty, parse_result, replaces_makespan
+from jssp_exp.io.published.cells import has_value, is_empty, parse_result, replaces_makespan
 from jssp_exp.io.published.columns import ColumnRoles, MethodColumns
 from jssp_exp.io.published.headings import parse_heading
 from jssp_exp.io.published.named_columns import EACH_ROW, columns_flag
@@ -56,14 +56,12 @@ def read_methods(roles: ColumnRoles) -> list[PublishedMethod]:
         label = " ".join(filter(None, (row.cells[at] for at in roles.labels)))
         key = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
         rows_by_label.setdefault(spellings.setdefault(key, label), []).append(row)
-    has_names = len(roles.methods) > 1 or not roles.labels
-    return [
-        _read_method(
-            f"{label} {columns.name}".strip() if has_names else label, columns, rows, roles
-        )
-        for label, rows in rows_by_label.items()
-        for columns in roles.methods
-    ]
+    is_label_enough = roles.labels and len(roles.methods) == 1
+    methods = []
+    for (label, rows), columns in product(rows_by_label.items(), roles.methods):
+        name = label if is_label_enough else f"{label} {columns.name}".strip()
+        methods.append(_read_method(name, columns, rows, roles))
+    return methods
 
 
 def _read_method(
@@ -108,7 +106,7 @@ def _read_result(
             return parse_result(row.cells[at], what, roles.numbers, near)
 
     def makespan(at: int | None) -> Decimal | None:
-        if at is None or is_empty(row.cells[at]) or replaces_makespan(row.cells[at]):
+        if at is None or not has_value(row.cells[at]):
             return None
         return number(at, "makespan", bounds.best_known if bounds else None)
 
@@ -122,9 +120,8 @@ def _read_result(
         keys = [row.location] if roles.is_each_row_a_run else [row.cells[at] for at in roles.seeds]
         seed = " ".join([*keys, *[roles.table.title(column)] * (len(columns.makespans) > 1)])
     hardware = next((row.cells[at] for at in roles.hardware if not is_empty(row.cells[at])), None)
-    return PublishedResult(
-        instance, best if value is None else value, seconds, hardware, best, seed
-    )
+    value = best if value is None else value
+    return PublishedResult(instance, value, seconds, hardware, best, seed)
 
 
 def _duplicate_advice(rows: Sequence[Row], roles: ColumnRoles) -> str:

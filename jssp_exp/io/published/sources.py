@@ -27,8 +27,7 @@ ENGINES = {
     "cp_optimizer": "CP Optimizer 22.1.1",
     "cp_sat": "CP-SAT 9.15",
 }
-_ENGINE_SECONDS = 600.0
-_ENGINE_HARDWARE = "4-core Intel i7-1185G7"
+_ENGINE_SETUP = 600.0, "4-core Intel i7-1185G7"  # the seconds and the hardware of each run
 
 
 def read_published(spec: Any, names: InstanceNames, named: NamedColumns) -> list[PublishedMethod]:
@@ -50,9 +49,7 @@ def _read_engine(name: str) -> PublishedMethod:
     with (INSTANCES / "engines.csv").open(newline="") as file:
         makespans = {row["instance"]: row[name] for row in csv.DictReader(file)}
     results = [
-        PublishedResult(
-            instance, Decimal(text) if text else None, _ENGINE_SECONDS, _ENGINE_HARDWARE
-        )
+        PublishedResult(instance, Decimal(text) if text else None, *_ENGINE_SETUP)
         for instance, text in makespans.items()
     ]
     origin = f"{ENGINES[name]} in JSPLib's comparison, as of August 2026"

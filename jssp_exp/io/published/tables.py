@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 from jssp_exp.errors import JsspError
 from jssp_exp.io.parse.cells import Row
 from jssp_exp.io.parse.document import Document
-from jssp_exp.io.parse.grids import SPACES, Grid
+from jssp_exp.io.parse.grids import SPACES, Finding, Grid, best_grids
 from jssp_exp.io.parse.headings import means
+from jssp_exp.io.parse.nested import KeyPath, flatten
 from jssp_exp.io.parse.numbers import leading_number, looks_numeric
 from jssp_exp.io.published.cells import is_empty, replaces_makespan, strip_markup
 from jssp_exp.io.published.headings import parse_heading
@@ -53,44 +54,37 @@ def find_result_tables(
     """Return the tables on every sheet, or those of the delimiter that fits a text best."""
     if document.size > _MAX_BYTES:
         raise JsspError(f"the file exceeds the limit of {_MAX_BYTES // 2**20} MB")
-    splitter = _Splitter(names, named.get("instance", [""])[0])
+    splitter = _Splitter(names, named.get("instance", [""])[0], document.source.suffix == ".csv")
     is_json = re.match(r"\s*(\[\s*[{\[]|\{\s*\")", document.text)
-    best: dict[str, tuple[tuple[bool, int, int, int], Grid, list[_Section]]] = {}
-    for grid in [_json_grid(document.data)] if is_json else document.grids:
-        if grid.delimiter in SPACES and best and best[""][0][0]:
-            break  # spaces occur in every text, so any other delimiter with a header wins
-        try:
-            sections = splitter.sections(grid.rows())
-        except JsspError:  # an unclosed quote, which running text may have
-            if document.source.suffix == ".csv" and grid.delimiter in ",;":
-                raise
-            continue
-        score = splitter.score(sections, grid.delimiter)
-        if grid.title not in best or score > best[grid.title][0]:
-            best[grid.title] = score, grid, sections
-    return [
-        t for _, grid, found in best.values() for one in found for t in splitter.tables(one, grid)
-    ]
+    found = best_grids([_json_grid(document.data)] if is_json else document.grids, splitter.search)
+    sections = ((section, grid) for grid, sections in found for section in sections)
+    return [table for section, grid in sections for table in splitter.tables(section, grid)]
 
 
 def _json_grid(data: Any) -> Grid:
     """Convert a list of records, or a mapping from each instance to its record or makespan."""
-    if isinstance(data, dict):
-        lists = [item for item in data.values() if isinstance(item, list)]
-        by_name = (
-            {"": key} | (item if isinstance(item, dict) else {"makespan": item})
-            for key, item in data.items()
-        )
-        data = lists[0] if len(lists) == 1 else list(by_name)
-    records = data if isinstance(data, list) and all(isinstance(one, dict) for one in data) else []
+    lists = (
+        [one for one in data.values() if isinstance(one, list)] if isinstance(data, dict) else []
+    )
+    records = []
+    for (key,), item in flatten(lists[0] if len(lists) == 1 else data, _child):
+        name = {"": key} if isinstance(key, str) else {}
+        records.append(name | (item if isinstance(item, dict) else {"makespan": item}))
     keys = list(dict.fromkeys(chain.from_iterable(records)))
     return Grid(list(enumerate([keys, *(list(map(one.get, keys)) for one in records)])), "record")
 
 
+def _child(path: KeyPath, value: Any) -> Any:
+    return ("" if value is None else value) if path else None
+
+
 @dataclass(frozen=True)
 class _Splitter:
+    """Splits a grid into tables. A row that names a known instance is a result."""
+
     names: InstanceNames
     named_heading: str  # that of the instance column, if the user has given it
+    is_csv: bool
 
     def _is_instance_heading(self, cell: str) -> bool:
         return cell.casefold() == self.named_heading.casefold() != "" or means(cell, "instance")
@@ -101,7 +95,24 @@ class _Splitter:
     def _is_result(self, row: Row) -> bool:
         return bool(self._instances_in(row)) and any(map(leading_number, row.cells))
 
-    def sections(self, rows: Iterable[Row]) -> list[_Section]:
+    def search(self, grid: Grid) -> Finding[list[_Section]] | None:
+        """Rate a grid by the results that it yields, and by how many fit their header."""
+        try:
+            sections = self._sections(grid.rows())
+        except JsspError:  # an unclosed quote, which running text may have
+            if self.is_csv and grid.delimiter in ",;":
+                raise
+            return None
+        widths = [
+            (len(row.cells), len(above[-1].cells) if above else 0)
+            for above, rows in sections
+            for row in filter(self._is_result, rows)
+        ]
+        is_certain = grid.delimiter not in SPACES and any(header for _, header in widths)
+        score = len(widths), sum(row == header for row, header in widths), len(sections)
+        return Finding(is_certain, score, sections)
+
+    def _sections(self, rows: Iterable[Row]) -> list[_Section]:
         """Start a section at each row of words, and keep those that look like tables of results."""
         sections = [_Section([], [])]
         for location, cells in rows:
@@ -111,9 +122,8 @@ class _Splitter:
                 continue
             instances = {self.names.find(cell) for cell in filled} - {None}
             has_numbers = any(map(leading_number, filled))
-            is_data = (
-                has_numbers or any(map(replaces_makespan, filled)) or all(map(is_empty, filled[1:]))
-            )
+            has_results = has_numbers or any(map(replaces_makespan, filled))
+            is_data = has_results or all(map(is_empty, filled[1:]))
             if instances:  # a header only if it has a column for each instance
                 is_header = len(instances) >= max(2, len(filled) / 2) and not has_numbers
             else:
@@ -129,23 +139,12 @@ class _Splitter:
         found = []
         for above, body in sections:
             header = above[-1] if above else Row("", [])
+            is_headed = any(map(self._is_instance_heading, header.cells))
             if len(self._instances_in(header)) > 1:
                 found.append(_transpose([header, *body]))
-            elif any(map(self._is_instance_heading, header.cells)) or any(
-                map(self._is_result, body)
-            ):
+            elif is_headed or any(map(self._is_result, body)):
                 found.append(_Section(above, body))
         return found
-
-    def score(self, sections: list[_Section], delimiter: str) -> tuple[bool, int, int, int]:
-        """Rate a delimiter by the results that it yields, and by how many fit their header."""
-        widths = [
-            (len(row.cells), len(above[-1].cells) if above else 0)
-            for above, rows in sections
-            for row in filter(self._is_result, rows)
-        ]
-        has_header = delimiter not in SPACES and any(header for _, header in widths)
-        return has_header, len(widths), sum(row == header for row, header in widths), len(sections)
 
     def tables(self, section: _Section, grid: Grid) -> Iterator[ResultTable]:
         """Yield the table of a section, or several if they are printed side by side."""
@@ -224,9 +223,8 @@ def _width_error(row: Row, width: int, delimiter: str, margin: int) -> JsspError
     advice = "a value with a comma needs quotes" if delimiter == "," else "give each a heading"
     if delimiter in SPACES:
         advice = "separate the columns with tabs or commas"
-    return row.error(
-        f"{len(row.cells) - margin} cells under a header of {width - margin}; {advice}"
-    )
+    cells, headings = len(row.cells) - margin, width - margin
+    return row.error(f"{cells} cells under a header of {headings}; {advice}")
 
 
 def _join_header_rows(upper: list[str], lower: list[str]) -> Iterator[str]:

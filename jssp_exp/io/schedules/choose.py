@@ -38,9 +38,8 @@ def choose_schedule(candidates: Sequence[ParsedSchedule], context: Context) -> P
         raise AmbiguousLayoutError(f"the numbers fit {len(feasible)} different schedules; {advice}")
     infeasible = [one for one in usual if one.violation and one.layout not in layouts]
     likeliest = max(infeasible, key=lambda one: one.confidence, default=None)
-    if feasible and (
-        not likeliest or likeliest.confidence < _OVERRULED_FROM.get(layouts[0], np.inf)
-    ):
+    confidence = likeliest.confidence if likeliest else 0
+    if feasible and confidence < _OVERRULED_FROM.get(layouts[0], np.inf):
         if layouts[0] in TIMES and fallbacks and not fallbacks[0].is_guessed:
             other = options.layout_keys([fallbacks[0].layout])
             context.source.warnings.append(f"read as start times; the numbers also fit {other}")
@@ -90,11 +89,9 @@ def _check(parsed: ParsedSchedule, context: Context) -> ParsedSchedule:
     if parsed.violation or parsed.start_times is None:
         return parsed
     end = int((parsed.start_times + context.instance.duration).max())
-    stated = next(
-        (one for one in (parsed.makespan, context.makespan) if one not in (None, end)), end
-    )
+    wrong = [one for one in (parsed.makespan, context.makespan) if one not in (None, end)]
     try:
-        check_schedule(context.instance, parsed.start_times, stated)
+        check_schedule(context.instance, parsed.start_times, wrong[0] if wrong else end)
     except InfeasibleSchedule as violation:
         return parsed._replace(violation=violation)
     return parsed

@@ -43,9 +43,8 @@ def read_schedule(
     with located(path):
         document = Document.open(user_path(path), options)
         source, context = document.source, Context(instance, document.source)
-        chosen = choose_schedule(
-            first_match(SCHEDULE_FORMATS, "schedule", document, context), context
-        )
+        candidates = first_match(SCHEDULE_FORMATS, "schedule", document, context)
+        chosen = choose_schedule(candidates, context)
         unapplied = [
             f"{options.key(f'columns.{role}', heading)} names no column or key"
             for role, heading in options.columns

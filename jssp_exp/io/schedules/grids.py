@@ -22,6 +22,7 @@ from jssp_exp.io.parse.binary import array_rows
 from jssp_exp.io.parse.cells import Row
 from jssp_exp.io.parse.document import Document
 from jssp_exp.io.parse.headings import find_columns, warn_ignored
+from jssp_exp.io.parse.names import join_names
 from jssp_exp.io.parse.numbers import looks_numeric
 from jssp_exp.io.parse.tables import TableFinder
 from jssp_exp.io.schedules.context import STATED_MAKESPAN, Context, ParsedSchedule
@@ -99,13 +100,10 @@ def _without_makespan(document: Document, context: Context) -> Document:
 
 def _only_page(titles: list[str], document: Document) -> str:
     if len(titles) > 1:
-        raise JsspError(
-            f"the sheets {titles[0]} and {titles[1]} could each be the schedule; keep one"
-        )
+        raise JsspError(f"the sheets {join_names(titles)} could each be the schedule; keep one")
     # Our own exports have a sheet "Notes", which needs no warning.
-    warn_ignored(
-        "sheet", [t for t in document.sheets if t not in (*titles, "Notes")], document.source
-    )
+    others = [title for title in document.sheets if title not in (*titles, "Notes")]
+    warn_ignored("sheet", others, document.source)
     return titles[0]
 
 
@@ -120,11 +118,10 @@ def _sort_machine_columns(headings: Sequence[Any], rows: list[Row], context: Con
     if UNKNOWN in machine or len(set(machine)) < count:
         return rows
     context.restrict(["by_machine"])
-    order = np.argsort(machine) - count
+    order = np.argsort(machine) - count  # counted from the end, since a label may come first
     return [
-        Row(
-            location,
-            [*cells[:-count], *(cells[at] for at in order)] if cells[count - 1 :] else cells,
-        )
-        for location, cells in rows
+        Row(row.location, [*row.cells[:-count], *(row.cells[at] for at in order)])
+        if len(row.cells) >= count
+        else row
+        for row in rows
     ]

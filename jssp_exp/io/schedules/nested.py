@@ -30,6 +30,8 @@ from jssp_exp.io.schedules.number_rows import check_same_instance, parse_number_
 from jssp_exp.io.schedules.operation_rows import is_schedule_header, parse_table
 from jssp_exp.problem.schedule import InfeasibleSchedule, describe_operation, format_time
 
+_METADATA_KEYS = ("instance", "metadata")
+
 
 def read(document: Document, context: Context) -> list[ParsedSchedule] | NoMatch:
     return NoMatch() if document.data is None else _parse(document.data, context)
@@ -63,9 +65,7 @@ def _parse_mapping(fields: dict[str, Any], context: Context) -> list[ParsedSched
     source = context.source
     _read_metadata(fields, context)
     entries = containers_in(fields)
-    entries = {
-        key: entries[key] for key in entries if simplify(key) not in ("instance", "metadata")
-    }
+    entries = {k: item for k, item in entries.items() if simplify(k) not in _METADATA_KEYS}
     if is_schedule_header(list(entries), source) and (records := transpose_columns(entries)):
         return _parse_records(records, context)
     ranks = {key: rank for key in entries if (rank := title_rank(key)) is not None}
@@ -130,8 +130,6 @@ def _check_end_times(
     right = parsed.start_times + instance.duration
     if (at := first_true(stated != right)) is None:
         return parsed
-    cause = (
-        f"has the end {format_time(instance, right[at])}, not {format_time(instance, stated[at])}"
-    )
-    violation = InfeasibleSchedule(f"{key}: {describe_operation(instance, at)} {cause}")
-    return parsed._replace(violation=violation)
+    end, wrong = (format_time(instance, times[at]) for times in (right, stated))
+    cause = f"{key}: {describe_operation(instance, at)} has the end {end}, not {wrong}"
+    return parsed._replace(violation=InfeasibleSchedule(cause))

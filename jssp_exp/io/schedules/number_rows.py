@@ -20,6 +20,7 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import InfeasibleSchedule, describe_operation, earliest_starts
 from jssp_exp.words import counted
 
+_Body = tuple[Sequence[Row], Row | None]  # the rows of the schedule, and that of its makespan
 _Parser = Callable[[Sequence[Row], Context], list[ParsedSchedule]]
 
 
@@ -33,17 +34,11 @@ def parse_number_rows(rows: Sequence[Row], context: Context) -> list[ParsedSched
     bodies = list(_possible_bodies(rows, instance))
     complete = [one for one in bodies if sum(len(row.cells) for row in one[0]) == count]
     # Incomplete rows are tried too, so that a missing number is reported as a violation.
-    attempts: list[tuple[_Parser, list[tuple[Sequence[Row], Row | None]]]]
-    attempts = [(_parse_body, complete), (_parse_body, bodies)]
-    for parse, tried in [*attempts, *((parse_tuples, [body]) for body in bodies)]:
-        if found := [
-            parsed._replace(
-                makespan=context.tick(row.cells[0], "makespan", row.location) if row else None
-            )
-            for body, row in tried
-            for parsed in parse(body, context)
-        ]:
-            return found
+    found = _parse_all(complete, _parse_body, context) or _parse_all(bodies, _parse_body, context)
+    for body in bodies:
+        found = found or _parse_all([body], parse_tuples, context)
+    if found:
+        return found
     key = context.source.options.key
     example = f"{key('columns.job', '2')} {key('columns.start', '4')}"
     advice = f"; if each row is an operation, number its columns, as in {example}"
@@ -52,6 +47,15 @@ def parse_number_rows(rows: Sequence[Row], context: Context) -> list[ParsedSched
         f"schedule of {instance.name}, which has {count:,} operations in {instance.jobs:,} jobs on "
         f"{instance.machines:,} machines" + (advice if len(rows) == count else "")
     )
+
+
+def _parse_all(bodies: list[_Body], parse: _Parser, context: Context) -> list[ParsedSchedule]:
+    found = []
+    for rows, stated in bodies:
+        for parsed in parse(rows, context):
+            makespan = stated and context.tick(stated.cells[0], "makespan", stated.location)
+            found.append(parsed._replace(makespan=makespan))
+    return found
 
 
 def check_same_instance(parsed: ParsedInstance, context: Context) -> None:
@@ -87,12 +91,10 @@ def _sort_by_label(rows: Sequence[Row], context: Context) -> Sequence[Row]:
         return rows
     labels, instance = [normalize(row.cells[0]) for row in labelled], context.instance
     fits = {}
-    for layouts, names, other in (
-        (TIMES, instance.job_names, "m"),
-        (ORDERS, instance.machine_names, "j"),
-    ):
+    for layouts, names in (TIMES, instance.job_names), (ORDERS, instance.machine_names):
         indexes = matchings(labels, names)[0]
-        is_other = labels[0][:1].casefold() == other and labels[0] not in names
+        other_initial = "m" if layouts == TIMES else "j"
+        is_other = labels[0][:1].casefold() == other_initial and labels[0] not in names
         if UNKNOWN not in indexes and len(set(indexes)) == len(labels) and not is_other:
             fits[layouts] = indexes
     if not fits or (len(fits) == 2 and not np.array_equal(fits[TIMES], fits[ORDERS])):
@@ -102,10 +104,8 @@ def _sort_by_label(rows: Sequence[Row], context: Context) -> Sequence[Row]:
     return [*(row for row in rows if looks_numeric(row.cells[0])), *(r for r in body if r.cells)]
 
 
-def _possible_bodies(
-    rows: Sequence[Row], instance: Instance
-) -> Iterator[tuple[Sequence[Row], Row | None]]:
-    """Yield the rows with and without a header, a makespan and row numbers, and the makespan."""
+def _possible_bodies(rows: Sequence[Row], instance: Instance) -> Iterator[_Body]:
+    """Yield the rows with and without each of a header, a makespan and row numbers."""
     for has_header, makespan_at in product((False, True), (None, 0, -1)):
         body, makespan = rows, None
         if has_header:
@@ -143,9 +143,8 @@ def _start_times(rows: Sequence[Row], cells: Column, context: Context) -> list[P
         cell = instance.job.astype(np.int64) * instance.machines + instance.machine
         if instance.jobs * instance.machines == len(cell) == len(np.unique(cell)):
             found["by_machine"] = times[cell]
-    return [
-        ParsedSchedule.of_times(*one, instance)._replace(is_guessed=True) for one in found.items()
-    ]
+    parsed = (ParsedSchedule.of_times(layout, found[layout], instance) for layout in found)
+    return [one._replace(is_guessed=True) for one in parsed]
 
 
 def _machine_orders(rows: Sequence[Row], cells: Column, context: Context) -> list[ParsedSchedule]:
@@ -165,9 +164,8 @@ def _machine_orders(rows: Sequence[Row], cells: Column, context: Context) -> lis
     if "operation_orders" in context.layouts:
         with suppress(TypeError, OverflowError):  # cells that are not integers
             numbers = cells.array(whole_number, np.int64)
-            matches["operation_orders"] = [
-                _on_machine(numbers - n, machine, instance) for n in (0, 1)
-            ]
+            from_0_and_1 = [_on_machine(numbers - first, machine, instance) for first in (0, 1)]
+            matches["operation_orders"] = from_0_and_1
     best = {layout: min(found, key=count_unknown) for layout, found in matches.items()}
     return [one for pair in best.items() for one in _from_orders(*pair, machine, rows, context)]
 
@@ -191,11 +189,10 @@ def _from_orders(
     wrong_rows = len(np.union1d(machine[is_unknown], instance.machine[is_missing]))
     if not wrong_rows:
         try:
-            return [
-                ParsedSchedule(layout, earliest_starts(instance, [operation]), CERTAINLY_ORDERS)
-            ]
+            times = earliest_starts(instance, [operation])
         except InfeasibleSchedule as cycle:
             return [ParsedSchedule(layout, None, CERTAINLY_ORDERS, cycle)]
+        return [ParsedSchedule(layout, times, CERTAINLY_ORDERS)]
     if 2 * wrong_rows >= len(rows) and set(TIMES) & set(context.layouts):
         return []
     if (at := first_true(is_unknown)) is not None:
@@ -207,9 +204,8 @@ def _from_orders(
     else:
         missing = int(is_missing.argmax())
         name = instance.machine_names[instance.machine[missing]]
-        cause = (
-            f"{describe_operation(instance, missing)} is missing from the order of machine {name}"
-        )
+        described = describe_operation(instance, missing)
+        cause = f"{described} is missing from the order of machine {name}"
     confidence = ALMOST_ORDERS + float(np.mean(~is_unknown)) / 2
     return [ParsedSchedule(layout, None, confidence, InfeasibleSchedule(cause))]
 
@@ -237,7 +233,7 @@ def _sequence(rows: Sequence[Row], cells: Column, context: Context) -> list[Pars
 
 
 def _is_permutation(cells: Column) -> bool:
-    numbers = (
-        set(map(whole_number, cells.values)) if len(cells.values) == len(cells.codes) else {-1}
-    )
-    return any(numbers == set(range(first, first + len(numbers))) for first in (0, 1))
+    if len(cells.values) != len(cells.codes):
+        return False
+    numbers = set(map(whole_number, cells.values))
+    return any(numbers == set(range(first, first + len(cells.codes))) for first in (0, 1))

@@ -136,9 +136,8 @@ class _OperationRows:
         layout, operation = self._match_operations(roles, times)
         counts = np.bincount(operation[operation != UNKNOWN], minlength=instance.operations)
         if wrong := int((counts != 1).sum() + (operation == UNKNOWN).sum()):
-            return ParsedSchedule(
-                layout, None, 0, self._count_error(operation, counts, roles)
-            ), wrong
+            error = self._count_error(operation, counts, roles)
+            return ParsedSchedule(layout, None, 0, error), wrong
         duration = instance.duration[operation]
         start = times["start"] if "start" in times else times["end"] - duration
         causes = {}
@@ -161,9 +160,8 @@ class _OperationRows:
         parsed = ParsedSchedule.of_times(layout, start_times, instance)
         if causes:
             row = min(causes)
-            cause = (
-                f"{self._locate(row)}: {describe_operation(instance, operation[row])} {causes[row]}"
-            )
+            name = describe_operation(instance, operation[row])
+            cause = f"{self._locate(row)}: {name} {causes[row]}"
             parsed = parsed._replace(violation=InfeasibleSchedule(cause))
         return parsed, wrong
 

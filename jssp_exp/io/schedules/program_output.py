@@ -90,10 +90,9 @@ def read_list(document: Document, context: Context) -> list[ParsedSchedule] | No
         for found in pattern.finditer(text) if symbol in text else ():
             title = found[1].strip(" :=")
             entries = re.sub(r"np\.\w+\(|->|[,;'\")]", " ", found[2]).split()
-            is_whole = len(entries) == instance.operations and all(
-                map(_LIST_ENTRY.fullmatch, entries)
-            )
-            if is_whole and title not in names and label_number(title) is None:
+            is_label = title in names or label_number(title) is not None
+            is_complete = len(entries) == instance.operations
+            if is_complete and not is_label and all(map(_LIST_ENTRY.fullmatch, entries)):
                 lists[tuple(entries)] = title, text.count("\n", 0, found.start()) + 1
     if not lists:
         return NoMatch()
