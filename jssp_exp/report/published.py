@@ -26,6 +26,7 @@ from jssp_exp.resources import user_path
 from jssp_exp.words import counted, listed
 
 _COLUMNS = ["fingerprint", "makespan", "best", "seeds", "seconds", "hardware"]
+_Note = tuple[str, str]  # the text before and after the names of the methods that it concerns
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Published:
 
     name: str
     results: pd.DataFrame  # one row for each instance of the runs that it has a result for
-    notes: list[str]
+    notes: list[str]  # the first method of a source has those of all its methods
 
     @property
     def entry(self) -> str:
@@ -142,22 +143,28 @@ def _with_results(
     group: list[PublishedMethod], instances: pd.DataFrame, names: InstanceNames
 ) -> list[Published]:
     """Return those of one source's methods that have a result on these instances."""
-    matched = [_match_instances(one, instances, names) for one in group]
-    kept = [one for one in matched if len(one.results)]
-    notes = [note for one in matched if not len(one.results) for note in one.notes]
-    unknown = {f.instance for one in group for f in one.results if not names.find(f.instance)}
+    kept = []
+    methods_by_note: dict[_Note, list[str]] = {}  # so that methods share a note that is the same
+    for method in group:
+        results, own_notes = _match_instances(method, instances, names)
+        kept += [Published(method.name, results, [])] if len(results) else []
+        for note in own_notes:
+            methods_by_note.setdefault(note, []).append(method.name)
+    notes = [f"{start}{listed(methods)}{end}" for (start, end), methods in methods_by_note.items()]
+    notes += dict.fromkeys(note for method in group for note in method.notes)
+    unknown = {r.instance for method in group for r in method.results if not names.find(r.instance)}
     if unknown:
         notes.append(f"Unknown instances are ignored: {listed(unknown)}.")
     if not kept:
         raise JsspError(" ".join(notes))
-    return [*kept[:-1], replace(kept[-1], notes=[*kept[-1].notes, *notes])]
+    return [replace(kept[0], notes=notes), *kept[1:]]
 
 
 def _match_instances(
     method: PublishedMethod, instances: pd.DataFrame, names: InstanceNames
-) -> Published:
-    """Keep a method's plausible results on these instances, with notes on the rest."""
-    name, keys = method.name, _fingerprints(method, instances, names)
+) -> tuple[pd.DataFrame, list[_Note]]:
+    """Return a method's plausible results on these instances, and notes on the rest."""
+    keys = _fingerprints(method, instances, names)
     by_instance, repeated = _by_fingerprint(method, keys, names)
     records, impossible = [], []
     for key, own in by_instance.items():
@@ -185,17 +192,18 @@ def _match_instances(
         else instances.instance[key]
         for key, count in failed.items()
     ]
-    missing = set(instances.instance.drop([*by_instance.keys() | failed.keys()])) if records else ()
+    missing = set(instances.instance.drop([*by_instance.keys() | failed.keys()]))
     remarks = {
-        f"{name} lists these instances twice, with the same makespan:": repeated,
-        f"Results of {name} that are marked as unsolved or infeasible are ignored:": unsolved,
-        f"Makespans of {name} below the lower bound are ignored:": impossible,
-        f"{name} gives no result for": missing,
+        ("Instances that are listed twice with the same makespan for ", ":"): repeated,
+        ("Ignored results of ", " that are marked as unsolved or infeasible:"): unsolved,
+        ("Ignored makespans of ", " below the lower bound:"): impossible,
+        ("No result of ", " on"): missing if records else instances.instance.tolist(),
     }
-    head = f"{name} has no result on the instances of these runs ({listed(instances.instance)})."
-    notes = [_description(method, results) if records else head, *method.notes]
-    notes += [f"{remark} {listed(items)}." for remark, items in remarks.items() if items]
-    return Published(name, results, notes)
+    notes = [("Not run or checked here: ", _describe(method, results))] if records else []
+    notes += [
+        (start, f"{end} {listed(items)}.") for (start, end), items in remarks.items() if items
+    ]
+    return results, notes
 
 
 def _summarize(key: str, results: list[PublishedResult], unit: int) -> tuple[Any, ...]:
@@ -242,7 +250,8 @@ def _by_fingerprint(
     return {key: list(own.values()) for key, own in by_instance.items()}, repeated
 
 
-def _description(method: PublishedMethod, results: pd.DataFrame) -> str:
+def _describe(method: PublishedMethod, results: pd.DataFrame) -> str:
+    """Return the source, seeds, time and hardware of a method, to follow its name."""
     seconds = results.seconds.dropna()
     if seconds.empty:
         time = "not given"
@@ -254,7 +263,4 @@ def _description(method: PublishedMethod, results: pd.DataFrame) -> str:
     fewest, most = results.seeds.min(), results.seeds.max()
     seeds = f"{most}" if fewest == most else f"{fewest} to {most}"
     mean = f" Mean and best of {seeds} seeds." if most > 1 else ""
-    return (
-        f"{method.name} was not run or checked here. Source: "
-        f"{method.origin}.{mean} Time: {time}. Hardware: {hardware}."
-    )
+    return f", from {method.origin}.{mean} Time: {time}. Hardware: {hardware}."

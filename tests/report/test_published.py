@@ -82,9 +82,9 @@ def test_ignored_and_missing_results_get_notes(runs, paper):
     for word in (
         "Ignored columns of paper.csv: gap.",
         "ignored: la99.",
-        "twice, with the same makespan: ft06.",
-        "ignored: ft10 900 < 930.",
-        "no result for la01.",
+        "twice with the same makespan for paper: ft06.",
+        "below the lower bound: ft10 900 < 930.",
+        "No result of paper on la01.",
         "leaves out 2 instances",
     ):
         assert word in notes(frame)
@@ -105,7 +105,7 @@ def test_ignored_and_missing_results_get_notes(runs, paper):
         ("instance,makespan\nft10,good", "line 2, column makespan: .* 'good' is not a number"),
         ("instance,makespan,seconds\nft10,930,-1", "column seconds: the time -1 is negative"),
         ("instance,makespan\n,930", "line 2: the instance is missing"),
-        ("instance,makespan\nta01,1231", "no result on the instances of these runs"),
+        ("instance,makespan\nta01,1231", "No result of paper on ft06, ft10, shop"),
         (b"PK\x03\x04\0\0\0\0", "cannot be unpacked"),
     ],
 )
@@ -151,12 +151,18 @@ def test_seeds_give_a_mean_and_a_best_without_those_that_failed(runs, paper):
     assert frame.mean_deviation["GA (published)"] == pytest.approx(100 * 30 / 930)
     for word in (
         "Mean and best of 2 seeds",
-        "of GA that are marked as unsolved or infeasible are ignored: ft10 (1 run)",
-        "ignored: ft10 0 < 930",
-        "MIP has no result",
-        "of MIP that are marked as unsolved or infeasible are ignored: ft10.",
+        "of GA that are marked as unsolved or infeasible: ft10 (1 run)",
+        "lower bound: ft10 0 < 930",
+        "No result of MIP on ft06, ft10, la01.",
+        "of MIP that are marked as unsolved or infeasible: ft10.",
     ):
         assert word in notes(frame)
+
+
+def test_the_methods_of_a_table_share_their_notes(runs, paper):
+    shown = notes(compare(runs, published=paper("name,GA,TS\nft06,57,56\nft10,951,940")))
+    assert "Not run or checked here: GA, TS, from paper.csv. Time: not given." in shown
+    assert "No result of GA, TS on la01." in shown
 
 
 def test_a_published_mean_and_best_are_both_shown(runs, paper, capsys):
@@ -211,5 +217,5 @@ def test_a_users_instance_is_compared_in_its_own_units(tmp_path, paper):
     store(tmp_path, rows("a", changes={"ticks_per_unit": 100}, Shop=1000))
     frame = compare(tmp_path, published=paper("instance,makespan\nshop,12.5"), per_instance=True)
     assert (frame.best.tolist(), frame.deviation.tolist()) == ([10, 12.5], [0, 25])
-    with pytest.raises(JsspError, match="optalcp has no result"):
+    with pytest.raises(JsspError, match="No result of optalcp on Shop"):
         compare(tmp_path, published="optalcp")

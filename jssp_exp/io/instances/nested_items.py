@@ -111,7 +111,8 @@ def _recognize_mapping(source: Source, path: KeyPath, mapping: dict[str, Any]) -
     entries = containers_in(mapping)
     if matrices := nested_matrices.find_titled(entries, source):
         return WholeInstance(*matrices)
-    records = transpose_columns(entries) if is_instance_header(list(entries), source) else []
+    are_columns = len(entries) > 2 and is_instance_header(list(entries), source)
+    records = transpose_columns(entries) if are_columns else []
     if records and not is_container(next(iter(records[0].values()))):
         found = _recognize_records(source, path, records)
         return found and found._replace(entries=list(entries))

@@ -25,7 +25,12 @@ _GROUP_OF = {
 
 def simplify(heading: object) -> str:
     """Return a heading in lower case, without accents, spaces, punctuation or a bracketed unit."""
-    text = unicodedata.normalize("NFKD", normalize(heading)[:100]).casefold()
+    return _simplify(normalize(heading)[:100])
+
+
+@lru_cache(maxsize=4096)
+def _simplify(heading: str) -> str:
+    text = unicodedata.normalize("NFKD", heading).casefold()
     return re.sub(r"[^a-z0-9]", "", re.sub(r"[(\[].*", "", text))
 
 

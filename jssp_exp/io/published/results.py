@@ -88,8 +88,10 @@ def _read_method(
 
 
 def _describe_columns(columns: MethodColumns, roles: ColumnRoles) -> str:
+    """Say which columns were read, unless the method's name already shows it."""
     titles = list(map(roles.table.title, columns.makespans))
-    if roles.is_standard and titles[0].casefold() == "makespan":
+    is_standard = roles.is_standard and titles[0].casefold() == "makespan"
+    if is_standard or (titles == [columns.name] and columns.best is None and not roles.labels):
         return ""
     best = "" if columns.best is None else f", with the best from {roles.table.title(columns.best)}"
     return f", column{'s' * (len(titles) > 1)} {join_names(titles, 3)}{best}"
