@@ -19,7 +19,7 @@ _ESCAPES = {character: rf"\{character}" for character in "&%$#_{}"} | {
     "*": "{*}",
 }
 _ROWS_PER_PAGE = 45
-_DIGITS_PER_LINE = 76  # in \footnotesize, on the text width of the class article
+_DIGITS_PER_LINE = 77  # in \footnotesize, on the text width of the class article
 _SPAN_HEADING_WIDTH = 18
 
 
