@@ -98,7 +98,8 @@ class Configuration:
             for group, part in parts.items()
         }
         ignored = live.changed_by_runs if ignore_changes_by_runs else ()
-        code_hashes, modified = {}, {}
+        code_hashes = {}
+        modified: dict[Variable, Any] = {}
         for group, part in parts.items():
             edits = edited_sources(nodes, parts) if group == SOLVER else {}
             sources, state, values = _inspect(recipe, group, nodes[group], part, edits, ignored)

@@ -21,8 +21,8 @@ log = logging.getLogger(__name__)
 _is_reimporting = ContextVar("is_reimporting", default=False)
 _current_folders: list[str] = []
 _earlier_folders: set[str] = set()
-# The entries of sys.path that yield to the folders of a later call.
-_movable_entries: set[str] = set()
+_added_entries: set[str] = set()  # These were put on sys.path by `look_for_modules_in`.
+_config_folders: set[Path] = set()
 
 
 def look_for_modules_in(folders: Iterable[str]) -> None:
@@ -34,14 +34,17 @@ def look_for_modules_in(folders: Iterable[str]) -> None:
     folders = list(dict.fromkeys(folders))
     if folders == _current_folders and set(folders) <= set(sys.path):
         return
-    start = next((n for n, one in enumerate(sys.path) if one in _movable_entries), len(sys.path))
+    config_folders = {Path(folder).resolve() for folder in folders} - {Path.cwd()}
+    # The user may also have put an earlier config folder on the path, perhaps by a relative name.
+    outranked = _config_folders - config_folders if config_folders else set()
+    yields = [entry in _added_entries or Path(entry).resolve() in outranked for entry in sys.path]
+    start = [*yields, True].index(True)
     added = [folder for folder in folders if folder not in sys.path[:start]]
     sys.path[start:] = added + [entry for entry in sys.path[start:] if entry not in added]
+    _added_entries.update(added)
+    _config_folders.update(config_folders)
     _earlier_folders.update(_current_folders)
     _current_folders[:] = folders
-    # The user may have put a config folder on the path too, perhaps under a relative name.
-    config_folders = {Path(folder).resolve() for folder in folders} - {Path.cwd()}
-    _movable_entries.update(added, (e for e in sys.path if Path(e).resolve() in config_folders))
     _unload_replaced_modules()
 
 

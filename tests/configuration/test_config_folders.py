@@ -62,7 +62,7 @@ def test_each_sweep_runs_the_code_of_its_own_folder(layout):
 def test_a_folder_that_the_user_put_on_the_path_yields_to_a_later_one():
     write_folders()
     sys.path.append("a")
-    assert [row_from(folder).makespan for folder in "ab"] == [makespan_for(1), makespan_for(15)]
+    assert [row_from(folder).makespan for folder in "aba"] == list(map(makespan_for, (1, 15, 1)))
 
 
 @pytest.mark.slow
