@@ -272,7 +272,7 @@ class _Loader:
                 found = first_match(INSTANCE_FORMATS, "instance", document)
                 return build_instances(found, document.source, origin)
         except JsspError as error:
-            if document.value is not None or document.source.has_known_format:
+            if not document.size or document.source.has_known_format:
                 raise
             raise type(error)(f"{error}. {reader_advice(self.options)}") from error
 

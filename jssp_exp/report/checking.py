@@ -14,6 +14,9 @@ from jssp_exp.words import gap_in_words
 
 def instance_to_check(name: str, runs_dir: str, options: ReadOptions) -> Instance:
     """Load a bundled instance or a file, or else the instance of that name in the runs folder."""
+    paths = filter(None, (name, name.rpartition(":")[0]))  # FILE or FILE:NAME
+    if options.reader and not any(user_path(path).exists() for path in paths):
+        raise JsspError(f"{options.key('reader')} parses only instance files, not {name}")
     try:
         return one_instance(name, options, reads_schedules=True)
     except JsspError:

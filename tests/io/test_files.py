@@ -13,7 +13,7 @@ from jssp_exp.io import ReadOptions, load_instances
 from jssp_exp.io.parse import archives
 from jssp_exp.problem import catalog
 from jssp_exp.problem.instance import Instance
-from jssp_exp.resources import INSTANCES
+from jssp_exp.resources import INSTANCES, PACKAGE
 
 SHOP = [[(0, 7), (1, 4), (2, 9)], [(1, 5), (2, 8), (0, 6)], [(2, 12), (0, 3), (1, 11)]]
 TEXT = FORMS["pairs.txt"](SHOP).encode()
@@ -94,3 +94,8 @@ def test_options_take_columns_as_the_config_has_them():
     assert ReadOptions(columns=unset | {"machine": "Platz"}).columns == (("machine", "Platz"),)
     with pytest.raises(JsspError, match="did you mean machine"):
         ReadOptions(columns={"machines": "Platz"})
+
+
+def test_other_packages_import_only_the_package_itself():
+    paths = [path for path in PACKAGE.rglob("*.py") if PACKAGE / "io" not in path.parents]
+    assert [path for path in paths if "jssp_exp.io." in path.read_text()] == []

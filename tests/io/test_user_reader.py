@@ -87,3 +87,9 @@ def negative_instance(path):
 def test_a_faulty_reader_gets_an_error_that_names_the_cause(reader, cause, folder):
     with pytest.raises(JsspError, match=cause):
         load_instance("week.dat", reader=reader)
+
+
+def test_check_refuses_a_reader_that_could_only_be_meant_for_the_schedule(folder, capsys):
+    with pytest.raises(SystemExit):
+        main(["check", "ft06", "week.dat", "--reader", "order_blocks.parse"])
+    assert "--reader parses only instance files" in capsys.readouterr().err

@@ -58,6 +58,8 @@ from jssp_exp.io.parse.numbers import whole_number
 from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.instance import check_size
 
+_Groups = dict[KeyPath, dict[Any, KeyPath]]  # by parent, the path of the routing for each job's key
+
 
 class _Found(NamedTuple):
     """An instance, the path of its list or mapping, and the paths of the values that it uses."""
@@ -110,7 +112,7 @@ def _read_flattened(data: Any, source: Source) -> list[ParsedInstance]:
 
 def _instances(data: Any, items: dict[KeyPath, Item], source: Source) -> Iterator[_Found]:
     """Yield the instances in the order of the file."""
-    groups = _group_jobs(data, items)
+    groups = _complete_groups(data, items)
     jobs = {(*parent, key) for parent, group in groups.items() for key in group}
     for path, item in items.items():
         job = next((path[:n] for n in range(len(path) + 1) if path[:n] in jobs), None)
@@ -130,11 +132,11 @@ def _is_table(routing: Routing, value: Any, source: Source) -> bool:
     return are_listed_records or bool(job_names_in(routing.operations, source))
 
 
-def _group_jobs(data: Any, items: dict[KeyPath, Item]) -> dict[KeyPath, dict[Any, KeyPath]]:
-    """For each list or mapping that consists of jobs, map its keys to their routings' paths."""
+def _group_by_parent(items: dict[KeyPath, Item]) -> _Groups:
+    """Group the routings by the list or mapping that holds their jobs."""
     routings = [path for path, item in items.items() if path and isinstance(item, Routing)]
     siblings = Counter(path[:-1] for path in routings if not is_in_other_data(path[-1:]))
-    groups: dict[KeyPath, dict[Any, KeyPath]] = {}
+    groups: _Groups = {}
     for path in routings:
         # A routing is either the job itself, or the only routing among the job's attributes.
         is_attribute = len(path) > 1 and isinstance(path[-1], str) and siblings[path[:-1]] == 1
@@ -142,7 +144,13 @@ def _group_jobs(data: Any, items: dict[KeyPath, Item]) -> dict[KeyPath, dict[Any
             groups.setdefault(path[:-1], {})[path[-1]] = path
         elif not is_in_other_data(path[-1:]):
             groups.setdefault(path[:-2], {})[path[-2]] = path
-    complete: dict[KeyPath, dict[Any, KeyPath]] = {}
+    return groups
+
+
+def _complete_groups(data: Any, items: dict[KeyPath, Item]) -> _Groups:
+    """Keep the outermost groups whose list or mapping consists only of jobs."""
+    groups = _group_by_parent(items)
+    complete: _Groups = {}
     for parent in sorted(groups, key=len):
         value = value_at(data, parent)
         if is_in_other_data(parent) or any(parent[:n] in complete for n in range(len(parent))):

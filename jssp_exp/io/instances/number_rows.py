@@ -211,33 +211,34 @@ class _NumberRows:
         if parsed := self._below_column_numbers():
             return parsed
         with_header = self._long_header_parsers()
-        # A long header that gives no classic instance is more likely a job.
-        doubtful = (
-            all_that_fit(with_header)
-            if with_header and not self._requested and self._without_header
-            else {}
-        )
-        doubtful = {} if any(one.is_classic for one in doubtful.values()) else doubtful
-        with_header = {} if doubtful else with_header
-        parsed = self._choose_without_header(with_header)
+        # A long header that gives no classic instance is more likely a job, and only suggested.
+        is_open = not self._requested and with_header and self._without_header
+        suggested = list(all_that_fit(with_header).values()) if is_open else []
+        if any(one.is_classic for one in suggested):
+            suggested = []
+        parsed = self._choose_without_header({} if suggested else with_header)
         if parsed.layout == self._requested:
             return parsed
-        if parsed.layout in with_header:
+        uses_header = not suggested and parsed.layout in with_header
+        if uses_header:
             self._refuse_header_or_job(parsed)
         elif not (parsed.is_classic or have_job_labels(rows)):
-            if self._may_be_csv or _look_like_table(rows):
-                raise rows[0].error(f"{uncertain(parsed, source)}. {_NEEDS_HEADER}")
-            if parsed.layout != "bare_pairs":
-                raise rows[0].error(str(uncertain(parsed, source)))
-            warning = "there is no header, so each row is read as the pairs of one job"
-            if doubtful:
-                keys = layout_advice(list(doubtful.values()), source)
-                warning += f"; if {rows[0].location} is a header, confirm it with {keys}"
-            parsed.warnings.append(
-                f"{warning}. {_NEEDS_HEADER}" if self._have_equal_widths else warning
-            )
-        _check_nearly_classic(parsed, rows[1:] if parsed.layout in with_header else rows, source)
+            self._check_irregular_pairs(parsed, suggested)
+        _check_nearly_classic(parsed, rows[1:] if uses_header else rows, source)
         return parsed
+
+    def _check_irregular_pairs(self, parsed: ParsedInstance, others: list[ParsedInstance]) -> None:
+        """Accept a non-classic instance without a header only as plain pairs, with a warning."""
+        top, source = self.rows[0], self.source
+        if self._may_be_csv or _look_like_table(self.rows):
+            raise top.error(f"{uncertain(parsed, source)}. {_NEEDS_HEADER}")
+        if parsed.layout != "bare_pairs":
+            raise top.error(str(uncertain(parsed, source)))
+        text = "there is no header, so each row is read as the pairs of one job"
+        if others:
+            keys = layout_advice(others, source)
+            text += f"; if {top.location} is a header, confirm it with {keys}"
+        parsed.warnings.append(f"{text}. {_NEEDS_HEADER}" if self._have_equal_widths else text)
 
     @property
     def _have_equal_widths(self) -> bool:

@@ -26,6 +26,7 @@ def decode(content: bytes, source: Source) -> str:
     given = str(source.options.encoding or "")
     if given and not codecs.lookup(given).name.startswith(declared):
         source.ignores_encoding = True
+        source.warnings.append(f"its byte-order mark says {declared}, so it is not read as {given}")
     encoding = declared or given or _guess_encoding(content, source)
     try:
         text = content.decode(encoding)

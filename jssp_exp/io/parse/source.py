@@ -1,4 +1,4 @@
-"""The state of reading one file: its name, the user's options, and the warnings so far."""
+"""The state while a file is read: its name, the user's options, and the warnings so far."""
 
 import logging
 from dataclasses import dataclass, field, replace

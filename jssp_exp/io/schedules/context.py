@@ -1,4 +1,4 @@
-"""The state of reading a schedule, and the intermediate form that every format returns."""
+"""The state while a schedule is read, and the intermediate form that every format returns."""
 
 import re
 from collections.abc import Sequence

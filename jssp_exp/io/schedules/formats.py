@@ -1,4 +1,4 @@
-"""The schedule formats, in the order in which they are tried, and the reading of a schedule."""
+"""The function that reads a schedule file, and the formats that it tries, in their order."""
 
 import os
 
