@@ -51,7 +51,7 @@ class Composer:
 
     @property
     def is_for_cluster(self) -> bool:
-        """Whether the jobs will run on other machines than this one."""
+        """Whether the jobs will run on other computers than this one."""
         sweep = self._sweep
         return sweep is not None and sweep.hydra.launcher._target_.endswith("SlurmLauncher")
 

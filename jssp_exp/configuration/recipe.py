@@ -1,4 +1,7 @@
-"""Describes how to build a solver and its elements."""
+"""Describes how to build a run's parts: its solver, and the element of each group that it uses.
+
+A node is the piece of a config that describes one part: a `_target_` class and its parameters.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -1,4 +1,4 @@
-"""Executes jobs: finds the runs that are not yet stored, and has a backend do them."""
+"""Executes planned Hydra jobs: finds the runs that are not stored, and has a backend do them."""
 
 import logging
 from abc import ABC, abstractmethod
@@ -97,13 +97,13 @@ def execute(
     return results
 
 
-def raise_errors(outcomes: Iterable[T | JsspError]) -> list[T]:
-    """Return the outcomes, or raise the first one that is an error."""
+def raise_errors(values: Iterable[T | JsspError]) -> list[T]:
+    """Return the values, or raise the first one that is an error."""
     results = []
-    for outcome in outcomes:
-        if isinstance(outcome, JsspError):
-            raise outcome
-        results.append(outcome)
+    for value in values:
+        if isinstance(value, JsspError):
+            raise value
+        results.append(value)
     return results
 
 

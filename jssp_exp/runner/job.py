@@ -1,4 +1,4 @@
-"""A job: one checked configuration with its instances, seeds and budget."""
+"""A Hydra job after planning. It is a unit of a sweep, and not one of an instance's jobs."""
 
 from dataclasses import dataclass, replace
 from pathlib import Path

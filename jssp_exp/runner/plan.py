@@ -1,4 +1,10 @@
-"""Plans jobs: composes each request's config, builds its parts and checks it, before any run."""
+"""Plans a sweep, so that every error in it is found before the first run.
+
+A job is meant here as in Hydra: one configuration with its instances and seeds. Planning a job
+takes three steps. Its overrides are composed into `Settings`, the resolved Hydra config. The solver
+and its elements, together called the parts, are built from those settings. The parts are hashed
+into a `Configuration`, which gives the runs their ids.
+"""
 
 import logging
 import os
@@ -57,8 +63,8 @@ def plan(
             its own rule for failed trials.
 
     Returns:
-        For each request its job, or the error that rules it out. A request whose options do not
-        fit together is skipped with a notice.
+        For each request its job, or the error that rules it out. A request with incompatible
+        options is skipped with a notice.
     """
     planned: dict[int, Job | JsspError] = {}
     composed = _compose_all(requests, composer, workers, first_number)
@@ -74,11 +80,11 @@ def plan(
                     raise
                 planned[index] = error
             progress.count_job()
-    outcomes = [planned[index] for index in range(len(requests))]
-    _report_skipped(requests, outcomes)
-    if not keep_errors and not any(isinstance(outcome, Job) for outcome in outcomes):
-        raise UnfitError("no job of this sweep has options that fit together")
-    return outcomes
+    results = [planned[index] for index in range(len(requests))]
+    _report_skipped(requests, results)
+    if not keep_errors and not any(isinstance(result, Job) for result in results):
+        raise UnfitError("no job of this sweep has compatible options")
+    return results
 
 
 def plan_job(settings: Settings, is_for_cluster: bool = False, tuned: Collection[str] = ()) -> Job:
@@ -154,7 +160,7 @@ def _compose_all(
 
     def compose(index: int) -> Settings | JsspError:
         try:
-            # The overrides stay behind, since the objects in them may not survive pickling.
+            # A worker does not send the overrides back, since they may hold unpicklable objects.
             return replace(composer.compose(requests[index], first_number + index), overrides={})
         except JsspError as error:
             return error
@@ -172,18 +178,18 @@ def _compose_all(
             yield index, JsspError(result.summary) if isinstance(result, Failure) else result
 
 
-def _report_skipped(requests: Sequence[Overrides], outcomes: Sequence[Job | JsspError]) -> None:
+def _report_skipped(requests: Sequence[Overrides], results: Sequence[Job | JsspError]) -> None:
     """Name each skipped job by the overrides that set it apart from the others."""
     arguments = [to_arguments(request) for request in requests]
     common = set(arguments[0]).intersection(*arguments)
-    for own, outcome in zip(arguments, outcomes, strict=True):
-        if isinstance(outcome, UnfitError):
+    for own, result in zip(arguments, results, strict=True):
+        if isinstance(result, UnfitError):
             varying = [argument for argument in own if argument not in common]
-            notice(f"Skipping {' '.join(varying or own)}: {outcome}")
+            notice(f"Skipping {' '.join(varying or own)}: {result}")
 
 
 def _check_packages(settings: Settings) -> None:
-    """Refuse a file with the wrong `@package`, under whose name the defaults would run."""
+    """Refuse a file with the wrong `@package` line, which would silently run the defaults."""
     for group in ("algorithm", "experiment"):
         misplaced = settings.values.get(group)
         if not isinstance(misplaced, dict) or settings.refers_to(group):
@@ -196,7 +202,7 @@ def _check_packages(settings: Settings) -> None:
             )
     if "_target_" in settings.values:
         raise JsspError(
-            "_target_ stands at the top of the config; an algorithm's file has it under `solver:`, "
+            "_target_ is a top-level key; an algorithm's file has it under `solver:`, "
             "and an element's file has no line `# @package _global_`"
         )
 
@@ -209,7 +215,9 @@ def _instances(settings: Settings, configuration: Configuration) -> list[Instanc
     given = settings.values["instances"]
     if given is None:
         if not (own_instances := declared(configuration.parts[SOLVER], "own_instances")):
-            raise JsspError("instances is null; give a set such as hard, a name or a file")
+            raise JsspError(
+                "instances is null; give an instance set such as `hard`, a name or a file"
+            )
         given = list(own_instances())
     specs = [str(spec) for spec in (given if isinstance(given, list) else [given])]
     reads_schedules = any("read" in node for node in configuration.nodes.values())

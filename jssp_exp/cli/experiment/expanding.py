@@ -1,4 +1,9 @@
-"""Expands a command line into jobs: Hydra's own grid, crossed with each experiment's `cells`."""
+"""Expands the arguments of a sweep into the arguments of each Hydra job.
+
+Hydra's own sweep is the Cartesian product of the swept values. An experiment file can also list
+combinations one by one: each entry of `hydra.sweeper.cells` is a mapping of overrides, such as
+`{algorithm: ga, init: rand}`. Every entry is then combined with every point of the product.
+"""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,22 +23,15 @@ def expand(loader: Any, config: DictConfig, arguments: Sequence[str]) -> list[li
     """Return the arguments of each job of a sweep."""
     parse = OverridesParser.create(config_loader=loader).parse_overrides
     overrides = parse(list(arguments))
-    experiments = [one for one in overrides if _sweeps_experiments(one, loader)]
     jobs = []
-    for chosen in grid(experiments):
-        sweeper = config.hydra.sweeper
-        if chosen:  # Hydra composed the config without the swept experiments and their cells
-            groups = [
-                w for w in arguments if w.partition("=")[0] not in _keys(chosen) and "." not in w
-            ]
-            given = [*config.hydra.overrides.hydra, *groups, *chosen]
-            with one_line_errors():
-                name = config.hydra.job.config_name
-                sweeper = loader.load_configuration(name, given, RunMode.MULTIRUN).hydra.sweeper
-        params = sweeper_params(sweeper)
+    # With `+experiment=a,b`, each experiment has its own cells. Otherwise this loop runs once.
+    for experiment in grid([one for one in overrides if _sweeps_experiments(one, loader)]):
+        sweeper = _sweeper_of(experiment, loader, config, arguments)
         for cell in _cells(sweeper):
-            given = [f"{key}={_in_hydras_grammar(value)}" for key, value in cell.items()]
-            jobs += grid([*parse([*given, *params]), *overrides, *parse(chosen)])
+            from_file = [f"{key}={_override_value(value)}" for key, value in cell.items()]
+            from_file += sweeper_params(sweeper)
+            # Of two overrides for one key the later wins, so the command line beats the file.
+            jobs += grid([*parse(from_file), *overrides, *parse(experiment)])
     return jobs
 
 
@@ -42,33 +40,48 @@ def sweeper_params(sweeper: DictConfig) -> list[str]:
     return [f"{key}={values}" for key, values in (sweeper.get("params") or {}).items()]
 
 
-def _keys(given: Sequence[str]) -> list[str]:
-    return [argument.partition("=")[0] for argument in given]
-
-
 def _sweeps_experiments(override: Override, loader: Any) -> bool:
+    """Tell whether an override sweeps over `experiment`, or over a config group of the user's."""
     group = override.key_or_group
-    is_other_group = group not in ALL_GROUPS and loader.repository.group_exists(group)
-    return override.is_sweep_override() and is_other_group
+    may_have_cells = group not in ALL_GROUPS and loader.repository.group_exists(group)
+    return override.is_sweep_override() and may_have_cells
+
+
+def _sweeper_of(
+    experiment: list[str], loader: Any, config: DictConfig, arguments: Sequence[str]
+) -> DictConfig:
+    """Return `hydra.sweeper` under one swept experiment, which the sweep's own config omits."""
+    if not experiment:
+        return config.hydra.sweeper
+    swept_keys = {one.partition("=")[0] for one in experiment}
+    # Dotted keys set parameters, which the default options may lack and the sweeper does not need.
+    others = [
+        one for one in arguments if one.partition("=")[0] not in swept_keys and "." not in one
+    ]
+    name, hydra_overrides = config.hydra.job.config_name, config.hydra.overrides.hydra
+    with one_line_errors():
+        given = [*hydra_overrides, *others, *experiment]
+        return loader.load_configuration(name, given, RunMode.MULTIRUN).hydra.sweeper
 
 
 def _cells(sweeper: DictConfig) -> list[Mapping[str, Any]]:
+    """Return the listed combinations, or a single empty one if there is no list."""
     settings: Any = OmegaConf.to_container(sweeper, resolve=False)
     cells = settings.get("cells") or [{}]
-    if isinstance(cells, str):
+    if isinstance(cells, str):  # an interpolation
         cells = OmegaConf.to_container(sweeper.cells)
     if not isinstance(cells, list) or not all(isinstance(cell, dict) for cell in cells):
         raise JsspError("hydra.sweeper.cells must be a list, such as [{algorithm: ga, init: rand}]")
     return cells
 
 
-def _in_hydras_grammar(value: Any, is_inner: bool = False) -> str:
-    """Write a cell's value as an override. Text stays as it is, so `ppx,cx` sweeps there too."""
+def _override_value(value: Any, is_nested: bool = False) -> str:
+    """Write a value in Hydra's syntax. A string is not quoted, so `ppx,cx` is itself a sweep."""
     if isinstance(value, list):
-        return f"[{','.join(_in_hydras_grammar(item, True) for item in value)}]"
+        return f"[{','.join(_override_value(item, True) for item in value)}]"
     if isinstance(value, dict):
-        items = (f"{key}:{_in_hydras_grammar(item, True)}" for key, item in value.items())
+        items = (f"{key}:{_override_value(item, True)}" for key, item in value.items())
         return f"{{{','.join(items)}}}"
     if isinstance(value, str):
-        return QuotedString(value, Quote.single).with_quotes() if is_inner else value
+        return QuotedString(value, Quote.single).with_quotes() if is_nested else value
     return "null" if value is None else str(value).lower()
