@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from jssp_exp.configuration.composing import Composer, python_composer
@@ -324,6 +325,10 @@ def _overrides_of(
     """Turn the arguments that were given into overrides. Either limit replaces both."""
     keys["budget.stop_at_bound"] = stop_at_bound
     overrides = {key: value for key, value in keys.items() if value is not None}
+    if isinstance(folder := overrides.get("runs_dir"), str | os.PathLike):
+        overrides["runs_dir"] = os.fspath(folder).replace("${", r"\${")  # no interpolation
+    if isinstance(seconds, Fraction):  # a config cannot hold one
+        seconds = float(seconds)
     if evaluations is not None or seconds is not None:
         overrides |= {"budget.evaluations": evaluations, "budget.seconds": seconds}
     return overrides

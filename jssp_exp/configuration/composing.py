@@ -7,6 +7,7 @@ import threading
 from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
+from enum import Enum
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -132,8 +133,12 @@ def _arguments_in(overrides: Overrides) -> list[str]:
         if isinstance(value, Expression):
             expressions[key] = value
         elif key in ALL_GROUPS and not is_object(key, value):
-            expressions[key] = QuotedString(str(value), Quote.single).with_quotes()
+            expressions[key] = QuotedString(_name_of(value), Quote.single).with_quotes()
     return to_arguments(expressions)
+
+
+def _name_of(option: Any) -> str:
+    return str(option.value if isinstance(option, Enum) else option)
 
 
 def _set_python_values(overrides: Overrides, config: DictConfig) -> None:
@@ -143,7 +148,8 @@ def _set_python_values(overrides: Overrides, config: DictConfig) -> None:
     known = options.flattened(unresolved)
     for key, value in overrides.items():
         if key == "instances" and is_object(key, value):
-            config.instances = [instance.name for instance in value]  # for interpolations
+            if "instances" in interpolations_in(unresolved):  # planning takes the objects
+                config.instances = [instance.name for instance in value]
         elif not (isinstance(value, Expression) or key in ALL_GROUPS or is_object(key, value)):
             if key not in known or key in PARTS:
                 nodes = {group: unresolved[group] for group in PARTS if group in unresolved}

@@ -4,6 +4,7 @@ import hashlib
 import json
 import logging
 import pickle
+import sys
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
@@ -226,7 +227,13 @@ class Configuration:
         """Pickle the user's objects separately, so that an error in unpickling fails one run."""
         names = {group: f"the {group} {type(self.parts[group]).__name__}" for group in self.copied}
         parts = {group: pickle_for_worker(name, self.parts[group]) for group, name in names.items()}
-        modified = {key: pickle_for_worker(str(key), value) for key, value in self.modified.items()}
+        # A spawned worker cannot import a script, so it is sent what targets name there.
+        targets = (t for g in self.nodes.keys() - self.copied for t in targets_of(self.nodes[g]))
+        names_in_script = (one.split(".")[1] for one in targets if one.startswith("__main__."))
+        script = vars(sys.modules["__main__"])
+        values = {Variable("__main__", n): script[n] for n in names_in_script if n in script}
+        values |= self.modified
+        modified = {key: pickle_for_worker(str(key), value) for key, value in values.items()}
         return vars(self) | {"parts": {}, "modified": {}, "_pickled": (parts, modified)}
 
     def _unpickle(self) -> None:

@@ -43,6 +43,9 @@ class Backend(ABC):
             self._stores[runs_dir] = Store(runs_dir)
         return self._stores[runs_dir]
 
+    def check(self, jobs: Sequence[Job]) -> None:  # noqa: B027
+        """Refuse jobs that this backend cannot do. It is called before anything is written."""
+
     @abstractmethod
     def run(
         self, planned: Sequence[PlannedRun], missing: Sequence[PlannedRun], progress: Progress
@@ -73,6 +76,7 @@ def execute(
     Returns:
         For each job its runs with their scores, or the error if any of its runs failed.
     """
+    backend.check(jobs)
     runs_of_jobs = _runs_of(jobs, backend)
     planned: dict[tuple[Path, str], PlannedRun] = {}
     to_redo: dict[Path, set[str]] = {}

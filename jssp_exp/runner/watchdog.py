@@ -5,6 +5,7 @@ worker. It watches only configurations with a user's code: the built-in ones alw
 """
 
 import time
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,25 +17,26 @@ _MAX_STEP_SECONDS = 1  # a longer pause between two checks means that the sweep 
 
 
 class Watchdog:
-    """Measures how long each run of a pool has been going since it last compiled."""
+    """Measures how long each run of a pool has been searching, as opposed to preparing."""
 
     def __init__(self, runs: Sequence[Run], pool: Pool) -> None:
         self._runs, self._pool = runs, pool
-        self._seconds: dict[int, float] = {}
+        self._seconds: defaultdict[int, float] = defaultdict(float)
+        self._unreported: defaultdict[int, float] = defaultdict(float)  # since the last event
         self._last_check = time.monotonic()
 
     def abort_overdue(self, results: Iterable[tuple[int, Any]]) -> list[tuple[int, Failure]]:
         """Take the pool's latest results, end the runs that are overdue, and return those."""
         now = time.monotonic()
         step, self._last_check = min(now - self._last_check, _MAX_STEP_SECONDS), now
-        compiling = {i for i, one in results if isinstance(one, Event) and one.content.is_compiling}
-        self._seconds = {
-            index: 0 if index in compiling else self._seconds.get(index, 0) + step
-            for index in self._pool.running()
-        }
+        for index, event in ((i, one.content) for i, one in results if isinstance(one, Event)):
+            since_last_event = self._unreported.pop(index, 0)
+            self._seconds[index] -= since_last_event if event.is_preparing else 0
         failures = []
-        for index, seconds in self._seconds.items():
-            run = self._runs[index]
+        for index in self._pool.running():
+            self._seconds[index] += step
+            self._unreported[index] += step
+            run, seconds = self._runs[index], self._seconds[index]
             limit = run.budget.seconds
             if limit and run.configuration.code_hashes and seconds > GRACE_SECONDS + 2 * limit:
                 self._pool.abort(index)

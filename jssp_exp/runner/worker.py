@@ -20,6 +20,7 @@ class ProgressEvent(NamedTuple):
 
     is_compiling: bool
     row: dict[str, Any] | None  # with the best schedule so far, if that is new
+    is_preparing: bool = False  # compiling or building the parts, which no budget counts
 
 
 class Worker:
@@ -56,7 +57,7 @@ class Worker:
         if not self._is_busy:
             return None
         if current is None or is_compiling():
-            return ProgressEvent(is_compiling(), None)
+            return ProgressEvent(is_compiling(), None, is_preparing=True)
         run, search = current
         _, reported, reported_at = (
             self._reported if self._reported[0] is search else (None, None, 0)

@@ -21,7 +21,9 @@ class Stuck:
         if search.seed == 0 and self.is_compiled:
             numba.njit(_spin)(1)  # holds the GIL, so no thread of the worker can run
         while search.seed == 0:
-            time.sleep(0.01)
+            time.sleep(1)
+            with paused_clock():  # as when it compiles now and then
+                time.sleep(0.6)
         return search.instance.job
 
 
@@ -31,17 +33,21 @@ def _spin(number):
     return number
 
 
-class SlowToCompile:
+class SlowToPrepare:
+    def __deepcopy__(self, memo):
+        time.sleep(5)
+        return self
+
     def create(self, index, search):
         if index == 0:
             with paused_clock():
-                time.sleep(8)
+                time.sleep(5)
         return search.instance.job
 
 
 @pytest.fixture
 def short_sweep(tmp_path, monkeypatch):
-    monkeypatch.setattr(watchdog, "GRACE_SECONDS", 4)
+    monkeypatch.setattr(watchdog, "GRACE_SECONDS", 3)
     keys = {"instances": "ft10", "seconds": 0.01, "runs_dir": tmp_path, "workers": 1}
     return lambda init, **more: sweep({"init": init}, **keys, **more)
 
@@ -59,8 +65,8 @@ def test_a_stuck_run_fails_by_name_and_the_sweep_goes_on(
 
 
 @pytest.mark.slow
-def test_compiling_does_not_count_as_stuck(short_sweep):
-    assert len(short_sweep(SlowToCompile())) == 1
+def test_building_and_compiling_do_not_count_as_stuck(short_sweep):
+    assert len(short_sweep(SlowToPrepare())) == 1
 
 
 # A thread that Python does not know, named as the threads of polars are.

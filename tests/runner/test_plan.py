@@ -1,11 +1,14 @@
 """The command line and Python plan the same runs, and give the same notes."""
 
 import sys
+from dataclasses import replace
+from enum import Enum
+from fractions import Fraction
 
 import pytest
-from support import exp, stored, write
+from support import exp, run, stored, write
 
-from jssp_exp import JsspError, solve, sweep
+from jssp_exp import JsspError, load_instance, solve, sweep
 
 FILES = {
     "mine/algorithm/short.yaml": """# @package _global_
@@ -69,3 +72,41 @@ def test_solve_notes_an_override_without_effect(caplog):
 def test_python_too_refuses_an_algorithm_whose_keys_have_no_effect():
     with pytest.raises(JsspError, match="must begin with the line `# @package _global_`"):
         sweep({"algorithm": "misplaced"}, config_dir="mine", **TINY)
+
+
+def test_python_values_are_not_read_as_hydra_syntax(tmp_path):
+    algorithms = Enum("Algorithms", {"GA": "ga"}, type=str)
+    instance = replace(load_instance([[(0, 1)]]), name="${a}")
+    keys = {"instances": instance, "seconds": Fraction(1, 10), "runs_dir": "${b}"}
+    row = sweep({"algorithm": algorithms.GA}, **keys).iloc[0]
+    assert (row.label, row.instance, row.budget_seconds) == ("ga", "${a}", 0.1)
+    assert (tmp_path / "${b}" / "results").is_dir()
+
+
+def test_a_refused_submission_does_not_retire_the_runs_to_redo(tmp_path):
+    exp(TYPED_TINY, tmp_path)
+    write(tmp_path, {"mine/init/again.yaml": "defaults: [warm, _self_]\nsource: runs"})
+    command = f"-m --config-dir mine init=comb,again redo=true {TYPED_TINY}"
+    refused = exp(f"{command} hydra/launcher=submitit_local", tmp_path, check=False)
+    assert "the folder that the jobs write to" in refused.stderr and len(stored(tmp_path)) == 1
+
+
+SCRIPT = """
+import os, jssp_exp
+
+class Reversed:
+    def create(self, index, search):
+        return search.instance.job[::-1]
+
+for method in "fork", "spawn":
+    os.environ["JSSP_EXP_START_METHOD"] = method
+    keys = {"instances": "ft06", "evaluations": 5, "config_dir": "mine", "runs_dir": method}
+    print(*jssp_exp.sweep({"init": "own"}, **keys)[["run_id", "makespan"]].iloc[0])
+"""
+
+
+@pytest.mark.slow
+def test_a_target_in_the_script_also_reaches_a_spawned_worker(tmp_path):
+    write(tmp_path, {"script.py": SCRIPT, "mine/init/own.yaml": "_target_: __main__.Reversed"})
+    forked, spawned = run("python script.py", tmp_path, fresh=True).stdout.splitlines()
+    assert forked == spawned

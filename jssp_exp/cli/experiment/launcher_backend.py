@@ -15,6 +15,7 @@ from jssp_exp.configuration.hydra_private import error_of
 from jssp_exp.configuration.overrides import to_arguments
 from jssp_exp.errors import JsspError
 from jssp_exp.runner.execute import Backend, PlannedRun
+from jssp_exp.runner.job import Job
 from jssp_exp.runner.processes import usable_cores
 from jssp_exp.runner.progress import Progress
 
@@ -39,16 +40,18 @@ class LauncherBackend(Backend):
         super().__init__(COMMAND_START)
         self._launcher, self._hydra, self._tasks_for = launcher, config.hydra, tasks_for
 
-    def run(
-        self, planned: Sequence[PlannedRun], missing: Sequence[PlannedRun], progress: Progress
-    ) -> JsspError | None:
-        jobs = list({id(job): job for job, _ in planned}.values())
+    def check(self, jobs: Sequence[Job]) -> None:
         for job in jobs:
             if key := job.configuration.key_that_reads(job.runs_dir):
                 raise JsspError(
                     f"{key} is the folder that the jobs write to, so each would find other "
                     "starting schedules there; give a copy of it"
                 )
+
+    def run(
+        self, planned: Sequence[PlannedRun], missing: Sequence[PlannedRun], progress: Progress
+    ) -> JsspError | None:
+        jobs = list({id(job): job for job, _ in planned}.values())
         tasks = self._tasks_for(missing)
         if any(job.redo for job in jobs):  # or a requeued task would start over
             tasks = [[*arguments, "redo=false"] for arguments in tasks]
