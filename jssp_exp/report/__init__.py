@@ -34,9 +34,9 @@ def table2(
 
     Args:
         runs_dir: The folder of the stored runs.
-        reading: The reading of the paper whose runs are used: "fitted" or "literal".
-        over: The sample of the confidence intervals: "instances" or "seeds".
-        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        reading: The interpretation of the paper whose runs are used: "fitted" or "literal".
+        over: The sampling unit of the confidence intervals: "instances" or "seeds".
+        at: A number of evaluations. Each run counts with the best makespan it had by then.
         **filters: `budget`, `revision`, `seeds`, `instances` and `where`, as for `compare`.
 
     Returns:
@@ -73,8 +73,8 @@ def table4(
         add: The labels of further configurations to include.
         best_of_seeds: Whether each instance counts with its best seed instead of the mean.
         per_instance: Whether to return instances instead of families of instances.
-        reading: The reading of the paper whose runs are used: "fitted" or "literal".
-        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        reading: The interpretation of the paper whose runs are used: "fitted" or "literal".
+        at: A number of evaluations. Each run counts with the best makespan it had by then.
         **filters: `budget`, `revision`, `seeds`, `instances` and `where`, as for `compare`.
 
     Returns:
@@ -115,11 +115,11 @@ def compare(
         baseline: The label of the configuration to test the others against. By default they are
             tested against the best, and the p-values are corrected over all pairs.
         per_instance: Whether to return the makespans of each instance instead of the ranking.
-        over: The sample of the confidence intervals: "instances" or "seeds".
+        over: The sampling unit of the confidence intervals: "instances" or "seeds".
         published: Results to add to the comparison: "optalcp", "cp_optimizer", "cp_sat", a file
             or a DataFrame, or a list of these.
         published_columns: The headings of a published table, as in `{"makespan": "Ours"}`.
-        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        at: A number of evaluations. Each run counts with the best makespan it had by then.
         **filters: Select the runs, as the flags of `jssp-report` do: `budget="paper"`,
             `revision=1`, `seeds="0-4"`, `instances="hard"` or `where={"crossover": ["ppx", "cx"]}`.
 
@@ -165,8 +165,8 @@ def effects(
         runs_dir: The folder of the stored runs.
         pairs: Whether to estimate the interactions of two factors too.
         factors: The factors to return, such as "crossover". The others stay in the model.
-        over: The sample of the confidence intervals: "instances" or "seeds".
-        at: A smaller budget of evaluations, at which the stored runs are evaluated.
+        over: The sampling unit of the confidence intervals: "instances" or "seeds".
+        at: A number of evaluations. Each run counts with the best makespan it had by then.
         **filters: `budget`, `revision`, `seeds`, `instances` and `where`, as for `compare`.
 
     Returns:

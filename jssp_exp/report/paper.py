@@ -9,6 +9,6 @@ NAMES = {"ga": "HGA", "ss": "HSS"}
 
 
 def printed(table: str) -> list[dict[str, str]]:
-    """Return the rows of one of the paper's tables."""
+    """Return the rows of one of the paper's tables, as they are printed there."""
     with (INSTANCES / "paper" / f"{table}.csv").open(newline="") as file:
         return list(csv.DictReader(file))

@@ -10,9 +10,9 @@ from scipy import stats
 
 Floats = NDArray[np.float64]
 
-ALPHA = 0.05  # the significance level, which applies to corrected p-values
+ALPHA = 0.05  # This significance level applies to corrected p-values.
 _MAX_EXACT_SAMPLE = 50
-_TIE_DIGITS = 9  # so that equal means of makespans tie, whatever their order of summation
+_TIE_DIGITS = 9  # Values are rounded so that equal means tie, whatever their order of summation.
 
 
 def half_interval(values: ArrayLike) -> Any:
@@ -31,11 +31,11 @@ def wilcoxon_p(differences: ArrayLike) -> Floats:
     signed = signed_ranks(differences)
     if signed.shape[1] < 2:
         return np.full(len(signed), math.nan)
-    sizes, statistic = abs(signed), abs(signed.sum(axis=1))
-    p = 2 * stats.norm.sf(statistic / np.sqrt((sizes**2).sum(axis=1)).clip(min=1))
+    absolute_ranks, statistic = abs(signed), abs(signed.sum(axis=1))
+    p = 2 * stats.norm.sf(statistic / np.sqrt((absolute_ranks**2).sum(axis=1)).clip(min=1))
     # SciPy's exact test allows no tied ranks, and its permutation test takes seconds.
-    doubled_ranks = np.sort(2 * sizes).astype(int)
-    doubled_smaller_sum = (sizes.sum(axis=1) - statistic).astype(int)
+    doubled_ranks = np.sort(2 * absolute_ranks).astype(int)
+    doubled_smaller_sum = (absolute_ranks.sum(axis=1) - statistic).astype(int)
     for row in np.flatnonzero(np.count_nonzero(signed, axis=1) <= _MAX_EXACT_SAMPLE):
         p[row] = 2 * _rank_sum_cdf(tuple(doubled_ranks[row].tolist()))[doubled_smaller_sum[row]]
     return np.minimum(p, 1)
@@ -66,7 +66,8 @@ def _rank_sum_cdf(ranks: tuple[int, ...]) -> Floats:
 def holm(p_values: ArrayLike, tests: int | None = None) -> Floats:
     """Apply Holm's step-down correction to the p-values that are not NaN.
 
-    If these are only some of a family of `tests`, the others count as 1, which is conservative.
+    `tests` is the total number of tests, if only some p-values are given. The missing ones count as
+    1, which is conservative.
     """
     corrected = np.array(p_values, float)
     order = np.argsort(corrected)[: np.count_nonzero(~np.isnan(corrected))]

@@ -1,4 +1,8 @@
-"""Finds the copy of a user's instance in a runs folder by the instance's name."""
+"""Finds a user's instance by name among the copies that a runs folder keeps.
+
+Different instances can have the same name, so a copy is identified by its fingerprint, which is a
+hash of its content.
+"""
 
 import glob
 import logging
@@ -26,15 +30,15 @@ def stored_instance(folder: Path, name: str, last_runs: Mapping[str, str] = {}) 
     base = re.sub(r"@[0-9a-f]{6}$", "", name)
     suffix = name[len(base) + 1 :]
     copies = [
-        one
-        for one in InstanceCopies(folder).originally_named(base)
-        if one.fingerprint.startswith(suffix)
+        copy
+        for copy in InstanceCopies(folder).originally_named(base)
+        if copy.fingerprint.startswith(suffix)
     ]
     if len(copies) > 1:
         choices = [
-            with_hash(base, key)
-            + (f" (last run: {last_runs[key]} UTC)" if key in last_runs else "")
-            for key in (one.fingerprint for one in copies)
+            with_hash(base, fingerprint)
+            + (f" (last run: {last_runs[fingerprint]} UTC)" if fingerprint in last_runs else "")
+            for fingerprint in (copy.fingerprint for copy in copies)
         ]
         raise JsspError(
             f"{base} names several instances; give its file, or one of {listed(choices)}"
@@ -48,13 +52,19 @@ def stored_instance(folder: Path, name: str, last_runs: Mapping[str, str] = {}) 
 
 
 def _unless_edited(copy: Instance) -> Instance:
-    """Compare a copy with the files of its name in the working folder and its subfolders."""
+    """Return the copy, or raise an error if the user's file of that name now differs from it.
+
+    The file is looked for in the working folder and its direct subfolders.
+    """
     stem = glob.escape(copy.name)
-    forms = (f"{folder}{stem}{ending}" for folder in ("", "*/") for ending in ("", ".*"))
-    paths = [Path(one) for form in forms for one in glob.glob(form)]  # noqa: PTH207 - any name
+    patterns = (f"{folder}{stem}{extension}" for folder in ("", "*/") for extension in ("", ".*"))
+    paths = [Path(candidate) for pattern in patterns for candidate in glob.glob(pattern)]  # noqa: PTH207 - any name
     on_disk = {path: found[0] for path in paths if len(found := try_read_instances(path)) == 1}
-    for one in on_disk.values():
-        if (one.fingerprint, one.ticks_per_unit) == (copy.fingerprint, copy.ticks_per_unit):
+    for candidate in on_disk.values():
+        if (candidate.fingerprint, candidate.ticks_per_unit) == (
+            copy.fingerprint,
+            copy.ticks_per_unit,
+        ):
             return copy
     if on_disk:
         path = min(on_disk)

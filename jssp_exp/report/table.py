@@ -14,10 +14,11 @@ class Column:
     """Describes how one column of a frame is shown."""
 
     key: Hashable
-    heading: str  # may contain line breaks
-    format: Callable[[Any], str] | None = None  # for numbers; without it, the column holds text
-    span: str = ""  # a heading that adjacent columns share
-    bold: Hashable | None = None  # the key of a boolean column that marks the best values
+    heading: str  # It may contain line breaks.
+    # This formats numbers. It is None for a column of text.
+    format: Callable[[Any], str] | None = None
+    span: str = ""  # This is a second heading above adjacent columns, as with \multicolumn.
+    bold: Hashable | None = None  # This boolean column of the frame says which cells are bold.
 
     @property
     def full_heading(self) -> str:
@@ -34,11 +35,12 @@ class Column:
 
 @dataclass
 class Table:
-    """Every output format takes a table. Each format escapes the strings itself.
+    """Holds a table's values and layout, independently of the output format.
 
-    CSV files and Python callers get `frame`. The `columns` describe that frame, or `view` if the
-    table shows a pivot or a subset of it. Both may be dicts of lists, which spares `jssp-exp` the
-    import of pandas.
+    `frame` has the unrounded values, which CSV files and Python callers get. If the printed table
+    is a pivot or a subset of it, `view` has the printed values. `columns` describes the printed
+    columns. `frame` and `view` may be dicts of lists, so that `jssp-exp` need not import pandas.
+    Strings are not escaped here, since each format does that itself.
     """
 
     title: str
@@ -78,22 +80,25 @@ class Table:
 
     def spans(self) -> list[tuple[str, list[Column]]]:
         """Group adjacent columns by their shared heading, which is empty if they have none."""
-        return [(span, list(own)) for span, own in groupby(self.columns, lambda one: one.span)]
+        return [
+            (span, list(columns))
+            for span, columns in groupby(self.columns, lambda column: column.span)
+        ]
 
-    def split(self, groups: Sequence[tuple[list[Column], int]], room: int) -> list[Table]:
-        """Distribute groups of columns, given with their widths, over tables that fit `room`.
+    def split(self, groups: Sequence[tuple[list[Column], int]], max_width: int) -> list[Table]:
+        """Split a wide table into tables whose groups of columns fit `max_width`.
 
-        The columns that are in no group are repeated in every table.
+        `groups` pairs each group with its width. Columns in no group are repeated in every table.
         """
         grouped = {column for columns, _ in groups for column in columns}
         repeated = [column for column in self.columns if column not in grouped]
-        pieces, used = [list(repeated)], 0
+        pieces, used_width = [list(repeated)], 0
         for columns, width in groups:
-            if used and used + width > room:
+            if used_width and used_width + width > max_width:
                 pieces.append(list(repeated))
-                used = 0
+                used_width = 0
             pieces[-1] += columns
-            used += width
+            used_width += width
         return [replace(self, columns=columns) for columns in pieces]
 
 
@@ -103,9 +108,10 @@ def merged(tables: Sequence[Table]) -> Table:
 
 
 def fixed(value: float | None, digits: int = 2) -> str:
+    """Format a number with a fixed number of decimals, or as a dash if it is missing."""
     if value is None or math.isnan(value):
         return "-"
-    return f"{round(value, digits) + 0:.{digits}f}"  # adding 0 drops the sign of -0.0
+    return f"{round(value, digits) + 0:.{digits}f}"  # Adding 0 drops the sign of -0.0.
 
 
 def whole(value: float) -> str:
@@ -121,4 +127,5 @@ def p_value(value: float) -> str:
 
 
 def seconds_cell(seconds: float | None, threads: float) -> str:
+    """Format a running time, followed by the number of threads if there are several."""
     return fixed(seconds) + (f" × {threads:.0f}" if threads > 1 else "")

@@ -28,10 +28,10 @@ def run(arguments: Namespace) -> None:
     from jssp_exp.report.tables.schedule import best_schedule
 
     protect_inputs(arguments.output, [arguments.instance])
-    kind = format_of(arguments, IMAGE_FORMATS)
+    file_format = format_of(arguments, IMAGE_FORMATS)
     schedule = best_schedule(chosen_runs(arguments, with_unfinished=True), arguments.instance)
     name = re.sub(r"[^\w@-]+", "_", schedule.instance.name)[:60]
-    path = arguments.output or Path(f"{name}_gantt.{kind}")
-    write_output(path, rendered(partial(gantt_chart, schedule), kind))
+    path = arguments.output or Path(f"{name}_gantt.{file_format}")
+    write_output(path, rendered(partial(gantt_chart, schedule), file_format))
     for note in schedule.notes:
         notice(note)

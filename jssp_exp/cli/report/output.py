@@ -32,12 +32,17 @@ def protect_inputs(output: Path | None, inputs: Iterable[str]) -> None:
     """Refuse to overwrite a file that the command reads."""
     if output is None or not output.is_file():
         return
-    named = [part for word in inputs for part in (word, *word.split(","), word.rpartition(":")[0])]
-    if any(os.path.isfile(word) and output.samefile(word) for word in named):  # noqa: PTH113
+    paths = [
+        part
+        for argument in inputs
+        for part in (argument, *argument.split(","), argument.rpartition(":")[0])
+    ]
+    if any(os.path.isfile(argument) and output.samefile(argument) for argument in paths):  # noqa: PTH113
         raise JsspError(f"--output {output} is also read by this command; choose another name")
 
 
 def format_of(arguments: Namespace, by_suffix: dict[str, str]) -> str:
+    """Return the format given by --format, or else by the extension of --output, or the first."""
     suffix = arguments.output.suffix.lower() if arguments.output else ""
     if suffix and suffix not in by_suffix and not arguments.format:
         raise unknown("ending of --output", suffix, by_suffix)
@@ -51,14 +56,14 @@ def emit(arguments: Namespace, *tables: Table) -> None:
     from jssp_exp.report.formats.terminal import as_text
     from jssp_exp.report.table import merged
 
-    kind = format_of(arguments, TABLE_FORMATS)
-    if kind == "xlsx" and not arguments.output:
+    file_format = format_of(arguments, TABLE_FORMATS)
+    if file_format == "xlsx" and not arguments.output:
         raise JsspError("a workbook needs a file: add --output NAME.xlsx")
-    if write := {"text": as_text, "markdown": as_markdown, "latex": as_latex}.get(kind):
-        content = "\n".join(map(write, tables)).encode()
+    if formatter := {"text": as_text, "markdown": as_markdown, "latex": as_latex}.get(file_format):
+        content = "\n".join(map(formatter, tables)).encode()
     else:
         table = merged(tables)
-        content = as_workbook(table) if kind == "xlsx" else as_csv(table).encode()
+        content = as_workbook(table) if file_format == "xlsx" else as_csv(table).encode()
         for note in (table.title, *table.notes):
             notice(note)
     write_output(arguments.output, content)
@@ -70,7 +75,7 @@ def write_output(output: Path | None, content: bytes) -> None:
         sys.stdout.flush()
         return
     if output.exists() and not output.is_file():
-        output.write_bytes(content)  # a device or a pipe is written to, not replaced
+        output.write_bytes(content)  # A device or a pipe must not be replaced by a file.
     else:
         write_atomically(output.resolve(), content)
     notice(f"Wrote {output}")

@@ -1,4 +1,4 @@
-"""The flags that say how to read a user's file."""
+"""Defines the flags that say how to read a user's instances, schedules and published results."""
 
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING, Any
@@ -54,9 +54,9 @@ def read_options(arguments: Namespace) -> "ReadOptions":
     """Return the flags' values as options whose messages suggest flags, and not config keys."""
     from jssp_exp.io import FlagOptions
 
-    if bare := [word for word in arguments.columns if "=" not in word]:
-        raise JsspError(f"write --columns as ROLE=HEADING, such as machine={bare[0]}")
-    columns = dict(word.split("=", 1) for word in arguments.columns)
+    if malformed := [assignment for assignment in arguments.columns if "=" not in assignment]:
+        raise JsspError(f"write --columns as ROLE=HEADING, such as machine={malformed[0]}")
+    columns = dict(assignment.split("=", 1) for assignment in arguments.columns)
     return FlagOptions(
         arguments.layout, arguments.decimal, arguments.encoding, columns, arguments.reader
     )

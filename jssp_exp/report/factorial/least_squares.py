@@ -1,7 +1,10 @@
-"""Weighted least squares with fixed effects for blocks, and cluster-robust confidence intervals.
+"""Fits weighted least squares with block effects and cluster-robust confidence intervals.
 
-The variance estimator and its degrees of freedom are those of Bell and McCaffrey (2002). In a
-balanced design they give the t interval of the effects that the clusters show one by one.
+A block is an instance, or an instance with one seed. Its fixed effect is removed by centering the
+data within it. A cluster is an instance or a seed, and errors may be correlated within it.
+
+The variance estimator (CR2) and its degrees of freedom are those of Bell and McCaffrey (2002). In a
+balanced design, they give the t interval of the estimates from the separate clusters.
 """
 
 from dataclasses import dataclass
@@ -13,7 +16,8 @@ from scipy import stats
 from jssp_exp.report.statistics import Floats
 
 TOLERANCE = 1e-8
-# An estimate gets no interval if more of its variance stems from what only one cluster observed.
+# An estimate gets no interval if more than this fraction of its variance comes from contrasts that
+# only one cluster observed, since the residuals say nothing about those.
 MAX_UNREPLICATED = 0.5
 
 
@@ -23,7 +27,7 @@ class Observations:
 
     configuration: np.ndarray
     block: np.ndarray
-    cluster: np.ndarray  # each block belongs to one cluster
+    cluster: np.ndarray  # Each block belongs to one cluster.
     mean: Floats
     count: Floats
 
@@ -38,7 +42,7 @@ class Fit:
 
     def __init__(self, design: Floats, data: Observations) -> None:
         self._design, self._data = design, data
-        equations = [self._normal_equations(own) for own in _indices_by(data.cluster)]
+        equations = [self._normal_equations(indices) for indices in _indices_by(data.cluster)]
         self._grams, self._moments = zip(*equations, strict=True)
         eigenvalues, eigenvectors = np.linalg.eigh(sum(self._grams))
         is_positive = eigenvalues > TOLERANCE * max(1, eigenvalues.max())
@@ -50,8 +54,8 @@ class Fit:
         """Return X'WX and X'Wy of one cluster, with X centered within blocks."""
         data = self._data
         rows, count = self._design[data.configuration[indices]], data.count[indices]
-        for own in _indices_by(data.block[indices]):
-            rows[own] -= count[own] @ rows[own] / count[own].sum()
+        for in_block in _indices_by(data.block[indices]):
+            rows[in_block] -= count[in_block] @ rows[in_block] / count[in_block].sum()
         weighted = rows.T * count
         return weighted @ rows, weighted @ data.mean[indices]
 
@@ -82,14 +86,18 @@ class Fit:
             diagonal[:, cluster] = (shared[:, cluster] * adjusted).sum(axis=1)
         trace, squares = np.reshape(list(map(_trace_and_squares, diagonal, shared)), (-1, 2)).T
         with np.errstate(all="ignore"):
-            replicated, freedom = trace / (whitened**2).sum(axis=1), trace**2 / squares
-            error = np.sqrt(
+            replicated, degrees_of_freedom = trace / (whitened**2).sum(axis=1), trace**2 / squares
+            standard_error = np.sqrt(
                 np.where(replicated > 1 - MAX_UNREPLICATED, variance / replicated, np.nan)
             )
             # Rounding errors must not become significant where the runs have no noise at all.
-            p = 2 * stats.t.sf(abs(effect) / np.maximum(error, TOLERANCE), freedom)
-            half = stats.t.ppf(0.975, freedom) * error
-        return pd.DataFrame({"effect": effect, "low": effect - half, "high": effect + half, "p": p})
+            p = 2 * stats.t.sf(
+                abs(effect) / np.maximum(standard_error, TOLERANCE), degrees_of_freedom
+            )
+            half_width = stats.t.ppf(0.975, degrees_of_freedom) * standard_error
+        return pd.DataFrame(
+            {"effect": effect, "low": effect - half_width, "high": effect + half_width, "p": p}
+        )
 
 
 def _trace_and_squares(diagonal: Floats, shared: Floats) -> tuple[float, float]:
@@ -101,6 +109,7 @@ def _trace_and_squares(diagonal: Floats, shared: Floats) -> tuple[float, float]:
 
 
 def _indices_by(keys: np.ndarray) -> list[np.ndarray]:
+    """Return the indices at which each distinct key occurs."""
     order = np.argsort(keys, kind="stable")
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1)
 

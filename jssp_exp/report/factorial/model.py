@@ -1,4 +1,13 @@
-"""Fits all factors at once, and determines which of their effects are estimable."""
+"""Fits all factors in one linear model, and determines which of their effects are estimable.
+
+The response is a run's percentage above the best known makespan. A term is a main effect or a
+two-factor interaction. A nest is a set of levels that are alternatives under the same parent
+option, such as the selections of the GA, and effects are centered within it.
+
+In the result, `low` and `high` are the 95% confidence limits, `share` is the fraction of variance
+that the term explains, and `among` names the parent options or the levels within which an effect is
+compared, if that is not all of them.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,7 +20,7 @@ from jssp_exp.report import statistics
 from jssp_exp.report.differences import INSTANCES
 from jssp_exp.report.factorial.factors import Factor
 from jssp_exp.report.factorial.least_squares import TOLERANCE, Fit, Observations
-from jssp_exp.report.factorial.terms import Term, main_term, pair_term
+from jssp_exp.report.factorial.terms import Term, interaction_term, main_term
 from jssp_exp.report.statistics import Floats
 
 COLUMNS = ["factor", "level", "effect", "low", "high", "share", "p_holm", "among"]
@@ -22,38 +31,61 @@ BLOCKS = "the instances or seeds that it ran on"
 class Effects:
     """Holds the fitted main effects and interactions."""
 
-    frame: pd.DataFrame  # COLUMNS, then `levels` as a tuple and `is_pair`
-    unexplained: float  # the share of the variance that no term explains
-    confounded: list[list[str]]  # sets of terms that the runs cannot separate
-    dropped_pairs: list[str]  # interactions that are not estimable, and are taken as 0
+    # It has COLUMNS, the tuple `levels`, and `is_pair`, which marks interactions.
+    frame: pd.DataFrame
+    unexplained: float  # This is the fraction of the variance that no term explains.
+    confounded: list[list[str]]  # The runs cannot separate the terms in each of these lists.
+    dropped_interactions: list[
+        str
+    ]  # These interactions are not estimable, and are assumed to be 0.
 
 
 def fit_effects(
-    runs: pd.DataFrame, factors: Sequence[Factor], paired: Sequence[Factor], over: str
+    runs: pd.DataFrame, factors: Sequence[Factor], interacting: Sequence[Factor], over: str
 ) -> Effects:
-    """Fit the main effects of `factors`, and the interactions of all pairs of `paired`.
+    """Fit the main effects of `factors`, and all two-factor interactions among `interacting`.
 
-    The column `configuration` of `runs` is an index into each factor's `level`.
+    The column `configuration` of `runs` is an index into each factor's `level`. `over` is the
+    sampling unit of the confidence intervals: "instances" or "seeds".
     """
     data = _observations(runs, over)
-    mains = [main_term(factor) for factor in factors]
-    pairs = [pair_term(*two) for two in combinations(paired, 2)]
+    main_terms = [main_term(factor) for factor in factors]
+    interactions = [interaction_term(*factor_pair) for factor_pair in combinations(interacting, 2)]
     # A factor that is nested in another has no interaction with it.
-    pairs = [pair for pair in pairs if pair.levels and not _is_nesting(pair, paired)]
-    model = _Model([*mains, *(pair for pair in pairs if pair.basis.size)], data)
+    interactions = [
+        interaction
+        for interaction in interactions
+        if interaction.levels and not _is_nesting(interaction, interacting)
+    ]
+    model = _Model(
+        [*main_terms, *(interaction for interaction in interactions if interaction.basis.size)],
+        data,
+    )
     if any(len(term.factors) > 1 and not model.is_estimable(term) for term in model.terms):
         kept = [term for term in model.terms if len(term.factors) == 1 or model.is_estimable(term)]
         model = _Model(kept, data)
     frame, unexplained = model.effects()
-    dropped = [pair for pair in pairs if pair.name not in model.columns]
-    empty = [_record(pair, level) for pair in dropped for level in pair.levels]
-    frame = pd.concat([frame, pd.DataFrame(empty)], ignore_index=True) if empty else frame
+    dropped = [interaction for interaction in interactions if interaction.name not in model.columns]
+    rows_without_estimate = [
+        _level_row(interaction, level) for interaction in dropped for level in interaction.levels
+    ]
+    frame = (
+        pd.concat([frame, pd.DataFrame(rows_without_estimate)], ignore_index=True)
+        if rows_without_estimate
+        else frame
+    )
     columns = [*COLUMNS, "levels", "is_pair"]
-    return Effects(frame[columns], unexplained, model.confounded(), [pair.name for pair in dropped])
+    return Effects(
+        frame[columns],
+        unexplained,
+        model.confounded(),
+        [interaction.name for interaction in dropped],
+    )
 
 
-def _is_nesting(pair: Term, factors: Sequence[Factor]) -> bool:
-    first, second = (next(f for f in factors if f.name == name) for name in pair.factors)
+def _is_nesting(interaction: Term, factors: Sequence[Factor]) -> bool:
+    """Tell whether the second factor of an interaction is nested in the first."""
+    first, second = (next(f for f in factors if f.name == name) for name in interaction.factors)
     inside = second.level.isin(second.levels)
     nest_of = {level: nest for nest in second.nests for level in nest}
     parents = first.level[inside].groupby(second.level[inside].map(nest_of.get)).nunique()
@@ -72,7 +104,7 @@ def _observations(runs: pd.DataFrame, over: str) -> Observations:
     )
 
 
-def _record(term: Term, level: tuple[str, ...]) -> dict[str, object]:
+def _level_row(term: Term, level: tuple[str, ...]) -> dict[str, object]:
     is_pair = len(level) > 1
     return {"factor": term.name, "level": ":".join(level), "levels": level, "is_pair": is_pair}
 
@@ -96,7 +128,7 @@ class _Model:
     def is_estimable(self, term: Term) -> bool:
         return bool(self._fit.is_estimable(self._contrasts(term)).all())
 
-    def _comparable(self, term: Term) -> Iterator[tuple[list[int], str]]:
+    def _comparable_levels(self, term: Term) -> Iterator[tuple[list[int], str]]:
         """Yield the sets of levels whose differences are estimable, each with a description."""
         weights = self._contrasts(term)
         for nest, parents in zip(term.nests, term.parents, strict=True):
@@ -115,21 +147,23 @@ class _Model:
     def effects(self) -> tuple[pd.DataFrame, float]:
         """Return the rows of all terms, and the unexplained share of the variance."""
         frames, variances = [], []
-        # Each configuration's result, from which the estimable effects are subtracted below.
-        remaining = self._design @ self._fit.coefficients + self._fit.residuals()
+        # These start as each configuration's result. The estimable effects are subtracted below.
+        residuals = self._design @ self._fit.coefficients + self._fit.residuals()
         contrasts = []
         for term in self.terms:
             weights = self._contrasts(term)
             centered: dict[int, Floats] = {}
-            frame = pd.DataFrame([_record(term, level) for level in term.levels])
+            frame = pd.DataFrame([_level_row(term, level) for level in term.levels])
             frame["among"], variance = None, 0.0
-            for indices, among in self._comparable(term):
-                own = weights[indices] - weights[indices].mean(axis=0) if indices else weights[:0]
-                centered |= dict(zip(indices, own, strict=True))
+            for indices, among in self._comparable_levels(term):
+                nest_contrasts = (
+                    weights[indices] - weights[indices].mean(axis=0) if indices else weights[:0]
+                )
+                centered |= dict(zip(indices, nest_contrasts, strict=True))
                 frame.loc[indices, "among"] = among or None
                 effects = np.zeros(len(term.levels) + 1)
-                effects[indices] = own @ self._fit.coefficients
-                remaining -= effects[term.level]
+                effects[indices] = nest_contrasts @ self._fit.coefficients
+                residuals -= effects[term.level]
                 presence = np.isin(term.level, indices).mean()
                 variance += presence * (effects**2).sum() / max(1, len(indices))
             frames.append(frame.assign(is_estimated=frame.index.isin(list(centered))))
@@ -139,20 +173,22 @@ class _Model:
         estimates = self._fit.estimates(np.reshape(contrasts, (-1, self._design.shape[1])))
         frame = frame.join(estimates.set_axis(frame.index[frame.is_estimated]))
         frame["p_holm"] = frame.groupby("is_pair").p.transform(statistics.holm)
-        total = max(np.nansum(variances) + remaining.var(), TOLERANCE)
+        total = max(np.nansum(variances) + residuals.var(), TOLERANCE)
         frame["share"] = frame.factor.map(dict(zip(self.columns, variances, strict=True))) / total
-        return frame, remaining.var() / total
+        return frame, residuals.var() / total
 
     def confounded(self) -> list[list[str]]:
-        """Group the terms that share directions of the design matrix's null space."""
+        """Group the confounded terms, which share a direction of the design's null space."""
         is_linked = abs(self._fit.null_space @ self._fit.null_space.T) > TOLERANCE**0.5
         confounded: list[list[str]] = []
         for term in self.terms:
-            own = is_linked[self.columns[term.name]]
-            joined = [name for name, columns in self.columns.items() if own[:, columns].any()]
-            if joined:
-                earlier = [one for one in confounded if set(one) & set(joined)]
-                confounded = [one for one in confounded if one not in earlier]
-                names = set(joined).union(*earlier)
+            links = is_linked[self.columns[term.name]]
+            linked_terms = [
+                name for name, columns in self.columns.items() if links[:, columns].any()
+            ]
+            if linked_terms:
+                overlapping = [group for group in confounded if set(group) & set(linked_terms)]
+                confounded = [group for group in confounded if group not in overlapping]
+                names = set(linked_terms).union(*overlapping)
                 confounded.append([name for name in self.columns if name in names])
-        return [one if len(one) > 1 else [*one, BLOCKS] for one in confounded]
+        return [group if len(group) > 1 else [*group, BLOCKS] for group in confounded]

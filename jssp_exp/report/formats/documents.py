@@ -1,4 +1,7 @@
-"""Formats a table as Markdown, CSV or a workbook. Names never turn into markup or formulas."""
+"""Formats a table as Markdown, CSV or an Excel workbook.
+
+Text is escaped, so that a user's names are never interpreted as markup or as formulas.
+"""
 
 import io
 import re
@@ -10,7 +13,7 @@ from jssp_exp.console import printable
 from jssp_exp.report.table import Table
 
 _INLINE_MARKUP = re.compile(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])")
-# The position of the character that would make a paragraph a heading, a list item or a rule.
+# This matches just before a character that would make a paragraph a heading, a list item or a rule.
 _BLOCK_MARKUP = re.compile(r"^(?=[#+:%(-])|^\d+(?=[.)](?: |$))")
 
 
@@ -65,12 +68,12 @@ def as_workbook(table: Table) -> bytes:
     def cell(value: Any, is_bold: bool = False) -> Any:
         if not isinstance(value, str) and not is_bold:
             return value
-        made = WriteOnlyCell(sheet, printable(value) if isinstance(value, str) else value)
+        styled = WriteOnlyCell(sheet, printable(value) if isinstance(value, str) else value)
         if isinstance(value, str):
-            made.data_type = "s"  # or openpyxl makes a formula of =1+1
+            styled.data_type = "s"  # Otherwise openpyxl stores "=1+1" as a formula.
         if is_bold:
-            made.font = Font(name="Calibri", size=11, bold=True)
-        return made
+            styled.font = Font(name="Calibri", size=11, bold=True)
+        return styled
 
     frame, headings = table.frame, list(table.frame)
     bold = [[False] * len(headings)] * len(frame)

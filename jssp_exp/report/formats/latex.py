@@ -1,4 +1,7 @@
-"""Formats a table as LaTeX, which needs booktabs, and longtable for more rows than fit a page."""
+"""Formats a table as LaTeX, using booktabs, and longtable if the rows do not fit one page.
+
+A span is a heading above several adjacent columns. A wide table is split only between spans.
+"""
 
 import re
 import textwrap
@@ -19,7 +22,7 @@ _ESCAPES = {character: rf"\{character}" for character in "&%$#_{}"} | {
     "*": "{*}",
 }
 _ROWS_PER_PAGE = 45
-_DIGITS_PER_LINE = 77  # in \footnotesize, on the text width of the class article
+_DIGITS_PER_LINE = 77  # This many digits in \footnotesize fit the text width of an article.
 _SPAN_HEADING_WIDTH = 18
 
 
@@ -28,7 +31,7 @@ def as_latex(table: Table) -> str:
 
     def width(columns: list[Column], span: str) -> int:
         texts = ([*one.heading.split("\n"), *dict(table.cells(one))] for one in columns)
-        widths = [sum(max(map(len, own)) + 2 for own in texts)]
+        widths = [sum(max(map(len, column_texts)) + 2 for column_texts in texts)]
         return max(widths + [len(line) + 2 for line in _span_lines(span)])
 
     # LaTeX numbers tables itself.
@@ -48,14 +51,14 @@ def as_latex(table: Table) -> str:
 
 def _environment(table: Table, title: str, notes: list[str]) -> str:
     alignment = "".join("r" if column.format else "l" for column in table.columns)
-    headings = [_stacked(column.heading.split("\n")) for column in table.columns]
-    top = [r"\toprule", *_span_headings(table), _line(headings), r"\midrule"]
-    body = [_line([_cell(*cell) for cell in row]) for row in table.rows()]
+    headings = [_shortstack(column.heading.split("\n")) for column in table.columns]
+    top = [r"\toprule", *_span_headings(table), _row(headings), r"\midrule"]
+    body = [_row([_cell(*cell) for cell in row]) for row in table.rows()]
     caption = rf"\caption{{{_escaped(title)}}}"
     below = [r"\par\smallskip", *(rf"{{\footnotesize\raggedright {_note(n)}\par}}" for n in notes)]
     size = r"\footnotesize\setlength{\tabcolsep}{4pt}"
     if len(body) > _ROWS_PER_PAGE:
-        lines = [f"{{{size}", rf"\begin{{longtable}}{{{alignment}}}", _line([caption]), *top]
+        lines = [f"{{{size}", rf"\begin{{longtable}}{{{alignment}}}", _row([caption]), *top]
         lines += [r"\endfirsthead", *top, r"\endhead", *body, r"\bottomrule"]
         lines += [r"\end{longtable}}", *below]
     else:
@@ -69,23 +72,25 @@ def _span_headings(table: Table) -> list[str]:
     cells, rules, last = [], [], 0
     for span, columns in table.spans():
         if span:
-            cells.append(rf"\multicolumn{{{len(columns)}}}{{c}}{{{_stacked(_span_lines(span))}}}")
+            cells.append(
+                rf"\multicolumn{{{len(columns)}}}{{c}}{{{_shortstack(_span_lines(span))}}}"
+            )
             rules.append(rf"\cmidrule(lr){{{last + 1}-{last + len(columns)}}}")
         else:
             cells += [""] * len(columns)
         last += len(columns)
-    return [_line(cells), "".join(rules)] if rules else []
+    return [_row(cells), "".join(rules)] if rules else []
 
 
 def _span_lines(span: str) -> list[str]:
     return textwrap.wrap(span, _SPAN_HEADING_WIDTH, break_long_words=False)
 
 
-def _line(cells: list[str]) -> str:
+def _row(cells: list[str]) -> str:
     return " & ".join(cells) + r" \\"
 
 
-def _stacked(lines: list[str]) -> str:
+def _shortstack(lines: list[str]) -> str:
     return r"\shortstack{" + r"\\".join(map(_escaped, lines)) + "}"
 
 

@@ -1,4 +1,8 @@
-"""Formats a table as plain text for the terminal."""
+"""Formats a table as plain text for the terminal.
+
+A span is a heading above several adjacent columns. Rich has no such headings, so the columns of a
+span are joined into one before it lays out the table.
+"""
 
 import io
 import re
@@ -22,13 +26,19 @@ _SHELL_WORD = re.compile(r"""(?:'[^']*'|"[^"]*"|\S)+""")
 
 
 def as_text(table: Table) -> str:
-    """Return the title, the table and its notes. A wide table continues in further grids."""
+    """Return the title, the table and its notes. A table that is too wide is split by columns."""
     plain = _as_plain_columns(table)
     # Text may wrap within its cell, but a number must not.
-    numbers = [([one], _width(plain, one)) for one in plain.columns if one.format]
-    texts = [min(_width(plain, one), _MIN_TEXT_WIDTH) for one in plain.columns if not one.format]
-    grids = map(_grid, plain.split(numbers, WIDTH - sum(texts))) if plain.rows() else []
-    legend = ["* marks the best value of a row."] * any(one.bold for one in table.columns)
+    number_columns = [
+        ([column], _width(plain, column)) for column in plain.columns if column.format
+    ]
+    text_widths = [
+        min(_width(plain, column), _MIN_TEXT_WIDTH) for column in plain.columns if not column.format
+    ]
+    grids = (
+        map(_grid, plain.split(number_columns, WIDTH - sum(text_widths))) if plain.rows() else []
+    )
+    legend = ["* marks the best value of a row."] * any(column.bold for column in table.columns)
     notes = "\n".join(map(_wrapped, [*legend, *table.notes]))
     return "\n\n".join(filter(None, [_wrapped(table.title), *grids, notes])) + "\n"
 
@@ -40,17 +50,17 @@ def _as_plain_columns(table: Table) -> Table:
         for column in table.columns
     }
     starred, columns = Table("", frame, []), []
-    for span, own in table.spans():
-        plain = [Column(one.key, one.heading, one.format) for one in own]
+    for span, span_columns in table.spans():
+        plain = [Column(part.key, part.heading, part.format) for part in span_columns]
         if span:
             padded = [
-                [text.rjust(width) for text in (one.heading, *frame[one.key])]
-                for one, width in ((one, _width(starred, one)) for one in plain)
+                [text.rjust(width) for text in (part.heading, *frame[part.key])]
+                for part, width in ((part, _width(starred, part)) for part in plain)
             ]
-            below, *frame[own[0].key] = map("".join, zip(*padded, strict=True))
+            below, *frame[span_columns[0].key] = map("".join, zip(*padded, strict=True))
             width = max(len(below), _SPAN_HEADING_WIDTH)
             above = textwrap.wrap(span, width, break_on_hyphens=False)
-            plain = [Column(own[0].key, "\n".join([*above, below]), str)]
+            plain = [Column(span_columns[0].key, "\n".join([*above, below]), str)]
         columns += plain
     return Table("", frame, columns)
 

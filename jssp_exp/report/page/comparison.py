@@ -1,4 +1,8 @@
-"""Builds the sections of the HTML report on ranking, effects and convergence."""
+"""Builds the sections of the HTML report on ranking, effects and convergence.
+
+An entry is a row of the ranking, that is, a configuration with one budget. If there are too many to
+show, the best entry and the algorithms with their default parameters take priority.
+"""
 
 import math
 from collections.abc import Sequence
@@ -28,7 +32,7 @@ _TRACE_COLUMNS = [
 ]
 
 
-def _by_interest(names: list[str], runs: pd.DataFrame) -> list[str]:
+def _by_priority(names: list[str], runs: pd.DataFrame) -> list[str]:
     """Reorder ranked entries: the best, then the algorithms with their defaults, then the rest."""
     labels = runs.drop_duplicates("entry")
     defaults = set(labels.entry[labels.label.map(without_hashes) == labels.algorithm])
@@ -38,7 +42,7 @@ def _by_interest(names: list[str], runs: pd.DataFrame) -> list[str]:
 def ranking_section(comparison: Comparison, versus: Sequence[str]) -> Section:
     """Return the ranking and its plots. `versus` may name the two entries to plot by instance."""
     runs, table, plots = comparison.runs, comparison.ranking(), []
-    featured = _by_interest(comparison.names, runs)
+    featured = _by_priority(comparison.names, runs)
     if len(featured) > MAX_RANKS_LISTED:
         view = table.view[table.view.label.isin(featured[:MAX_RANKS_LISTED])]
         note = f"{len(view)} of {len(featured):,} configurations; jssp-report compare lists all."
@@ -81,7 +85,7 @@ def convergence_section(
     runs = comparison.runs.dropna(subset="makespan")
     solved = set(runs.entry.unique())
     entries = [entry for entry in comparison.names if entry in solved]
-    featured = sorted(_by_interest(entries, runs)[: len(COLORS)], key=entries.index)
+    featured = sorted(_by_priority(entries, runs)[: len(COLORS)], key=entries.index)
     seeds = comparison.seeds[:MAX_SEEDS_PLOTTED]
     runs = runs[runs.entry.isin(featured) & (runs.seed.isin(seeds) | runs.seedless)]
     runs = runs.join(load_lists(chosen.folder, list(runs.run_id), _TRACE_COLUMNS), on="run_id")
@@ -89,18 +93,26 @@ def convergence_section(
     if target is None and len(runs):
         target = max(0, math.ceil(runs.deviation.median()))
     # Imported schedules have no trace, and solvers such as CP-SAT count no evaluations.
-    traced = _entries_where(runs, runs.trace_makespan.map(_is_filled))
+    traced = _entries_where(runs, runs.trace_makespan.map(_is_nonempty))
     timed = _entries_where(traced, traced.seconds.notna())
     evaluated = _entries_where(traced, traced.evaluations > 0)
-    with_diversity = runs[runs.diversity.map(_is_filled).astype(bool)]
+    with_diversity = runs[runs.diversity.map(_is_nonempty).astype(bool)]
     plots = []
 
-    def add(name: str, caption: str, draw: Any, own: pd.DataFrame, *arguments: Any) -> None:
-        if len(own):
-            plots.append(Plot(name, caption, partial(draw, own, *arguments)))
+    def add(
+        name: str, caption: str, draw: Any, plotted_runs: pd.DataFrame, *arguments: Any
+    ) -> None:
+        if len(plotted_runs):
+            plots.append(Plot(name, caption, partial(draw, plotted_runs, *arguments)))
 
-    for over, own in (("evaluations", evaluated), ("seconds", timed)):
-        add(f"convergence_{over}", f"Convergence over {over}", convergence.trace_plot, own, over)
+    for x_axis, plotted_runs in (("evaluations", evaluated), ("seconds", timed)):
+        add(
+            f"convergence_{x_axis}",
+            f"Convergence over {x_axis}",
+            convergence.trace_plot,
+            plotted_runs,
+            x_axis,
+        )
     add("diversity", "Population diversity (hamd)", convergence.diversity_plot, with_diversity)
     hardest = f"the {convergence.MAX_INSTANCES} hardest instances at most"
     add("spread", f"Spread of single runs, on {hardest}", convergence.spread_plot, runs)
@@ -112,7 +124,7 @@ def convergence_section(
     return Section("Convergence", plots=plots, intro=intro)
 
 
-def _is_filled(values: Any) -> bool:
+def _is_nonempty(values: Any) -> bool:
     return values is not None and len(values) > 0
 
 

@@ -17,7 +17,7 @@ from jssp_exp.words import counted
 class Plot:
     """Describes a plot of the report, which is drawn only when it is needed."""
 
-    name: str  # the name of its file under --plots
+    name: str  # This is its file name under --plots.
     caption: str
     draw: Drawing
     collapsed: bool = False

@@ -82,13 +82,17 @@ def _schedule_section(chosen: ChosenRuns, comparison: Comparison) -> Section:
     instances = [copies.find(run.fingerprint, run.instance) for run in drawn.itertuples()]
     plots = [
         Plot(
-            re.sub(r"\W+", "_", f"gantt_{one.instance.name[:40]}_{one.instance.fingerprint[:6]}"),
-            " ".join([f"{one.title}.", *one.notes]),
-            partial(gantt_chart, one),
+            re.sub(
+                r"\W+",
+                "_",
+                f"gantt_{schedule.instance.name[:40]}_{schedule.instance.fingerprint[:6]}",
+            ),
+            " ".join([f"{schedule.title}.", *schedule.notes]),
+            partial(gantt_chart, schedule),
             collapsed=index > 0,
-            embedded_as="svg" if one.instance.operations <= MAX_BARS_IN_SVG else "png",
+            embedded_as="svg" if schedule.instance.operations <= MAX_BARS_IN_SVG else "png",
         )
-        for index, one in enumerate(best_schedules(chosen, instances))
+        for index, schedule in enumerate(best_schedules(chosen, instances))
     ]
     intro = f"{len(plots)} of {counted(len(shown), 'instance')}; jssp-report gantt draws any."
     if missing := set(shown.instance[~has_instance]):

@@ -10,24 +10,26 @@ from jssp_exp.console import printable
 from jssp_exp.report.plots.style import COLORS, new_axes
 from jssp_exp.report.statistics import ALPHA
 from jssp_exp.report.table import fixed
-from jssp_exp.report.tables.effects import by_share, level_names
+from jssp_exp.report.tables.effects import level_names, sorted_by_share
 
 
 def effects_plot(effects: pd.DataFrame, over: str) -> Figure:
-    """Plot a row for each level, grouped under the headings of the factors."""
-    effects = by_share(effects.dropna(subset="effect"))
+    """Plot each level's effect, with its confidence interval over the sampling unit `over`."""
+    effects = sorted_by_share(effects.dropna(subset="effect"))
     rows = len(effects) + effects.factor.nunique()
     label = f"Effect (percentage points), with its 95% confidence interval over {over}"
     figure, axes = new_axes(label, "", (8, 1 + 0.21 * rows))
     names: list[str] = []
     headings = []
-    for factor, own in effects.groupby("factor", sort=False):
+    for factor, levels in effects.groupby("factor", sort=False):
         headings.append(len(names))
-        names.append(f"{printable(factor)}, {fixed(100 * own.share.iloc[0], 1)}% of the variance")
-        positions = len(names) + np.arange(len(own))
-        names += [printable(name)[:40] for name in level_names(own)]
-        axes.hlines(positions, own.low, own.high, color=COLORS[0])
-        axes.scatter(own.effect, positions, 20, COLORS[0], zorder=3)
+        names.append(
+            f"{printable(factor)}, {fixed(100 * levels.share.iloc[0], 1)}% of the variance"
+        )
+        positions = len(names) + np.arange(len(levels))
+        names += [printable(name)[:40] for name in level_names(levels)]
+        axes.hlines(positions, levels.low, levels.high, color=COLORS[0])
+        axes.scatter(levels.effect, positions, 20, COLORS[0], zorder=3)
     axes.axvline(0, color="black", lw=0.8)
     axes.set_yticks(range(rows), names, fontsize=9)
     for position in headings:

@@ -1,4 +1,4 @@
-"""Draws a schedule as a Gantt chart."""
+"""Draws a schedule as a Gantt chart, with a row for each machine and a critical path outlined."""
 
 from typing import Any
 
@@ -12,7 +12,7 @@ from jssp_exp.problem.schedule import critical_path
 from jssp_exp.report.plots.style import new_axes
 from jssp_exp.report.tables.schedule import Schedule
 
-# Paul Tol's light colors, which color-blind readers can distinguish and which suit black text.
+# These are Paul Tol's light colors, which suit color-blind readers and black text.
 _JOB_COLORS = ["#77AADD", "#EE8866", "#EEDD88", "#FFAABB", "#99DDFF"]
 _JOB_COLORS += ["#44BB99", "#BBCC33", "#AAAA00", "#DDDDDD"]
 _MAX_MACHINE_LABELS = 100
@@ -42,7 +42,7 @@ def gantt_chart(schedule: Schedule) -> Figure:
     horizon = end.max() or 1
     axes.set(xlim=(0, horizon * 1.005), ylim=(instance.machines - 0.45, -0.55))
     shown = range(0, instance.machines, 1 + (instance.machines - 1) // _MAX_MACHINE_LABELS)
-    axes.set_yticks(shown, [_short(instance.machine_names[machine]) for machine in shown])
+    axes.set_yticks(shown, [_shortened(instance.machine_names[machine]) for machine in shown])
     axes.grid(axis="y", visible=False)
     axes.set_title(printable(schedule.title), loc="left")
     legend = [
@@ -52,10 +52,11 @@ def gantt_chart(schedule: Schedule) -> Figure:
     figure.legend(handles=legend, loc="outside lower right", ncols=2)
 
     font_size = 8 if instance.operations <= 225 else 6.5
-    bar_widths = (end - start) / horizon * (width - 1.2) * 72  # in points
+    bar_widths = (end - start) / horizon * (width - 1.2) * 72  # Both sizes are in points.
     bar_height = 0.76 * (height - 1.5) * 72 / instance.machines
     for index in np.flatnonzero((bar_widths > 0.9 * font_size) & (bar_height > font_size)):
-        name = _short(instance.job_names[instance.job[index]])
+        name = _shortened(instance.job_names[instance.job[index]])
+        # Characters above U+2E7F, such as Chinese ones, are wider than Latin letters.
         length = font_size * sum(1.0 if ord(letter) > 0x2E7F else 0.64 for letter in name)
         if length < bar_widths[index] or length < bar_height:
             axes.text(
@@ -71,5 +72,5 @@ def gantt_chart(schedule: Schedule) -> Figure:
     return figure
 
 
-def _short(name: str) -> str:
+def _shortened(name: str) -> str:
     return printable(name if len(name) <= _MAX_NAME_LENGTH else name[: _MAX_NAME_LENGTH - 1] + "…")

@@ -1,4 +1,7 @@
-"""Shortens the labels of configurations so that they fit a plot."""
+"""Shortens the labels of configurations so that they fit a plot.
+
+A label is an algorithm followed by its overrides, as in `ga crossover=cx`.
+"""
 
 from collections.abc import Iterable
 from textwrap import fill
@@ -7,23 +10,23 @@ from matplotlib.figure import Figure
 
 from jssp_exp.console import printable
 
-_MAX_LENGTH = 32  # characters
+_MAX_LENGTH = 32  # Labels of up to this many characters need no shortening.
 
 
 class ShortLabels:
-    """Moves the words that all long labels of an algorithm share into a note on the plot."""
+    """Moves the overrides that all labels of an algorithm share into a note, if any is long."""
 
     def __init__(self, labels: Iterable[str]) -> None:
-        families: dict[str, dict[str, list[str]]] = {}
+        by_algorithm: dict[str, dict[str, list[str]]] = {}
         for label in labels:
             algorithm, *words = printable(label).split(" ")
-            families.setdefault(algorithm, {})[label] = words
+            by_algorithm.setdefault(algorithm, {})[label] = words
         self._short, self._notes = {}, []
-        for algorithm, family in families.items():
-            first, *others = family.values()
-            may_shorten = others and max(map(len, family)) > _MAX_LENGTH
+        for algorithm, overrides_by_label in by_algorithm.items():
+            first, *others = overrides_by_label.values()
+            may_shorten = others and max(map(len, overrides_by_label)) > _MAX_LENGTH
             shared = [w for w in first if may_shorten and "=" in w and all(w in o for o in others)]
-            for label, words in family.items():
+            for label, words in overrides_by_label.items():
                 self._short[label] = " ".join([algorithm, *(w for w in words if w not in shared)])
             if shared:
                 self._notes.append(f"Every {algorithm} here has {' '.join(shared)}.")

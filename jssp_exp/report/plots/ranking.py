@@ -14,7 +14,11 @@ MAX_INSTANCES_NAMED = 50
 
 
 def critical_difference_plot(ranks: pd.DataFrame, shown: list[str]) -> Figure:
-    """Draw Demšar's diagram for the entries `shown`, given the ranks of all in each block."""
+    """Draw the critical difference diagram of Demšar (2006) for the configurations `shown`.
+
+    `ranks` has a row for each instance or seed, and a column for every configuration. A bar joins
+    configurations whose mean ranks differ by less than Nemenyi's critical difference.
+    """
     critical = statistics.critical_difference(ranks.shape[1], len(ranks))
     means = ranks.mean()[shown].sort_values(kind="stable")
     labels, values = ShortLabels(shown), means.to_numpy()
@@ -49,7 +53,7 @@ def critical_difference_plot(ranks: pd.DataFrame, shown: list[str]) -> Figure:
 
 
 def versus_plot(runs: pd.DataFrame, one: str, other: str) -> Figure:
-    """Plot the mean results of two entries on each instance, sorted by their difference."""
+    """Plot the mean results of two configurations on each instance, sorted by their difference."""
     means = runs.pivot_table("deviation", "instance", "entry")[[one, other]].dropna()
     means = means.loc[sorted(means.index, key=natural_key)]
     means = means.loc[(means[one] - means[other]).sort_values(kind="stable").index]

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 
 log = logging.getLogger(__name__)
 
-# Okabe and Ito's colors for color-blind readers. Lines and markers differ in shape too.
+# These are Okabe and Ito's colors for color-blind readers. Lines and markers differ in shape too.
 COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000"]
 DASHES: list[Any] = ["-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)), (0, (1, 3))]
 MARKERS = "os^Dv*"
@@ -35,12 +35,12 @@ def new_axes(
 
 
 @cache
-def _settings() -> Any:
+def _rc_params() -> Any:
     installed = set(font_manager.get_font_names())
     return {
         "font.family": [*(name for name in _FONTS if name in installed), "sans-serif"],
         "font.size": 10,
-        "text.parse_math": False,  # a name may contain dollar signs
+        "text.parse_math": False,  # A name may contain dollar signs.
         "text.usetex": False,
         "svg.fonttype": "none",
         "pdf.fonttype": 42,
@@ -51,7 +51,7 @@ def _settings() -> Any:
 def rendered(draw: Drawing, file_format: str) -> bytes:
     """Draw a plot and return the contents of its image file."""
     content = io.BytesIO()
-    with matplotlib.rc_context(_settings()), warnings.catch_warnings(record=True) as caught:
+    with matplotlib.rc_context(_rc_params()), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         draw().savefig(content, format=file_format, dpi=130)
     if file_format != "svg" and any("Glyph" in str(warning.message) for warning in caught):

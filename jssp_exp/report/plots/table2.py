@@ -1,4 +1,9 @@
-"""Plots our results for Table 2 beside the paper's."""
+"""Plots our results for Table 2 beside the paper's.
+
+Both functions take the frame of `tables.table2_statistics`, with a row for each cell of the table.
+Its column `claimed` is the paper's difference between the cell and the best element of its kind,
+and `finding` says how our confidence interval compares with that.
+"""
 
 import pandas as pd
 from matplotlib.figure import Figure
@@ -27,10 +32,17 @@ def differences_plot(cells: pd.DataFrame) -> Figure:
     axes.axvline(0, color="black", lw=0.8)
     axes.scatter(claims.claimed, claims.index, 45, "black", marker="x", lw=1.2, label="the paper")
     for finding, (color, marker) in _STYLES.items():
-        if len(own := claims[claims.finding == finding]):
-            half = own.high - own.difference
+        if len(rows := claims[claims.finding == finding]):
+            half_width = rows.high - rows.difference
             axes.errorbar(
-                own.difference, own.index, None, half, marker, color=color, ms=4.5, label=finding
+                rows.difference,
+                rows.index,
+                None,
+                half_width,
+                marker,
+                color=color,
+                ms=4.5,
+                label=finding,
             )
     # Most differences are below one point, and a few above ten.
     axes.set_xscale("symlog", linthresh=2, linscale=1.5)

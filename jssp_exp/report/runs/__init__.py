@@ -1,1 +1,1 @@
-"""Selects the stored runs of a report, and says what a reader must know about them."""
+"""Selects the stored runs for a report, and writes the notes and warnings about them."""

@@ -1,4 +1,9 @@
-"""Determines the best known makespan and the lower bound of each instance, for every report."""
+"""Determines the best known makespan and the lower bound of each instance, for every report.
+
+A run stores the best known makespan of its day, which may since have improved. Reports therefore
+measure all runs against the current values. These are looked up by the instance's fingerprint,
+which is a hash of its content.
+"""
 
 from contextlib import suppress
 from functools import cache
@@ -15,10 +20,11 @@ from jssp_exp.words import listed
 
 
 def with_current_bounds(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
-    """Measure the runs against today's published bounds, and add the columns that this needs.
+    """Add the current bounds to the runs, and recompute each `deviation` from them.
 
-    An unpublished instance gets the least best known makespan of its rows. `reference` is the
-    best known makespan, or the best stored one if there is none.
+    An instance without published bounds gets the smallest best known makespan stored with its runs.
+    `deviation` is the percentage above `reference`, which is the best known makespan, or the best
+    makespan of the runs if none is known.
     """
     rows = _published_rows(runs, folder)
 
@@ -48,9 +54,11 @@ def best_lower_bounds(runs: pd.DataFrame, folder: Path) -> pd.Series:
     instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
     bounds, copies = instances.best_bound.copy(), InstanceCopies(folder)
     may_improve = instances.published_bound.isna() & (bounds != instances.reference)
-    for key, name in instances.instance[may_improve].items():
-        with suppress(JsspError):  # without a copy of the instance, the stored bound is used
-            bounds[key] = np.fmax(bounds[key], copies.find(key, name).lower_bound)
+    for fingerprint, name in instances.instance[may_improve].items():
+        with suppress(JsspError):  # Without a copy of the instance, the stored bound is used.
+            bounds[fingerprint] = np.fmax(
+                bounds[fingerprint], copies.find(fingerprint, name).lower_bound
+            )
     return bounds
 
 
@@ -62,20 +70,24 @@ def _published_rows(runs: pd.DataFrame, folder: Path) -> dict[str, dict[str, str
     reordered = reordered[reordered.family.isin(list(filter(bundled_names, set(reordered.family))))]
     copies = InstanceCopies(folder)
     for run in reordered.drop_duplicates("fingerprint").itertuples():
-        with suppress(JsspError):  # without a copy of the instance, the stored value is used
+        with suppress(JsspError):  # Without a copy of the instance, the stored value is used.
             durations = _durations(copies.find(run.fingerprint, run.instance))
-            originals = [key for key, own in _family(run.family) if own == durations]
+            originals = [
+                key for key, candidate in _family_durations(run.family) if candidate == durations
+            ]
             if len(originals) == 1:
                 rows[run.fingerprint] = rows[originals[0]]
     return rows
 
 
 @cache
-def _family(name: str) -> list[tuple[str, list[list[int]]]]:
+def _family_durations(name: str) -> list[tuple[str, list[list[int]]]]:
+    """Return the fingerprint and the durations of each bundled instance of a family."""
     return [(one.fingerprint, _durations(one)) for one in map(bundled, bundled_names(name))]
 
 
 def _durations(instance: Instance) -> list[list[int]]:
+    """Return the durations of each job, sorted so that the order of the jobs does not matter."""
     return sorted([duration for _, duration in job] for job in instance.routings)
 
 
@@ -90,9 +102,14 @@ def best_known_notes(runs: pd.DataFrame) -> list[str]:
     if changed.empty:
         return []
     changes = []
-    for name, own in changed.groupby("instance"):
-        before = {"none" if pd.isna(one) else f"{one:.0f}" for one in own.stored_best_known}
-        changes.append(f"{name} {own.best_known.iloc[0]:.0f} (was {' or '.join(sorted(before))})")
+    for name, instance_runs in changed.groupby("instance"):
+        before = {
+            "none" if pd.isna(value) else f"{value:.0f}"
+            for value in instance_runs.stored_best_known
+        }
+        changes.append(
+            f"{name} {instance_runs.best_known.iloc[0]:.0f} (was {' or '.join(sorted(before))})"
+        )
     return [
         "Some runs were stored with another best known makespan. This report uses the current "
         f"one for all runs: {listed(changes)}."

@@ -9,13 +9,17 @@ from jssp_exp.configuration import options
 from jssp_exp.errors import unknown
 from jssp_exp.search.budget import Budget
 
-NO_BUDGET = "none"  # as --budget names it
+NO_BUDGET = "none"  # This value of --budget selects the runs that have no limit.
 
 
 class Setting(NamedTuple):
-    """A setting is a budget and a search revision. Only runs that share one are averaged."""
+    """A setting is a budget and a search revision. Only runs that share one are averaged.
 
-    evaluations: int  # 0 means no limit, as it does for the seconds
+    The search revision is a version number that increases when a change to the built-in search
+    alters its results. With `stop_at_bound`, a run ends when it reaches a lower bound.
+    """
+
+    evaluations: int  # Here and for `seconds`, 0 means no limit.
     seconds: float
     stop_at_bound: bool
     revision: int
@@ -35,10 +39,10 @@ class Setting(NamedTuple):
     def filters_among(self, settings: Collection["Setting"]) -> str:
         """Return the flags of a report that select this setting and none of the others."""
         flags = f"--budget {self.budget_name}"
-        twins = [one for one in settings if one.budget_name == self.budget_name]
-        if any(one.revision != self.revision for one in twins):
+        same_budget = [other for other in settings if other.budget_name == self.budget_name]
+        if any(other.revision != self.revision for other in same_budget):
             flags += f" --revision {self.revision}"
-        if any(one.stop_at_bound != self.stop_at_bound for one in twins):
+        if any(other.stop_at_bound != self.stop_at_bound for other in same_budget):
             flags += f" --where stop_at_bound={str(self.stop_at_bound).lower()}"
         return flags
 
@@ -46,15 +50,19 @@ class Setting(NamedTuple):
     def overrides(self) -> list[str]:
         """These arguments of `jssp-exp` set this budget."""
         if self.evaluations:
-            names = [n for n in options.names("budget") if parse_budget(n) == (self.evaluations, 0)]
-            words = [f"budget={names[0]}" if names else f"budget.evaluations={self.evaluations}"]
+            presets = [
+                n for n in options.names("budget") if parse_budget(n) == (self.evaluations, 0)
+            ]
+            arguments = [
+                f"budget={presets[0]}" if presets else f"budget.evaluations={self.evaluations}"
+            ]
         else:
-            words = ["budget=time"] if self.seconds else []
+            arguments = ["budget=time"] if self.seconds else []
         if self.seconds:
-            words.append(f"budget.seconds={self.seconds:.15g}")
+            arguments.append(f"budget.seconds={self.seconds:.15g}")
         if not self.stop_at_bound:
-            words.append("budget.stop_at_bound=false")
-        return words
+            arguments.append("budget.stop_at_bound=false")
+        return arguments
 
     def __str__(self) -> str:
         return f"{self.budget}, search revision {self.revision}"

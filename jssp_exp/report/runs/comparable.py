@@ -1,4 +1,9 @@
-"""Reduces runs to a complete design, in which all configurations share instances and seeds."""
+"""Reduces runs to a complete design, in which all configurations share instances and seeds.
+
+Means over different instances or seeds cannot be compared, so the other runs are left out. The
+design is chosen greedily, and may not be the largest one. A configuration's coverage is the set of
+(instance, seed) pairs that it ran on.
+"""
 
 from collections.abc import Callable, Collection, Iterator
 from functools import cached_property
@@ -14,16 +19,19 @@ from jssp_exp.report.runs.traces import truncated
 from jssp_exp.words import counted, listed
 
 _GREEDY_STARTS = 5
-Coverage = frozenset[tuple[str, int]]  # the (instance, seed) pairs that a configuration ran on
-# Scores a design by its numbers of configurations, instances and seeds. The largest score wins.
+Coverage = frozenset[tuple[str, int]]
+# A preference scores a design by its numbers of configurations, instances and seeds. The design
+# with the largest score is used.
 Preference = Callable[[int, int, int], tuple[int, ...]]
 
 
 def fullest_table(configurations: int, instances: int, seeds: int) -> tuple[int, ...]:
+    """Prefer the design with the most (configuration, instance) cells, and then the most seeds."""
     return configurations * instances, seeds
 
 
 def most_configurations(configurations: int, instances: int, seeds: int) -> tuple[int, ...]:
+    """Prefer the design with the most configurations, and then the most runs of each."""
     return configurations, instances * seeds, instances
 
 
@@ -36,30 +44,36 @@ class _Design(NamedTuple):
 def keep_comparable(runs: pd.DataFrame, by: str, preference: Preference) -> pd.DataFrame:
     """Return a subset of the runs in which all values of `by` have the same instances and seeds."""
     runs = runs.drop_duplicates([by, "fingerprint", "seed"])
-    names_with: dict[Coverage, list[str]] = {}
-    for name, own in runs[[by, "fingerprint", "seed"]].groupby(by):
-        coverage = frozenset(zip(own.fingerprint.tolist(), own.seed.tolist(), strict=True))
-        names_with.setdefault(coverage, []).append(name)
-    design = max(_designs(names_with), key=lambda one: preference(*map(len, one)))
+    names_by_coverage: dict[Coverage, list[str]] = {}
+    for name, group in runs[[by, "fingerprint", "seed"]].groupby(by):
+        coverage = frozenset(zip(group.fingerprint.tolist(), group.seed.tolist(), strict=True))
+        names_by_coverage.setdefault(coverage, []).append(name)
+    design = max(
+        _designs(names_by_coverage), key=lambda candidate: preference(*map(len, candidate))
+    )
     kept = runs[by].isin(design.names) & runs.fingerprint.isin(design.instances)
     return runs[kept & runs.seed.isin(design.seeds)]
 
 
-def _designs(names_with: dict[Coverage, list[str]]) -> Iterator[_Design]:
-    """Start from a frequent coverage, and greedily intersect it with the others, widest first."""
-    widest = sorted(names_with, key=lambda one: (len(dict(one)), len(one)), reverse=True)
-    most_frequent = sorted(widest, key=lambda one: len(names_with[one]), reverse=True)
-    for start in dict.fromkeys([widest[0], *most_frequent[:_GREEDY_STARTS]]):
+def _designs(names_by_coverage: dict[Coverage, list[str]]) -> Iterator[_Design]:
+    """Yield candidate designs by intersecting a frequent coverage with the others in turn."""
+    largest_first = sorted(
+        names_by_coverage, key=lambda pairs: (len(dict(pairs)), len(pairs)), reverse=True
+    )
+    most_frequent = sorted(
+        largest_first, key=lambda pairs: len(names_by_coverage[pairs]), reverse=True
+    )
+    for start in dict.fromkeys([largest_first[0], *most_frequent[:_GREEDY_STARTS]]):
         names: list[str] = []
         shared = start
-        for coverage in dict.fromkeys([start, *widest]):
+        for coverage in dict.fromkeys([start, *largest_first]):
             if shared & coverage:
-                names, shared = names + names_with[coverage], shared & coverage
+                names, shared = names + names_by_coverage[coverage], shared & coverage
                 yield from _designs_within(shared, names)
 
 
 def _designs_within(coverage: Coverage, names: list[str]) -> Iterator[_Design]:
-    """Add one seed after another, keeping the instances that all of those seeds have."""
+    """Yield complete designs by adding seeds in turn and dropping the instances that lack one."""
     instances_of: dict[int, set[str]] = {}
     for instance, seed in coverage:
         instances_of.setdefault(seed, set()).add(instance)
@@ -74,10 +88,12 @@ def _designs_within(coverage: Coverage, names: list[str]) -> Iterator[_Design]:
 
 
 class Entries:
-    """Holds the entries of a comparison, each a configuration with one budget and revision.
+    """Holds the comparable runs of the entries, which are the rows of a ranking.
 
-    `runs` names them in its column `entry`, and has the same instances and seeds for each. The
-    column `seedless` marks imported schedules, of which one stands for all seeds.
+    An entry is a configuration with one budget and search revision, so a configuration that ran
+    with two budgets gives two entries. `runs` names them in its column `entry`, and has the same
+    instances and seeds for each. Its column `seedless` marks imported schedules, which have no seed
+    and are compared with every seed of the others.
     """
 
     def __init__(self, chosen: ChosenRuns) -> None:
@@ -115,8 +131,8 @@ class Entries:
                 f"no configuration here has the label '{label}'{suggestion(label, names)}; there "
                 f"are {listed(names)}"
             )
-        own = self.runs[self.runs.config_id.isin(stored.config_id)]
-        found = set(own.entry[own.setting.isin(set(stored.setting))])
+        matching = self.runs[self.runs.config_id.isin(stored.config_id)]
+        found = set(matching.entry[matching.setting.isin(set(stored.setting))])
         if len(found) > 1:
             raise JsspError(f"'{label}' has several budgets; name one of {listed(found)}")
         if not found:
@@ -129,7 +145,9 @@ class Entries:
 
 def _entry_names(runs: pd.DataFrame) -> pd.Series:
     # One configuration can have several labels, such as `ga` with all the elements of `ss`.
-    shortest = {key: min(sorted(set(own)), key=len) for key, own in runs.groupby("config_id").label}
+    shortest = {
+        key: min(sorted(set(labels)), key=len) for key, labels in runs.groupby("config_id").label
+    }
     names = runs.config_id.map(shortest)
     settings = set(runs.setting)
     if len({setting.revision for setting in settings}) > 1:
@@ -154,7 +172,10 @@ def _on_every_seed(runs: pd.DataFrame) -> pd.DataFrame:
 
 def _left_out_notes(stored: pd.DataFrame, kept: pd.DataFrame) -> Iterator[str]:
     if names := set(stored.entry) - set(kept.entry):
-        yield f"These share no instance and seed with the rest, and are left out: {listed(names)}."
+        yield (
+            "These configurations share no instance and seed with the rest, and are left out: "
+            f"{listed(names)}."
+        )
     if surplus := stored.entry.isin(set(kept.entry)).sum() - len(kept):
         yield (
             "Not all configurations ran on the same instances and seeds, which leaves out "

@@ -33,13 +33,17 @@ _SETTING_COLUMNS = ["budget_evaluations", "budget_seconds", "stop_at_bound", "se
 
 @dataclass(frozen=True)
 class ChosenRuns:
-    """Holds the runs of a folder that pass a report's filters."""
+    """Holds the runs of a folder that pass a report's filters.
+
+    `runs` has the stored scalar columns, the current bounds, `threads`, and `setting`, which is the
+    run's budget and search revision.
+    """
 
     folder: Path
-    runs: pd.DataFrame  # the scalar columns, `setting`, `threads` and the current bounds
-    at_any_budget: pd.DataFrame  # the runs that pass all filters but --budget
-    seeds: list[int] | None  # the value of --seeds
-    at: int | None = None  # the evaluations to which a table must truncate its runs
+    runs: pd.DataFrame
+    at_any_budget: pd.DataFrame  # These runs pass all filters except --budget.
+    seeds: list[int] | None  # This is the value of --seeds.
+    at: int | None = None  # A table must truncate its runs to this number of evaluations (--at).
 
     def sweep_command(self, overrides: Sequence[str]) -> str:
         """Return the command that runs these overrides and stores the results in this folder."""
@@ -61,21 +65,23 @@ def choose_runs(
     evaluations = None if at is None else parse_evaluations(at)
     folder = runs_folder(runs_dir)
     runs = _load(folder, with_unfinished)
-    chosen_seeds = None if seeds is None else _seeds(seeds)
+    chosen_seeds = None if seeds is None else _parse_seeds(seeds)
     if revision is not None:
-        runs = _keep(runs, {revision: runs.search_revision == revision}, runs.search_revision)
+        runs = _keep_matching(
+            runs, {revision: runs.search_revision == revision}, runs.search_revision
+        )
     if chosen_seeds is not None:
-        runs = _keep(runs, {listed(chosen_seeds): runs.seed.isin(chosen_seeds)}, runs.seed)
+        runs = _keep_matching(runs, {listed(chosen_seeds): runs.seed.isin(chosen_seeds)}, runs.seed)
     if instances is not None:
-        masks = {one: _is_instance(runs, one) for one in _split(instances, runs.instance)}
-        runs = _keep(runs, masks, runs.instance)
+        masks = {one: _is_instance(runs, one) for one in _filter_values(instances, runs.instance)}
+        runs = _keep_matching(runs, masks, runs.instance)
     for key, wanted in _conditions(where or {}):
         runs = apply_condition(runs, key, wanted)
     at_any_budget = runs
     if budget is not None:
         limits = parse_budget(str(budget))
         names = pd.Series([one.budget_name for one in set(runs.setting)], name="budget")
-        runs = _keep(runs, {budget: [one[:2] == limits for one in runs.setting]}, names)
+        runs = _keep_matching(runs, {budget: [one[:2] == limits for one in runs.setting]}, names)
     return ChosenRuns(folder, runs, at_any_budget, chosen_seeds, evaluations)
 
 
@@ -91,7 +97,7 @@ def _load(folder: Path, with_unfinished: bool) -> pd.DataFrame:
     return runs
 
 
-def _seeds(given: str | int | Iterable[int]) -> list[int]:
+def _parse_seeds(given: str | int | Iterable[int]) -> list[int]:
     if not isinstance(given, str):
         return sorted(set(given)) if isinstance(given, Iterable) else [given]
     seeds: set[int] = set()
@@ -108,7 +114,7 @@ def _seeds(given: str | int | Iterable[int]) -> list[int]:
 
 
 def _is_instance(runs: pd.DataFrame, pattern: str) -> pd.Series:
-    """Match a set, family, name or glob pattern of instances."""
+    """Mark the runs whose instance matches a set, a family, a name or a glob pattern."""
     if known := [bounds()[name]["fingerprint"] for name in bundled_names(pattern)]:
         return _matches(runs.instance, pattern) | runs.fingerprint.isin(known)
     return _matches(runs.instance, pattern) | (runs.family == pattern)
@@ -128,11 +134,11 @@ def _conditions(where: Mapping[str, Any] | str | Iterable[str]) -> Iterator[tupl
 def apply_condition(runs: pd.DataFrame, key: str, wanted: Any) -> pd.DataFrame:
     """Keep the runs that have one of the wanted values, or, if the key ends in `!`, the others."""
     column = key.removesuffix("!")
-    values = _values(runs, column)
-    patterns = _split(wanted, values)
+    values = _column_values(runs, column)
+    patterns = _filter_values(wanted, values)
     if column in GROUPS:
         patterns = [options.canonical(column, one) for one in patterns]
-    matching = _keep(runs, {one: _matches(values, one) for one in patterns}, values)
+    matching = _keep_matching(runs, {one: _matches(values, one) for one in patterns}, values)
     if key == column:
         return matching
     if len(matching) == len(runs):
@@ -140,15 +146,18 @@ def apply_condition(runs: pd.DataFrame, key: str, wanted: Any) -> pd.DataFrame:
     return runs.drop(matching.index)
 
 
-def _split(wanted: Any, stored: pd.Series) -> list[Any]:
+def _filter_values(wanted: Any, stored: pd.Series) -> list[Any]:
     """Return the values of a filter. Commas separate them, unless they belong to a stored value."""
     if not isinstance(wanted, str):
         return list(wanted) if isinstance(wanted, Iterable) else [wanted]
     return [wanted] if wanted in set(stored.dropna().unique()) else wanted.split(",")
 
 
-def _keep(runs: pd.DataFrame, masks: dict[Any, Any], stored: pd.Series) -> pd.DataFrame:
-    """Keep the runs that any wanted value matches, and name the values that match none."""
+def _keep_matching(runs: pd.DataFrame, masks: dict[Any, Any], stored: pd.Series) -> pd.DataFrame:
+    """Keep the runs that any mask selects, and report each filter value that selects none.
+
+    `masks` has a boolean mask for each value of a filter, and `stored` is the filtered column.
+    """
     absent = [str(wanted) for wanted, mask in masks.items() if not np.any(mask)]
     message = f"no stored run has the {stored.name} {', '.join(absent)}"
     if len(absent) == len(masks):
@@ -158,7 +167,7 @@ def _keep(runs: pd.DataFrame, masks: dict[Any, Any], stored: pd.Series) -> pd.Da
     return runs[np.any(list(masks.values()), axis=0)]
 
 
-def _values(runs: pd.DataFrame, key: str) -> pd.Series:
+def _column_values(runs: pd.DataFrame, key: str) -> pd.Series:
     """Return a column, or the values of a parameter such as `crossover.rate`."""
     if key in (*SCALAR_COLUMNS, "threads"):
         return runs[key]
@@ -170,6 +179,8 @@ def _values(runs: pd.DataFrame, key: str) -> pd.Series:
 
 
 def _matches(values: pd.Series, pattern: Any) -> pd.Series:
+    """Mark the values that match a glob pattern, ignoring case and the notation of decimals."""
+
     def normalized(value: Any) -> str:
         text = "null" if pd.isna(value) else str(value).casefold()
         return f"{float(text):.15g}" if re.fullmatch(r"-?\d*\.\d+", text) else text

@@ -28,13 +28,13 @@ def describe_seeds(seeds: Collection[int]) -> str:
 
 
 def other_setting_notes(stored: Collection[Setting], used: Collection[Setting]) -> list[str]:
-    """Give the filters that select the runs of each budget that a table leaves out."""
+    """Return a note with the flags that select each unused budget or search revision."""
     others = [one.filters_among(stored) for one in set(stored) - set(used)]
     return [f"Other runs are stored too. To see them, add: {listed(others)}."] if others else []
 
 
 def warnings_about(runs: pd.DataFrame, folder: Path) -> list[str]:
-    """Return what a reader must know before trusting a number that is computed from these runs."""
+    """Return a warning for each thing that may bias a result computed from these runs."""
     notes = [*trace_notes(runs), *best_known_notes(runs), *upgrade_notes(runs, folder)]
     return [*notes, *_comparability_warnings(runs)]
 

@@ -1,4 +1,9 @@
-"""Finds the stored runs for one of the paper's tables, and says which are missing."""
+"""Finds the stored runs for one of the paper's tables, and says which are missing.
+
+The paper is Sels et al. (2011). A cell of a table is one configuration. A setting is a budget
+together with a search revision, the version number of the built-in search. A reading is one of two
+interpretations of the paper's algorithms: "fitted" or "literal".
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -16,7 +21,7 @@ from jssp_exp.identity.labels import without_hashes
 from jssp_exp.report.runs.comparable import fullest_table, keep_comparable
 from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.runs.notes import describe_seeds, other_setting_notes
-from jssp_exp.report.runs.traces import budget_obstacle, truncated
+from jssp_exp.report.runs.traces import budget_truncation_error, truncated
 from jssp_exp.search import SEARCH_REVISION
 from jssp_exp.words import counted, listed
 
@@ -25,13 +30,14 @@ from jssp_exp.words import counted, listed
 class TableRuns:
     """Selects the runs of a table's configurations that share one setting, instances and seeds.
 
-    The setting is the one that fills most of the table; among equals, the newest and largest.
+    It uses the setting that fills most of the table. Ties go to the newest search revision, and
+    then to the largest budget.
     """
 
     chosen: ChosenRuns
-    candidates: pd.DataFrame  # all stored runs of the table's configurations and instances
-    labels: dict[str, str]  # of the table's configurations, by config_id
-    instances: dict[str, str]  # the names of the table's instances, by fingerprint
+    candidates: pd.DataFrame  # These are all runs of the table's configurations and instances.
+    labels: dict[str, str]  # This maps the config_id of each configuration to its label.
+    instances: dict[str, str]  # This maps the fingerprint of each instance to its name.
 
     def __post_init__(self) -> None:
         at = self.chosen.at
@@ -42,7 +48,7 @@ class TableRuns:
         self.setting = max(
             designs,
             key=lambda setting: (
-                at is None or not budget_obstacle(setting, at),
+                at is None or not budget_truncation_error(setting, at),
                 len(designs[setting]) // designs[setting].seed.nunique(),
                 setting.revision,
                 setting,
@@ -82,13 +88,13 @@ class TableRuns:
         yield from same_label_notes(self.chosen.runs, self.labels)
         if self.setting.revision != SEARCH_REVISION:
             yield f"New runs have search revision {SEARCH_REVISION}, and will form another table."
-        need = f"The table lacks {counted(missing, 'run')}. If no filter hides them,"
+        prefix = f"The table lacks {counted(missing, 'run')}. If no filter hides them,"
         if overrides is None:
-            yield f"{need} repeat the sweep of {listed(self.labels.values())} on instances=paper."
+            yield f"{prefix} repeat the sweep of {listed(self.labels.values())} on instances=paper."
         else:
-            yield f"{need} make them with:"
-            words = [*overrides, *self.setting.overrides, *seed_overrides(seeds)]
-            yield self.chosen.sweep_command(words)
+            yield f"{prefix} make them with:"
+            arguments = [*overrides, *self.setting.overrides, *seed_overrides(seeds)]
+            yield self.chosen.sweep_command(arguments)
 
 
 def _absent(wanted: dict[str, str], present: pd.Series) -> list[str]:
@@ -114,8 +120,8 @@ def reading_suffix(reading: str) -> str:
 class Experiment(NamedTuple):
     """Describes the sweep that makes one of the paper's tables."""
 
-    configuration_of: Callable[..., Configuration]  # takes the overrides of one cell
-    overrides: list[str]  # the arguments of `jssp-exp` that run it
+    configuration_of: Callable[..., Configuration]  # It takes the overrides of one cell.
+    overrides: list[str]  # These arguments of `jssp-exp` run the sweep.
     notes: list[str]
 
 
@@ -125,29 +131,32 @@ def find_experiment(name: str, reading: str, runs: pd.DataFrame) -> Experiment:
     The two differ if the user has edited the built-in defaults or code.
     """
     overrides = [f"+experiment={name}"] + [f"reading={reading}"] * (reading != DEFAULT_READING)
-    as_present = partial(Configuration.bundled, reading=reading)
+    as_current = partial(Configuration.bundled, reading=reading)
     as_released = partial(Configuration.released, reading=reading)
-    present = [as_present(**cell) for cell in options.cells_of(name)]
+    current = [as_current(**cell) for cell in options.cells_of(name)]
     try:
         released = [as_released(**cell) for cell in options.cells_of(name)]
-    except JsspError:  # the user has added a cell with an option of their own
-        released = present
-    edits = listed({edit for pair in zip(present, released, strict=True) for edit in _edits(*pair)})
-    if released is present or not edits:
-        return Experiment(as_present, overrides, [])
+    except JsspError:  # The user has added a cell with an option of their own.
+        released = current
+    edits = listed({edit for pair in zip(current, released, strict=True) for edit in _edits(*pair)})
+    if released is current or not edits:
+        return Experiment(as_current, overrides, [])
 
-    def filled(configurations: list[Configuration]) -> int:
-        own = runs[runs.config_id.isin([one.id for one in configurations])]
-        return len(own.drop_duplicates(["config_id", "fingerprint"]))
+    def filled_cells(configurations: list[Configuration]) -> int:
+        matching = runs[runs.config_id.isin([configuration.id for configuration in configurations])]
+        return len(matching.drop_duplicates(["config_id", "fingerprint"]))
 
     cause = f"This checkout differs from the release in: {edits}."
-    if filled(released) > filled(present):
-        effect = "The table is of the runs as released; a new sweep makes them with the edits."
+    if filled_cells(released) > filled_cells(current):
+        effect = "The table uses the runs as released; a new sweep would use the edits."
         return Experiment(as_released, overrides, [f"{cause} {effect}"])
-    effect = "The table is of the runs with these edits; runs without them do not count."
-    return Experiment(as_present, overrides, [f"{cause} {effect}"])
+    effect = "The table uses the runs with these edits; runs without them do not count."
+    return Experiment(as_current, overrides, [f"{cause} {effect}"])
 
 
-def _edits(present: Configuration, released: Configuration) -> set[str]:
-    words = set(without_hashes(present.label).split()) - set(released.label.split())
-    return words | {module for one in present.code_hashes.values() for module in one.sources}
+def _edits(current: Configuration, released: Configuration) -> set[str]:
+    """Return the parameters and modules in which a configuration differs from the release."""
+    parameters = set(without_hashes(current.label).split()) - set(released.label.split())
+    return parameters | {
+        module for code_hash in current.code_hashes.values() for module in code_hash.sources
+    }

@@ -1,4 +1,10 @@
-"""Truncates stored runs to a smaller budget, using their traces of improvements (--at)."""
+"""Truncates stored runs to a smaller budget of evaluations, for the flag --at.
+
+A run's trace lists each improvement of its best makespan, with the evaluations used by then. Unless
+an algorithm adapts to its budget, a short run is the beginning of a long run with the same seed, so
+the trace gives its result. A local search records improvements only periodically, however, so a cut
+in the middle of one gives a range of possible makespans.
+"""
 
 import json
 import math
@@ -24,7 +30,7 @@ from jssp_exp.words import counted, listed
 
 # A local search reports its best solution whenever it has decoded at most this many operations.
 MAX_WORK_BETWEEN_REPORTS = 5_000_000
-_MAX_OVERRUN = 4  # the evaluations that SCRAM may add to that
+_MAX_OVERRUN = 4  # The SCRAM neighborhood may report this many evaluations later.
 
 
 def parse_evaluations(at: Any) -> int:
@@ -40,7 +46,7 @@ def parse_evaluations(at: Any) -> int:
     return int(count)
 
 
-def budget_obstacle(setting: Setting, evaluations: int) -> str | None:
+def budget_truncation_error(setting: Setting, evaluations: int) -> str | None:
     """Say why runs of this setting cannot be truncated to so many evaluations, if they cannot."""
     if setting.seconds:
         return f"the budget of {setting.budget} depends on the clock"
@@ -60,18 +66,18 @@ def truncated(runs: pd.DataFrame, evaluations: int | None, folder: Path) -> pd.D
     if evaluations is None:
         return runs
     _check_truncation(runs, evaluations)
-    settings = {one: one._replace(evaluations=evaluations) for one in set(runs.setting)}
+    settings = {setting: setting._replace(evaluations=evaluations) for setting in set(runs.setting)}
     runs = runs.assign(
         stored_evaluations=runs.budget_evaluations,
         budget_evaluations=evaluations,
         setting=runs.setting.map(settings.get),
     )
-    # Runs that differ only in their budget begin alike, and the shortest may be exact.
+    # Of runs that differ only in their budget, the shortest is kept, as it may need no truncation.
     runs = runs.sort_values("stored_evaluations", kind="stable")
     runs = runs.drop_duplicates(["config_id", "fingerprint", "seed", "setting"])
     columns = ["trace_evaluations", "trace_makespan", "start_times"]
     lists = load_lists(folder, list(runs.run_id), columns).loc[runs.run_id]
-    ranges = [_makespan_range(evaluations, *own) for own in lists.itertuples(index=False)]
+    ranges = [_makespan_range(evaluations, *trace) for trace in lists.itertuples(index=False)]
     makespan, least = (pd.Series(values, runs.index) for values in zip(*ranges, strict=True))
     if untraced := set(runs.label[makespan.isna()]):
         raise JsspError(f"--at needs traces, and some runs of {listed(untraced)} have none")
@@ -105,30 +111,38 @@ def trace_notes(runs: pd.DataFrame) -> list[str]:
 
 
 def _makespan_range(
-    evaluations: int, counts: Any, makespans: Any, start_times: Any
+    evaluations: int, trace_evaluations: Any, makespans: Any, start_times: Any
 ) -> tuple[float, float]:
-    """Return the best makespan recorded by then, and the least that the run can have had."""
-    recorded = 0 if counts is None else np.searchsorted(counts, evaluations, "right")
+    """Return the best makespan recorded within `evaluations`, and a bound on unrecorded ones."""
+    recorded = (
+        0 if trace_evaluations is None else np.searchsorted(trace_evaluations, evaluations, "right")
+    )
     if not recorded:
         return math.nan, math.nan
     next_report = evaluations + max(1, MAX_WORK_BETWEEN_REPORTS // len(start_times)) + _MAX_OVERRUN
-    is_in_local_search = recorded < len(counts) and counts[recorded] <= next_report
-    # The next entry is a further improvement, so any unrecorded makespan lies above it.
+    is_in_local_search = (
+        recorded < len(trace_evaluations) and trace_evaluations[recorded] <= next_report
+    )
+    # The next recorded makespan is a further improvement, so any unrecorded one is larger.
     least = makespans[recorded] + 1 if is_in_local_search else makespans[recorded - 1]
     return float(makespans[recorded - 1]), float(least)
 
 
 def _check_truncation(runs: pd.DataFrame, evaluations: int) -> None:
-    obstacles: dict[str, set[str]] = {}
+    labels_by_error: dict[str, set[str]] = {}
     for run in runs.drop_duplicates(["config_id", "setting"]).itertuples():
-        if obstacle := budget_obstacle(run.setting, evaluations) or _element_obstacle(run):
-            obstacles.setdefault(obstacle, set()).add(run.label)
-    if obstacles:
-        causes = "; nor ".join(f"{listed(labels, 3)}: {why}" for why, labels in obstacles.items())
+        if error := budget_truncation_error(run.setting, evaluations) or _element_truncation_error(
+            run
+        ):
+            labels_by_error.setdefault(error, set()).add(run.label)
+    if labels_by_error:
+        causes = "; nor ".join(
+            f"{listed(labels, 3)}: {reason}" for reason, labels in labels_by_error.items()
+        )
         raise JsspError(f"--at cannot read {causes}. --where and --budget choose other runs")
 
 
-def _element_obstacle(run: Any) -> str | None:
+def _element_truncation_error(run: Any) -> str | None:
     """Name the solver or element whose short run may not be the beginning of its long run."""
     if not (nodes := json.loads(run.config)):
         return "its configuration is not stored"

@@ -1,4 +1,11 @@
-"""Ranks the configurations of a runs folder, and tests their differences."""
+"""Ranks the configurations of a runs folder, and tests their differences.
+
+Each row of the ranking is an entry: a configuration with one budget, or a published result. Entries
+are ranked within blocks, as in Friedman's test. The blocks are the instances, or the seeds if there
+is only one instance. Pairs of entries are compared by Wilcoxon's signed-rank test, and the p-values
+get Holm's correction. `over` is the sampling unit of the confidence intervals, "instances" or
+"seeds", and does not affect the tests.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -19,8 +26,8 @@ from jssp_exp.report.table import Column, Table, fixed, p_value, seconds_cell
 from jssp_exp.report.tables import per_instance as instance_table
 from jssp_exp.words import counted, gap_as_cell, listed
 
-NO_SCHEDULE = 1e9  # the deviation of a run without a schedule, which ranks behind all others
-MAX_PAIRS_TESTED = 500_000  # in a ranking; 1,000 configurations have 499,500
+NO_SCHEDULE = 1e9  # A run without a schedule gets this deviation, so that it ranks last.
+MAX_PAIRS_TESTED = 500_000  # A ranking of 1,000 configurations has 499,500 pairs.
 _DIFFERENCE_COLUMNS = [Column("difference", "Diff.", fixed), Column("half_width", "+/-", fixed)]
 
 
@@ -45,10 +52,10 @@ def table(
 
 
 class Comparison:
-    """Compares entries within blocks: the instances, or the seeds if there is only one instance.
+    """Ranks the entries within each block, and tests them in pairs.
 
-    `names` lists the entries by mean rank. `blocks` (% above the best known) and `ranks` have a
-    row for each block and a column for each entry.
+    `names` lists the entries by mean rank. `blocks` holds the percentages above the best known
+    makespan, and `ranks` their ranks. Both have a row for each block and a column for each entry.
     """
 
     def __init__(
@@ -63,18 +70,21 @@ class Comparison:
         self.seeds, self._entries = entries.seeds, entries
         results = with_published(self.runs, published)
         self._results = results = results[results.fingerprint.isin(shared)]
-        self._baseline = None if baseline is None else _find(baseline, entries, published)
-        self._notes = [*entries.notes(shared), *(note for one in published for note in one.notes)]
-        if lost := entries.runs.fingerprint.nunique() - len(shared):
+        self._baseline = None if baseline is None else _find_entry(baseline, entries, published)
+        self._notes = [
+            *entries.notes(shared),
+            *(note for source in published for note in source.notes),
+        ]
+        if dropped := entries.runs.fingerprint.nunique() - len(shared):
             self._notes.append(
-                f"This leaves out {counted(lost, 'instance')} without a published result; "
+                f"This leaves out {counted(dropped, 'instance')} without a published result; "
                 "--per-instance shows all."
             )
-        if empty := set(results.entry[results.makespan.isna()]):
-            self._notes.append(f"Where {listed(empty)} found no schedule, it ranks last.")
+        if unsolved := set(results.entry[results.makespan.isna()]):
+            self._notes.append(f"Where {listed(unsolved)} found no schedule, it ranks last.")
         scored = results.assign(deviation=results.deviation.fillna(NO_SCHEDULE))
         by_block = PairedResults(scored, "entry", "deviation", over=None)
-        self._block = by_block.over.removesuffix("s")
+        self._block_unit = by_block.over.removesuffix("s")
         self._untested = set(by_block.names[by_block.is_repeated])
         blocks = pd.DataFrame(by_block.samples.T, columns=by_block.names)
         ranks = pd.DataFrame(statistics.ranks(blocks), columns=blocks.columns)
@@ -82,16 +92,19 @@ class Comparison:
         self.names: list[str] = list(order.sort_values(["rank", "deviation"]).index)
         self.blocks, self.ranks = blocks[self.names], ranks[self.names]
         self._paired = PairedResults(results, "entry", "deviation", over)
-        # The number of tests over which p is corrected.
+        # The family size is the number of tests that Holm's correction covers.
         testable = len(self.names) - len(self._untested) if len(blocks) > 1 else 0
         self._family_size = math.comb(testable, 2)
         if self._baseline is not None:
             self._family_size = 0 if self._baseline in self._untested else max(0, testable - 1)
         # No corrected p can be smaller than this.
-        self._least_p = self._family_size * statistics.smallest_wilcoxon_p(len(blocks))
+        self._smallest_possible_p = self._family_size * statistics.smallest_wilcoxon_p(len(blocks))
 
     def _tests(self, against: str | None) -> pd.DataFrame:
-        """Test one entry against the others, or else all pairs. The better ranked comes first."""
+        """Test one entry against the others, or all pairs if `against` is None.
+
+        In each row, `label` is the entry with the better mean rank.
+        """
         names, count = np.array(self.names, object), len(self.names)
         blocks, ranks = self.blocks.to_numpy().T, self.ranks.to_numpy().T
         if against is None:
@@ -104,13 +117,13 @@ class Comparison:
         # Each batch has about as many pairs as there are entries, which bounds the memory.
         for batch in np.array_split(np.arange(len(ones)), 1 + len(ones) // count):
             one, other = ones[batch], others[batch]
-            lead = ranks[other] - ranks[one]
+            rank_difference = ranks[other] - ranks[one]
             tests = {
                 "label": names[one],
                 "other": names[other],
-                "wins": (lead > 0).sum(axis=1),
-                "ties": (lead == 0).sum(axis=1),
-                "losses": (lead < 0).sum(axis=1),
+                "wins": (rank_difference > 0).sum(axis=1),
+                "ties": (rank_difference == 0).sum(axis=1),
+                "losses": (rank_difference < 0).sum(axis=1),
                 "p": statistics.wilcoxon_p(blocks[one] - blocks[other]),
             }
             batches.append(
@@ -124,7 +137,7 @@ class Comparison:
     def _p_against(self, against: str, notes: list[str]) -> pd.Series:
         """Return each other entry's corrected p against this one, and note if it is inexact."""
         # Holm's correction depends on the other pairs, unless it raises every p to 1 anyway.
-        needs_all = self._baseline is None and self._least_p < 1
+        needs_all = self._baseline is None and self._smallest_possible_p < 1
         if is_too_many := needs_all and self._family_size > MAX_PAIRS_TESTED:
             notes.append("Only the pairs shown were tested, so the correction is conservative.")
         tests = self._tests(None if needs_all and not is_too_many else against)
@@ -132,7 +145,10 @@ class Comparison:
         return tests.p_holm.set_axis(tests.label.where(tests.label != against, tests.other))
 
     def _differences_from(self, against: str) -> pd.DataFrame:
-        """Return each entry's difference, and the sample size that would exclude 0 from it."""
+        """Return each entry's difference from `against`, with its confidence interval.
+
+        If the interval contains 0, the row also has the sample size needed to exclude 0.
+        """
         frame = self._paired.intervals(self.names, [against] * len(self.names)).set_axis(self.names)
         undecided = frame.difference[(frame.low < 0) & (frame.high > 0)].abs()
         frame["over"] = over = self._paired.over
@@ -152,19 +168,19 @@ class Comparison:
         gaps = gap_of(results.makespan, results.fingerprint.map(self._entries.lower_bounds))
         frame = pd.DataFrame(
             {
-                "mean_deviation": by_entry.deviation.agg(_mean_of_all),
-                "best_deviation": best_seeds.groupby("entry").agg(_mean_of_all),
+                "mean_deviation": by_entry.deviation.agg(_mean_or_nan),
+                "best_deviation": best_seeds.groupby("entry").agg(_mean_or_nan),
                 "mean_rank": self.ranks.mean(),
                 "wins": (is_first & (self.blocks < NO_SCHEDULE / 2).to_numpy()).sum(),
-                "seconds": by_entry.seconds.agg(_mean_of_all),
+                "seconds": by_entry.seconds.agg(_mean_or_nan),
                 "runs": by_entry.size() - by_entry.published.sum(),
                 "p_holm": self._p_against(against, notes),
                 "friedman_p": friedman,
-                **_what_varies(self.runs),
+                **_varying_columns(self.runs),
                 "published": by_entry.published.first(),
                 "hardware": by_entry.hardware.agg(describe_hardware),
                 **self._differences_from(against),
-                "gap": gaps.groupby(results.entry).agg(_mean_of_all),
+                "gap": gaps.groupby(results.entry).agg(_mean_or_nan),
                 "threads": by_entry.threads.max(),
             },
             index=pd.Index(self.names, name="label"),
@@ -202,26 +218,26 @@ class Comparison:
         view = frame.assign(half_width=frame.high - frame.difference)
         return Table(title, frame, columns, [*self._test_notes(""), *self._notes], view)
 
-    def _test_notes(self, start: str, friedman: float = math.nan) -> Iterator[str]:
+    def _test_notes(self, prefix: str, friedman: float = math.nan) -> Iterator[str]:
         if len(self.names) < 2:
             yield "There is only one configuration, so nothing is tested."
             return
-        yield f"{start}+/-: {self._paired.description}."
+        yield f"{prefix}+/-: {self._paired.description}."
         if not self._family_size:
-            yield f"A test needs 2 configurations that each ran on 2 {self._block}s."
+            yield f"A test needs 2 configurations that each ran on 2 {self._block_unit}s."
             return
-        note = f"p: Wilcoxon's test by {self._block}"
+        note = f"p: Wilcoxon's test by {self._block_unit}"
         if self._family_size > 1:
             note += f", Holm-corrected over {self._family_size:,} pairs"
         if not math.isnan(friedman):
             note += f". Friedman's test: p {'' if friedman < 0.001 else '= '}{p_value(friedman)}"
         yield f"{note}."
-        if self._least_p >= statistics.ALPHA:
-            has_fewer = self._family_size >= len(self.names)
-            advice = " --baseline LABEL tests fewer pairs." if has_fewer else ""
+        if self._smallest_possible_p >= statistics.ALPHA:
+            baseline_would_help = self._family_size >= len(self.names)
+            advice = " --baseline LABEL tests fewer pairs." if baseline_would_help else ""
             yield (
-                f"With only {counted(len(self.blocks), self._block)}, no p here can fall below "
-                f"{statistics.ALPHA}.{advice}"
+                f"With only {counted(len(self.blocks), self._block_unit)}, no p here can fall "
+                f"below {statistics.ALPHA}.{advice}"
             )
         if self._untested:
             yield f"A single result cannot be tested by seed: {listed(self._untested)}."
@@ -237,19 +253,19 @@ def _shared_instances(runs: pd.DataFrame, published: Sequence[Published]) -> lis
     return sorted(shared)
 
 
-def _find(label: str, entries: Entries, published: Sequence[Published]) -> str:
-    for one in published:
-        if label == one.entry or (label == one.name and label not in set(entries.runs.label)):
-            return one.entry
+def _find_entry(label: str, entries: Entries, published: Sequence[Published]) -> str:
+    for source in published:
+        if label == source.entry or (label == source.name and label not in set(entries.runs.label)):
+            return source.entry
     return entries.find(label)
 
 
-def _mean_of_all(values: pd.Series) -> float:
+def _mean_or_nan(values: pd.Series) -> float:
     """Return the mean, or NaN if any value is missing."""
     return float(values.mean(skipna=False))
 
 
-def _what_varies(runs: pd.DataFrame) -> pd.DataFrame:
+def _varying_columns(runs: pd.DataFrame) -> pd.DataFrame:
     """Return, for each entry, the options and parameters in which the entries differ."""
     entries = runs.drop_duplicates("entry").set_index("entry")
     keys = ["algorithm", *GROUPS, "budget_evaluations", "budget_seconds", "search_revision"]

@@ -1,4 +1,10 @@
-"""Tabulates the main effects and interactions of the elements and parameters that vary."""
+"""Tabulates the main effects and interactions of the elements and parameters that vary.
+
+A factor is a config group, a parameter or the budget, and its levels are the values that it takes.
+A level's effect is its difference from the mean of the factor's levels, in percentage points above
+the best known makespan. A factor's `share` is the fraction of the variance among configurations
+that it explains. `jssp_exp.report.factorial` fits the linear model.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -7,7 +13,7 @@ import pandas as pd
 
 from jssp_exp.commands import command_line
 from jssp_exp.errors import JsspError, suggestion
-from jssp_exp.report.differences import INSTANCES, describe_interval, sampling_unit
+from jssp_exp.report.differences import INSTANCES, describe_limits, sampling_unit
 from jssp_exp.report.factorial.factors import BUDGET, Factor, factors_of
 from jssp_exp.report.factorial.model import COLUMNS, fit_effects
 from jssp_exp.report.runs.filters import ChosenRuns, apply_condition
@@ -17,8 +23,9 @@ from jssp_exp.report.statistics import ALPHA
 from jssp_exp.report.table import Column, Table, fixed, p_value
 from jssp_exp.words import counted, listed
 
-MAX_PAIRS_SHOWN, MAX_ROWS_PER_PAIR = 8, 4
-DOMINANT_SHARE = 0.75  # a factor with more of the variance hides the effects of the others
+MAX_INTERACTIONS_SHOWN, MAX_ROWS_PER_INTERACTION = 8, 4
+# A factor that explains more of the variance than this hides the effects of the others.
+DOMINANT_SHARE = 0.75
 
 
 class NothingVaries(JsspError):
@@ -26,50 +33,65 @@ class NothingVaries(JsspError):
 
 
 class FactorialAnalysis:
-    """Fits the effects of all factors, and keeps in `frame` those that `shown` names.
+    """Fits the effects of all factors, and reports those of the selected factors.
 
-    If `pairs` is None, interactions are fitted whenever two factors are shown.
+    `selected` names the factors to report, or is empty for all. `interactions` says whether to fit
+    their two-factor interactions; None fits them if at least two factors are reported. `over` is
+    the sampling unit of the confidence intervals: "instances" or "seeds".
+
+    `frame` has a row for each reported effect, and its column `is_pair` marks the interactions.
     """
 
     def __init__(
         self,
         chosen: ChosenRuns,
-        pairs: bool | None,
-        shown: str | Sequence[str],
+        interactions: bool | None,
+        selected: str | Sequence[str],
         over: str | None = None,
     ) -> None:
-        names = [n.strip() for n in shown.split(",")] if isinstance(shown, str) else list(shown)
+        names = (
+            [n.strip() for n in selected.split(",")]
+            if isinstance(selected, str)
+            else list(selected)
+        )
         runs, self._warnings = _runs_to_fit(chosen, by_budget=BUDGET in names)
         runs = runs.assign(configuration=runs.groupby(["config_id", "setting"]).ngroup())
         configurations = runs.drop_duplicates("configuration").set_index("configuration")
         factors = factors_of(configurations.sort_index())
-        wanted = _named_factors(factors, names, bool(pairs), len(configurations))
-        self._has_pairs = len(wanted) > 1 if pairs is None else pairs
-        self._runs, self._factors = runs, {factor.name: factor for factor in wanted}
+        reported = _selected_factors(factors, names, bool(interactions), len(configurations))
+        self._has_interactions = len(reported) > 1 if interactions is None else interactions
+        self._runs, self._factors = runs, {factor.name: factor for factor in reported}
         self.over = sampling_unit(over, runs)
-        self._effects = fit_effects(runs, factors, wanted if self._has_pairs else [], self.over)
+        self._effects = fit_effects(
+            runs, factors, reported if self._has_interactions else [], self.over
+        )
         frame = self._effects.frame
         self.frame = frame[frame.is_pair | frame.factor.isin(list(self._factors))]
 
     def tables(self) -> list[Table]:
         """Return the table of main effects, followed by that of interactions if they are fitted."""
-        mains = self.frame[~self.frame.is_pair]
+        main_effects = self.frame[~self.frame.is_pair]
         title = "Main effects (percentage points above the best known makespan; lower is better)"
-        notes = [*self._main_notes(mains), *self._dominant_level_notes(mains)]
-        tables = [self._table(title, "Factor", "Level", mains, notes)]
-        if self._has_pairs:
+        notes = [*self._main_notes(main_effects), *self._dominant_level_notes(main_effects)]
+        tables = [self._table(title, "Factor", "Level", main_effects, notes)]
+        if self._has_interactions:
             tables.append(self._interactions_table())
         return tables
 
     def _table(
-        self, title: str, factor: str, level: str, rows: pd.DataFrame, notes: list[str]
+        self,
+        title: str,
+        factor_heading: str,
+        level_heading: str,
+        rows: pd.DataFrame,
+        notes: list[str],
     ) -> Table:
-        view = by_share(rows.assign(level=level_names(rows), share=100 * rows.share))
+        view = sorted_by_share(rows.assign(level=level_names(rows), share=100 * rows.share))
         repeated = ["factor", "share"]
         view[repeated] = view[repeated].astype(object).mask(view.factor.duplicated(), "")
         columns = [
-            Column("factor", factor),
-            Column("level", level),
+            Column("factor", factor_heading),
+            Column("level", level_heading),
             Column("share", "Share %", lambda share: fixed(share, 1)),
             *(Column(key, key.capitalize(), fixed) for key in ("effect", "low", "high")),
             Column("p_holm", "p", p_value),
@@ -77,63 +99,66 @@ class FactorialAnalysis:
         frame = self.frame[COLUMNS].assign(over=self.over).reset_index(drop=True)
         return Table(title, frame, columns, notes, view)
 
-    def _main_notes(self, mains: pd.DataFrame) -> Iterator[str]:
+    def _main_notes(self, main_effects: pd.DataFrame) -> Iterator[str]:
         runs, over = self._runs, self.over
         sample_size = runs["fingerprint" if over == INSTANCES else "seed"].nunique()
-        yield f"Low to High: {describe_interval(over, sample_size)}. p is Holm-corrected."
+        yield f"{describe_limits(over, sample_size)} p is Holm-corrected."
         yield (
-            f"Share is of the variance among {runs.configuration.nunique():,} configurations; "
-            f"{fixed(100 * self._effects.unexplained, 1)}% is unexplained."
+            f"Share is the variance explained among {runs.configuration.nunique():,} "
+            f"configurations; {fixed(100 * self._effects.unexplained, 1)}% is unexplained."
         )
         yield f"Runs: {describe_runs(runs)}."
         yield from self._warnings
-        if sample_size > 1 and (mains.effect.notna() & mains.low.isna()).any():
+        if sample_size > 1 and (main_effects.effect.notna() & main_effects.low.isna()).any():
             yield f"An effect has no interval if it is estimated from a single {over[:-1]}."
-        if mains.p_holm.min() >= ALPHA:
+        if main_effects.p_holm.min() >= ALPHA:
             yield "No effect is significant, so the shares may be noise."
         for *others, last in self._effects.confounded:
             yield (
                 f"These runs cannot fully separate {', '.join(others)} and {last}, which are "
-                "confounded. A level without a number needs runs in other combinations."
+                "confounded. A level without an estimate needs runs in other combinations."
             )
 
-    def _dominant_level_notes(self, mains: pd.DataFrame) -> Iterator[str]:
+    def _dominant_level_notes(self, main_effects: pd.DataFrame) -> Iterator[str]:
         """Suggest a filter for a level that causes most of the variance on its own."""
-        top = mains[mains.share > DOMINANT_SHARE].dropna(subset="effect")
-        if len(top) <= 2 or mains.factor.nunique() == 1:
+        dominant = main_effects[main_effects.share > DOMINANT_SHARE].dropna(subset="effect")
+        if len(dominant) <= 2 or main_effects.factor.nunique() == 1:
             return
-        extreme = top.loc[top.effect.abs().idxmax()]
-        if top.effect.drop(extreme.name).var(ddof=0) >= (1 - DOMINANT_SHARE) * top.effect.var(
-            ddof=0
-        ):
+        extreme = dominant.loc[dominant.effect.abs().idxmax()]
+        if dominant.effect.drop(extreme.name).var(ddof=0) >= (
+            1 - DOMINANT_SHARE
+        ) * dominant.effect.var(ddof=0):
             return
         factor, level, runs = extreme.factor, extreme.level, self._runs
         others = runs[runs.configuration.map(self._factors[factor].level) != level]
-        # No filter selects a range of numbers, a budget, or one version of a user's element.
+        # --where cannot express every level (a range of numbers, a budget, or one version of a
+        # user's element), so it is suggested only if it removes exactly this level's runs.
         with suppress(JsspError):
             if apply_condition(runs, f"{factor}!", level).index.equals(others.index):
                 yield f"The level {factor}={level} dominates the variance. To leave it out, add:"
                 yield command_line("--where", f"{factor}!={level}")
 
     def _interactions_table(self) -> Table:
-        pairs = self.frame[self.frame.is_pair]
-        estimated = pairs.dropna(subset="effect")
+        interactions = self.frame[self.frame.is_pair]
+        estimated = interactions.dropna(subset="effect")
         significant = estimated[estimated.p_holm < ALPHA]
         largest = significant.sort_values("effect", key=abs, ascending=False, kind="stable")
-        largest = largest.groupby("factor").head(MAX_ROWS_PER_PAIR)
-        names = largest.groupby("factor").share.first().nlargest(MAX_PAIRS_SHOWN).index
+        largest = largest.groupby("factor").head(MAX_ROWS_PER_INTERACTION)
+        names = largest.groupby("factor").share.first().nlargest(MAX_INTERACTIONS_SHOWN).index
         notes = [
             f"{len(significant):,} of {len(estimated):,} are significant (p < {ALPHA})"
             + (". The largest are shown, and --format csv has all." if len(significant) else ".")
         ]
-        if dropped := self._effects.dropped_pairs:
+        if dropped := self._effects.dropped_interactions:
             notes.append(
-                "These pairs ran in too few combinations to be estimated, and are taken as 0: "
+                "These interactions have too few combinations with runs, and are taken as 0: "
                 f"{listed(dropped)}."
             )
-        if partial := set(pairs.factor[pairs.effect.isna()]) & set(estimated.factor):
+        if incomplete := set(interactions.factor[interactions.effect.isna()]) & set(
+            estimated.factor
+        ):
             notes.append(
-                f"Some combinations of {listed(partial)} have no runs. The effects of these "
+                f"Some combinations of {listed(incomplete)} have no runs. The effects of these "
                 "factors hold for the combinations that were run."
             )
         rows = largest[largest.factor.isin(names)]
@@ -141,7 +166,10 @@ class FactorialAnalysis:
 
 
 def _runs_to_fit(chosen: ChosenRuns, by_budget: bool) -> tuple[pd.DataFrame, list[str]]:
-    """Return the runs of the setting with most configurations, and the warnings about them."""
+    """Return the runs of the budget and search revision with most configurations, and warnings.
+
+    With `by_budget`, the budget is a factor, so all budgets of that revision are kept.
+    """
     runs = truncated(chosen.runs, chosen.at, chosen.folder)
     sizes = runs.groupby("setting").config_id.agg(["nunique", "size"])
     best = max(sizes.index, key=lambda one: (*sizes.loc[[one]].iloc[0], one))
@@ -150,13 +178,16 @@ def _runs_to_fit(chosen: ChosenRuns, by_budget: bool) -> tuple[pd.DataFrame, lis
     runs = runs[runs.setting.map(kept.__contains__)]
     has_failed = runs.config_id.isin(runs.config_id[runs.makespan.isna()])
     if failed := set(runs.label[has_failed]):
-        notes.append(f"These found no schedule in some run, and are left out: {listed(failed)}.")
+        notes.append(
+            "These configurations found no schedule in some run, and are left out: "
+            f"{listed(failed)}."
+        )
     runs = runs[~has_failed]
     return runs, [*notes, *warnings_about(runs, chosen.folder)]
 
 
-def _named_factors(
-    factors: list[Factor], names: list[str], pairs: bool, configurations: int
+def _selected_factors(
+    factors: list[Factor], names: list[str], interactions: bool, configurations: int
 ) -> list[Factor]:
     varying = [factor.name for factor in factors]
     if not varying:
@@ -171,12 +202,12 @@ def _named_factors(
             f"what varies is {', '.join(varying)}"
         )
     wanted = [factor for factor in factors if factor.name in (names or varying)]
-    if pairs and len(wanted) < 2:
+    if interactions and len(wanted) < 2:
         raise JsspError(f"--pairs needs two factors, and there is only {wanted[0].name}")
     return wanted
 
 
-def by_share(frame: pd.DataFrame) -> pd.DataFrame:
+def sorted_by_share(frame: pd.DataFrame) -> pd.DataFrame:
     """Sort the rows so that the factor with the largest share of the variance comes first."""
     return frame.sort_values("share", ascending=False, kind="stable")
 

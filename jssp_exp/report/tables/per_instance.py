@@ -1,4 +1,9 @@
-"""Tabulates the makespans of each configuration on each instance, with the best in bold."""
+"""Tabulates the makespans of each configuration on each instance, with the best in bold.
+
+Each entry, which is a configuration with one budget or a published result, gets a group of columns.
+`deviation` is the percentage by which its mean exceeds the best known makespan, and `gap` is the
+percentage by which its best makespan exceeds the lower bound.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -22,9 +27,11 @@ _FRAME_COLUMNS = [
 def table(entries: Entries, published: Sequence[Published]) -> Table:
     frame = _results(entries, with_published(entries.runs, published))
     ours = _mean_deviations(frame[~frame.published]).sort_values(kind="stable")
-    labels = [*ours.index, *(one.entry for one in published)]
+    labels = [*ours.index, *(source.entry for source in published)]
     orders = {"instance": sorted(set(frame.instance), key=natural_key), "label": labels}
-    frame = frame.sort_values(list(orders), key=lambda own: _positions(own, orders[own.name]))
+    frame = frame.sort_values(
+        list(orders), key=lambda column: _positions(column, orders[column.name])
+    )
     frame = frame.reset_index(drop=True)[_FRAME_COLUMNS]
     with_means = set(frame.label[frame.runs > 1]) | {p.entry for p in published if p.has_means}
     # A mean has one decimal more than the makespans.
@@ -40,7 +47,11 @@ def table(entries: Entries, published: Sequence[Published]) -> Table:
         columns.append(Column(("deviation", label), "%", fixed, label, bold))
     columns.append(Column("lower_bound", "bound", exact, "Optimality"))
     columns.append(Column("gap", "gap %", gap_as_cell, "Optimality"))
-    notes = [*entries.notes(), *_warnings(frame), *(n for one in published for n in one.notes)]
+    notes = [
+        *entries.notes(),
+        *_warnings(frame),
+        *(n for source in published for n in source.notes),
+    ]
     title = "Makespans by instance (%: the mean above the best known)"
     return Table(title, frame, columns, notes, _pivot(frame))
 
@@ -92,7 +103,8 @@ def _pivot(frame: pd.DataFrame) -> pd.DataFrame:
     values = values[["best", "mean", "deviation", "is_best", "is_best_mean"]].astype(object)
     wide = values.unstack(fill_value="")
     rows = rows.join(wide.set_axis(wide.columns.to_flat_index(), axis=1)).reset_index()
-    # Published results may lack instances, and means over different instances do not compare.
+    # Published results may lack instances, and only means over the same instances are comparable.
+    # So one row averages all instances, and another those that every entry has.
     labels = frame.label.nunique()
     complete = frame[frame.groupby("label").instance.transform("size") == len(rows)]
     shared = frame[frame.groupby("instance").label.transform("size") == labels]
@@ -110,5 +122,5 @@ def _pivot(frame: pd.DataFrame) -> pd.DataFrame:
 def _warnings(frame: pd.DataFrame) -> Iterator[str]:
     if frame.groupby("label").size().nunique() > 1:
         yield "A mean is blank where a column lacks one of the instances that it covers."
-    if empty := set(frame.label[frame["mean"].isna()]):
-        yield f"A dash under {listed(empty)} means that a run found no schedule."
+    if unsolved := set(frame.label[frame["mean"].isna()]):
+        yield f"A dash under {listed(unsolved)} means that a run found no schedule."

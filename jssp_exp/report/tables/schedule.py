@@ -1,4 +1,8 @@
-"""Finds the best stored schedule of an instance, and lists it in the units of its file."""
+"""Finds the best stored schedule of an instance, and lists it in the time unit of its file.
+
+Times are stored as whole numbers of ticks. An instance with decimal durations has several ticks per
+time unit.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -33,7 +37,7 @@ class Schedule:
 
     instance: Instance
     start_times: list[int]
-    run: Any  # the stored row
+    run: Any  # This is the run's row of the stored results.
 
     def in_units(self, ticks: int) -> Decimal:
         return in_units(ticks, self.instance.ticks_per_unit)
@@ -64,12 +68,12 @@ class Schedule:
 
 def best_schedule(chosen: ChosenRuns, name: str) -> Schedule:
     instance = _instance_named(chosen, name)
-    own = chosen.runs[chosen.runs.fingerprint == instance.fingerprint]
-    if own.makespan.isna().all():
+    runs = chosen.runs[chosen.runs.fingerprint == instance.fingerprint]
+    if runs.makespan.isna().all():
         error = f"no schedule of {instance.name} is stored"
-        if bundled_names(name) or _is_file(name):  # jssp-exp does not take a stored name
-            words = ["algorithm=auto", override("instances", name), "budget=time"]
-            error += f"; make one with `{chosen.sweep_command(words)}`"
+        if bundled_names(name) or _is_file(name):  # jssp-exp cannot run a name that is only stored.
+            overrides = ["algorithm=auto", override("instances", name), "budget=time"]
+            error += f"; make one with `{chosen.sweep_command(overrides)}`"
         raise JsspError(error)
     return best_schedules(chosen, [instance])[0]
 
@@ -99,27 +103,27 @@ def _instance_named(chosen: ChosenRuns, name: str) -> Instance:
     copies = InstanceCopies(chosen.folder)
     if len(names := bundled_names(name)) == 1 and (name == names[0] or not copies.named(name)):
         return bundled(names[0])
-    unreadable = None
+    read_error = None
     if _is_file(name):
         try:
             return load_instance(Path(name))
         except JsspError as error:
-            unreadable = error  # it may need a `read` key, but its stored copy does not
+            read_error = error  # The file may need `read` options, but its stored copy does not.
     last_runs = chosen.runs.groupby("fingerprint").created_at.max().astype(str).str[:16]
     for candidate in (name, name.rpartition(":")[2], Path(name).stem):
         if copy := stored_instance(chosen.folder, candidate, last_runs.to_dict()):
             return copy
-    if unreadable:
-        raise unreadable
-    own = chosen.runs[chosen.runs.instance.str.casefold() == name.casefold()]
-    if own.empty:
+    if read_error:
+        raise read_error
+    runs = chosen.runs[chosen.runs.instance.str.casefold() == name.casefold()]
+    if runs.empty:
         stored = listed(set(chosen.runs.instance))
         raise JsspError(f"no instance '{name}' is stored; there are {stored}")
-    if own.fingerprint.iloc[0] not in copies.fingerprints():
+    if runs.fingerprint.iloc[0] not in copies.fingerprints():
         raise JsspError(
             f"{chosen.folder} has no copy of {name}; give its file in place of its name"
         )
-    return copies.find(own.fingerprint.iloc[0], name)
+    return copies.find(runs.fingerprint.iloc[0], name)
 
 
 def schedule_table(schedule: Schedule) -> Table:
@@ -132,7 +136,7 @@ def schedule_table(schedule: Schedule) -> Table:
         records.append([instance.job_names[job], operation, machine, *(f"{t:f}" for t in times)])
     header = ["job", "operation", "machine", "start", "end"]
     number_type = int if instance.ticks_per_unit == 1 else float
-    view = pd.DataFrame(records, columns=header)  # with the exact decimals of the times
+    view = pd.DataFrame(records, columns=header)  # These strings keep the exact decimals.
     frame = view.astype({"start": number_type, "end": number_type})
     columns = [Column(key, key, str if key in ("start", "end") else None) for key in header]
     return Table(schedule.title, frame, columns, schedule.notes, view)

@@ -1,4 +1,4 @@
-"""Lists the contents of a runs folder."""
+"""Summarizes a runs folder: its configurations, with their budgets, seeds and numbers of runs."""
 
 from collections.abc import Iterable
 from itertools import groupby
@@ -26,7 +26,9 @@ def table(chosen: ChosenRuns) -> Table:
         view = _counts(runs, "algorithm")
         name, counts = Column("algorithm", "Algorithm"), ["configurations", *counts]
         options = {group: set(runs[group].dropna()) for group in GROUPS}
-        notes += [f"{group}: {listed(own, 20)}." for group, own in options.items() if len(own) > 1]
+        notes += [
+            f"{group}: {listed(names, 20)}." for group, names in options.items() if len(names) > 1
+        ]
         notes.append("To see each configuration, add --where KEY=VALUES, or --format csv.")
     notes += upgrade_notes(runs, chosen.folder)
     is_short = view.seeds.str.count(",") < _MAX_RANGES_SHOWN
@@ -44,7 +46,7 @@ def table(chosen: ChosenRuns) -> Table:
 
 
 def _budgets(runs: pd.DataFrame) -> pd.Series:
-    """Name each budget as --budget takes it, adding what else distinguishes its runs."""
+    """Name each budget as --budget does, adding `stop_at_bound` and the revision if needed."""
     has_revisions = runs.search_revision.nunique() > 1
     names = {
         setting: setting.budget_name
@@ -67,7 +69,7 @@ def _counts(runs: pd.DataFrame, by: str) -> pd.DataFrame:
 
 
 def _seed_ranges(seeds: Iterable[int]) -> str:
-    """Write seeds as --seeds takes them."""
+    """Write seeds as ranges, such as `0-4,7`, which --seeds accepts."""
     groups = groupby(enumerate(sorted(set(seeds))), key=lambda pair: pair[1] - pair[0])
     ranges = [[seed for _, seed in pairs] for _, pairs in groups]
-    return ",".join(f"{one[0]}-{one[-1]}" if one[1:] else str(one[0]) for one in ranges)
+    return ",".join(f"{span[0]}-{span[-1]}" if span[1:] else str(span[0]) for span in ranges)

@@ -1,4 +1,10 @@
-"""Lays out the paper's Table 2, which shows the effect of replacing one element of HGA or HSS."""
+"""Lays out the paper's Table 2, which shows the effect of replacing one element of HGA or HSS.
+
+HGA and HSS are the hybrid genetic algorithm and the hybrid scatter search of Sels et al. (2011). An
+element is one of their operators, such as a crossover, and a cell is one algorithm with one element
+replaced. Cells marked `further` are our additions to the paper's table. The module
+`table2_statistics` computes the values and defines the verdicts and findings.
+"""
 
 from collections.abc import Iterator
 
@@ -10,7 +16,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.groups import DEFAULT_READING
 from jssp_exp.problem.catalog import bounds, bundled_names
 from jssp_exp.report import paper
-from jssp_exp.report.differences import REQUIRED_COLUMNS, describe_interval
+from jssp_exp.report.differences import REQUIRED_COLUMNS, describe_interval, describe_limits
 from jssp_exp.report.runs.filters import ChosenRuns
 from jssp_exp.report.runs.notes import describe_runs, warnings_about
 from jssp_exp.report.runs.paper_tables import (
@@ -31,7 +37,7 @@ from jssp_exp.report.tables.table2_statistics import (
 from jssp_exp.words import counted
 
 _ALGORITHMS = {"ga": "Genetic algorithm", "ss": "Scatter search"}
-# The paper's heading for the elements of each config group.
+# These are the paper's headings for the elements of each config group.
 _SECTIONS = {
     "init": "Diversification generation:",
     "distance": "Diversification generation:",
@@ -45,7 +51,11 @@ _SECTIONS = {
 def tables(
     chosen: ChosenRuns, reading: str = DEFAULT_READING, over: str | None = None
 ) -> list[Table]:
-    """Return the table in the paper's layout, followed by the three tables of details."""
+    """Return the table in the paper's layout, followed by the three tables of details.
+
+    `reading` is the interpretation of the paper, "fitted" or "literal". `over` is the sampling unit
+    of the confidence intervals of differences, "instances" or "seeds".
+    """
     experiment = find_experiment("table2", reading, chosen.runs)
     frame = cells(experiment.configuration_of)
     labels = dict(zip(frame.config_id, frame.label, strict=True))
@@ -70,7 +80,7 @@ def tables(
         f"{reading_suffix(reading)}, beside {paper.CITATION}"
     )
     notes = [
-        *_findings(frame),
+        *_summary_notes(frame),
         f"Runs: {describe_runs(used.runs)}. More: --details.",
         *experiment.notes,
         *warnings_about(used.runs, chosen.folder),
@@ -89,16 +99,18 @@ def _by_algorithm(frame: pd.DataFrame) -> pd.DataFrame:
     """Pivot the cells to a row for each element, with columns such as `paper_ga`."""
     rows = frame[["group", "element"]].drop_duplicates()
     for name in _ALGORITHMS:
-        own = frame[frame.algorithm == name].set_index(["group", "element"])
-        rows = rows.join(own.add_suffix(f"_{name}"), on=["group", "element"])
+        algorithm_cells = frame[frame.algorithm == name].set_index(["group", "element"])
+        rows = rows.join(algorithm_cells.add_suffix(f"_{name}"), on=["group", "element"])
     return rows
 
 
 def _paper_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
     elements, rows = _by_algorithm(frame[~frame.further]), []
-    for section, own in elements.groupby(elements.group.map(_SECTIONS), sort=False):
-        rows.append(dict.fromkeys(own, "") | {"element": section})
-        rows += own.assign(element="  " + own.element.str.upper()).to_dict("records")
+    for section, section_rows in elements.groupby(elements.group.map(_SECTIONS), sort=False):
+        rows.append(dict.fromkeys(section_rows, "") | {"element": section})
+        rows += section_rows.assign(element="  " + section_rows.element.str.upper()).to_dict(
+            "records"
+        )
     columns = [
         Column(f"{key}_{name}", heading, fixed, span)
         for name, span in _ALGORITHMS.items()
@@ -108,7 +120,8 @@ def _paper_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
     return Table(title, frame, columns, notes, view=pd.DataFrame(rows))
 
 
-def _findings(frame: pd.DataFrame) -> Iterator[str]:
+def _summary_notes(frame: pd.DataFrame) -> Iterator[str]:
+    """Yield the notes that summarize how our results agree with the paper's."""
     frame = frame[~frame.further]
     best = frame.sort_values("deviation", kind="stable").iloc[0]
     printed = {row["figure"]: row["paper"] for row in paper.printed("text")}
@@ -117,11 +130,17 @@ def _findings(frame: pd.DataFrame) -> Iterator[str]:
         f"makespans; the paper's is {printed['table2_best_cell_deviation']}%."
     )
     groups = frame.drop_duplicates(["group", "algorithm"])
-    for verdict, words in ("confirmed", "win"), ("contradicted", "lose"):
-        own = groups[groups.verdict == verdict]
-        by_element = own.algorithm.str.upper().groupby(own.paper_winner, sort=False).agg(", ".join)
-        if names := [f"{element.upper()} ({where})" for element, where in by_element.items()]:
-            yield f"The paper's best elements that {words} significantly here: {', '.join(names)}."
+    for verdict, verb in ("confirmed", "win"), ("contradicted", "lose"):
+        with_verdict = groups[groups.verdict == verdict]
+        by_element = (
+            with_verdict.algorithm.str.upper()
+            .groupby(with_verdict.paper_winner, sort=False)
+            .agg(", ".join)
+        )
+        if names := [
+            f"{element.upper()} ({algorithms})" for element, algorithms in by_element.items()
+        ]:
+            yield f"The paper's best elements that {verb} significantly here: {', '.join(names)}."
     if len(counts := frame.finding.value_counts()):
         tally = ", ".join(f"{counts.get(finding, 0)} {finding}" for finding in FINDINGS)
         yield f"The paper's {counted(counts.sum(), 'difference')} between elements: {tally}."
@@ -160,7 +179,7 @@ def _differences_table(frame: pd.DataFrame) -> Table:
         Column("instances_needed", "or\ninstances", whole),
     ]
     over = frame.over.iloc[0]
-    note = f"Low to High: {describe_interval(over, frame[over].iloc[0])}."
+    note = describe_limits(over, frame[over].iloc[0])
     notes = [
         note if len(view) else "No group has runs of both the paper's best and another element."
     ]
@@ -179,8 +198,8 @@ def _winners_table(frame: pd.DataFrame) -> Table:
         Column("rank_correlation", "Rank correlation", fixed),
     ]
     by_algorithm = ", ".join(
-        f"{name.upper()} {fixed(correlation_with_paper(own))}"
-        for name, own in frame.groupby("algorithm")
+        f"{name.upper()} {fixed(correlation_with_paper(algorithm_cells))}"
+        for name, algorithm_cells in frame.groupby("algorithm")
     )
     notes = [
         "Our best has the least mean, perhaps by chance. The verdict tests all pairs in a group.",

@@ -1,7 +1,17 @@
 """Computes the frame of Table 2: our results, and whether they support the paper's claims.
 
-The frame has a row for each cell of the table. A group is the elements of one kind within one
-algorithm, such as the crossovers of the GA.
+The frame has a row for each cell, which is the paper's genetic algorithm (HGA) or scatter search
+(HSS) with one element replaced. A group is the elements of one kind within one algorithm, such as
+the crossovers of HGA. Two columns judge the paper's claims.
+
+`verdict` is about the paper's best element of a group. It is "confirmed" if that element beats all
+others in Holm-corrected Wilcoxon tests, "contradicted" if another beats it, and otherwise "not
+shown".
+
+`finding` compares our confidence interval for a cell's difference from that element with the
+difference in the paper. It is "reversed" if the interval lies below 0, "smaller" if it lies below
+the paper's value, "as claimed" if it lies above 0, and otherwise "open". The first that applies
+counts.
 """
 
 import math
@@ -58,9 +68,9 @@ def with_results(
     cells["interval"] = 100 * cells.config_id.map(by_seed.apply(statistics.half_interval)) / best
     cells["above_best_known"] = cells.config_id.map(by_instance.mean())
     tests = {
-        own: statistics.wilcoxon_p([by_instance[own] - by_instance[baseline]])[0]
-        for own, baseline in zip(cells.config_id, cells.algorithm.map(baselines), strict=True)
-        if own != baseline and own in by_instance and baseline in by_instance
+        config_id: statistics.wilcoxon_p([by_instance[config_id] - by_instance[baseline]])[0]
+        for config_id, baseline in zip(cells.config_id, cells.algorithm.map(baselines), strict=True)
+        if config_id != baseline and config_id in by_instance and baseline in by_instance
     }
     corrected = statistics.holm(list(tests.values()))
     cells["p_holm"] = cells.config_id.map(pd.Series(corrected, list(tests), float))
@@ -73,17 +83,19 @@ def with_winners(cells: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
     """Add each group's best element in the paper and here, and a `verdict` on the paper's."""
     cells = cells.assign(paper_winner=None, winner=None, rank_correlation=math.nan, verdict=None)
     groups = [group for _, group in cells[~cells.further].groupby(["group", "algorithm"])]
-    beats = _significant_pairs(groups, runs.pivot_table("deviation", "fingerprint", "config_id"))
+    significant = _significant_pairs(
+        groups, runs.pivot_table("deviation", "fingerprint", "config_id")
+    )
     for group in groups:
         distinct = group.drop_duplicates("config_id")
-        claimed = distinct.loc[distinct.paper.idxmin()]
-        cells.loc[group.index, "paper_winner"] = claimed.element
+        paper_best = distinct.loc[distinct.paper.idxmin()]
+        cells.loc[group.index, "paper_winner"] = paper_best.element
         if distinct.deviation.notna().all():
             winners = distinct.element[distinct.deviation == distinct.deviation.min()]
-            others = set(distinct.config_id) - {claimed.config_id}
+            others = set(distinct.config_id) - {paper_best.config_id}
             cells.loc[group.index, "winner"] = " = ".join(winners)
             cells.loc[group.index, "rank_correlation"] = correlation_with_paper(distinct)
-            cells.loc[group.index, "verdict"] = _verdict(claimed.config_id, others, beats)
+            cells.loc[group.index, "verdict"] = _verdict(paper_best.config_id, others, significant)
     return cells
 
 
@@ -106,10 +118,12 @@ def _significant_pairs(groups: list[pd.DataFrame], by_instance: pd.DataFrame) ->
     }
 
 
-def _verdict(claimed: str, others: set[str], beats: set[tuple]) -> str:
-    if any((other, claimed) in beats for other in others):
+def _verdict(paper_best: str, others: set[str], significant: set[tuple]) -> str:
+    if any((other, paper_best) in significant for other in others):
         return "contradicted"
-    return "confirmed" if all((claimed, other) in beats for other in others) else "not shown"
+    return (
+        "confirmed" if all((paper_best, other) in significant for other in others) else "not shown"
+    )
 
 
 def correlation_with_paper(cells: pd.DataFrame) -> float:
@@ -118,24 +132,24 @@ def correlation_with_paper(cells: pd.DataFrame) -> float:
 
 
 def with_findings(cells: pd.DataFrame, runs: pd.DataFrame, over: str | None) -> pd.DataFrame:
-    """Add each cell's difference from its group's best in the paper, here and as claimed."""
+    """Add each cell's difference from the paper's best element of its group, and its `finding`."""
     best = cells.mean_makespan[~cells.further].min()
     results = PairedResults(runs, "config_id", "makespan", over)
     records = {}
     for _, group in cells.groupby(["group", "algorithm"]):
-        winner = group.loc[group.paper.idxmin()]
-        for cell in group[group.config_id != winner.config_id].itertuples():
-            claimed = round(cell.paper - winner.paper, 2)
+        paper_best = group.loc[group.paper.idxmin()]
+        for cell in group[group.config_id != paper_best.config_id].itertuples():
+            claimed = round(cell.paper - paper_best.paper, 2)
             record = records[cell.Index] = {"claimed": claimed}
-            if cell.config_id not in results.names or winner.config_id not in results.names:
+            if cell.config_id not in results.names or paper_best.config_id not in results.names:
                 continue
-            differences = 100 * results.differences(cell.config_id, winner.config_id) / best
+            differences = 100 * results.differences(cell.config_id, paper_best.config_id) / best
             sample = sample_means(differences, results.over)
-            mean, half = sample.mean(), statistics.half_interval(sample)
-            record |= {"difference": mean, "low": mean - half, "high": mean + half}
-            record["finding"] = finding_of(mean - half, mean + half, claimed)
+            mean, half_width = sample.mean(), statistics.half_interval(sample)
+            record |= {"difference": mean, "low": mean - half_width, "high": mean + half_width}
+            record["finding"] = finding_of(mean - half_width, mean + half_width, claimed)
             if record["finding"] == "open":
-                # It is decided once the interval no longer contains both 0 and the claim.
+                # The finding is decided once the interval excludes either 0 or the paper's value.
                 width = abs(mean) if cell.further else max(abs(mean), abs(claimed - mean))
                 required = required_sample_sizes(differences, results.over, width)
                 record |= dict(zip(REQUIRED_COLUMNS, required, strict=True))

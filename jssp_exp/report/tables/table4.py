@@ -1,4 +1,10 @@
-"""Builds the paper's Table 4, which compares HGA and HSS with the literature on each family."""
+"""Builds the paper's Table 4, which compares HGA and HSS with the literature on each family.
+
+HGA and HSS are the hybrid genetic algorithm and the hybrid scatter search of Sels et al. (2011),
+and a family is a set of benchmark instances, such as `la`. Avg.Nr is the mean number of papers with
+a result for an instance. Dev.BKS, Dev.Avg and Dev.Best are the percentages above the best known
+makespan, the mean published makespan and the best published one.
+"""
 
 import json
 import math
@@ -62,6 +68,7 @@ def table(
 
 
 def _literature() -> pd.DataFrame:
+    """Return the best known makespan and the published results of each instance of the table."""
     names = bundled_names(options.read("experiment", "table4")["instances"])
     frame = pd.DataFrame([bounds()[name] for name in names])
     results = frame[["papers", *_REFERENCES.values()]].apply(pd.to_numeric, errors="coerce")
@@ -76,7 +83,10 @@ def _makespans(
     best_of_seeds: bool,
     reading: str,
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Return a column of makespans for each configuration, on the instances of the first."""
+    """Return a column of makespans for each configuration, and the notes on their runs.
+
+    The rows are the instances that the first configuration ran on.
+    """
     names = dict(zip(literature.fingerprint, literature.instance, strict=True))
     runs, at_any_budget = (
         one[one.fingerprint.isin(list(names))] for one in (chosen.runs, chosen.at_any_budget)
@@ -86,10 +96,10 @@ def _makespans(
     labels = {experiment.configuration_of(**cell).id: cell["algorithm"] for cell in cells}
     order = list(dict.fromkeys([*labels.values(), *added]))
     # HGA and HSS share a budget and seeds. Each added configuration has its own.
-    groups: list[tuple[TableRuns, list[str] | None]] = []
+    selections: list[tuple[TableRuns, list[str] | None]] = []
     notes = list(experiment.notes)
-    if len(own := runs[runs.config_id.isin(list(labels))]):
-        groups.append((TableRuns(chosen, own, labels, names), experiment.overrides))
+    if len(matching := runs[runs.config_id.isin(list(labels))]):
+        selections.append((TableRuns(chosen, matching, labels, names), experiment.overrides))
     else:
         command = chosen.sweep_command(experiment.overrides)
         notes += same_label_notes(runs, labels)
@@ -98,20 +108,19 @@ def _makespans(
             raise JsspError(". ".join([error, *notes]))
         notes += ["No run of HGA or HSS is stored. To make them:", command]
     for label in order[len(labels) :]:
-        own = _runs_labelled(label, runs if (runs.label == label).any() else at_any_budget)
-        used = TableRuns(chosen, own, {own.config_id.iloc[0]: label}, names)
-        groups.append((used, _overrides_of(own.iloc[0])))
+        matching = _runs_labelled(label, runs if (runs.label == label).any() else at_any_budget)
+        selection = TableRuns(chosen, matching, {matching.config_id.iloc[0]: label}, names)
+        selections.append((selection, _overrides_of(matching.iloc[0])))
     columns = []
-    for used, overrides in groups:
-        by_seed = used.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
+    for selection, overrides in selections:
+        by_seed = selection.runs.set_index(["fingerprint", "config_id", "seed"]).makespan.unstack()
         # A run that found no schedule leaves the mean undefined, but not the best.
         makespans = by_seed.min(axis=1) if best_of_seeds else by_seed.mean(axis=1, skipna=False)
-        columns.append(makespans.unstack().rename(columns=used.labels))
-        notes.append(
-            f"{' and '.join(map(_name, used.labels.values()))}: {describe_runs(used.runs)}."
-        )
-        notes += used.notes(overrides, needs_every_seed=False)
-    notes += warnings_about(pd.concat(used.runs for used, _ in groups), chosen.folder)
+        columns.append(makespans.unstack().rename(columns=selection.labels))
+        heading = " and ".join(map(_display_name, selection.labels.values()))
+        notes.append(f"{heading}: {describe_runs(selection.runs)}.")
+        notes += selection.notes(overrides, needs_every_seed=False)
+    notes += warnings_about(pd.concat(selection.runs for selection, _ in selections), chosen.folder)
     return pd.concat(columns, axis=1).reindex(index=columns[0].index, columns=order), notes
 
 
@@ -147,28 +156,28 @@ def _families_table(
     algorithms = list(by_instance.algorithm.unique())
     records = []
     for family, algorithm in ((family, name) for family in sizes.index for name in algorithms):
-        own = by_instance[(by_instance.family == family) & (by_instance.algorithm == algorithm)]
-        ours = own.rename(columns={"papers": "avg_nr"})[list(_MEASURES)].mean()
-        theirs = printed.get((family, algorithm), {})
+        results = by_instance[(by_instance.family == family) & (by_instance.algorithm == algorithm)]
+        ours = results.rename(columns={"papers": "avg_nr"})[list(_MEASURES)].mean()
+        in_paper = printed.get((family, algorithm), {})
         records.append(
-            {"family": family, "algorithm": algorithm, "instances": len(own)}
-            # A mean over fewer instances than its neighbors would mislead.
-            | dict(ours if own.makespan.notna().all() else ours * math.nan)
-            | {f"paper_{measure}": float(theirs.get(measure, math.nan)) for measure in _MEASURES}
+            {"family": family, "algorithm": algorithm, "instances": len(results)}
+            # A mean over fewer instances than the other columns have would mislead.
+            | dict(ours if results.makespan.notna().all() else ours * math.nan)
+            | {f"paper_{measure}": float(in_paper.get(measure, math.nan)) for measure in _MEASURES}
         )
     frame = pd.DataFrame(records)
     columns = [Column("family", "Family"), Column("measure", "Measure")]
     for name in algorithms:
-        columns.append(Column(f"{name} ours", "Ours", fixed, _name(name)))
+        columns.append(Column(f"{name} ours", "Ours", fixed, _display_name(name)))
         if name in paper.NAMES:
-            columns.append(Column(f"{name} paper", "Paper", fixed, _name(name)))
+            columns.append(Column(f"{name} paper", "Paper", fixed, _display_name(name)))
     rows = []
-    for family, own in frame.groupby("family", sort=False):
-        count = own.instances.iloc[0]
+    for family, results in frame.groupby("family", sort=False):
+        count = results.instances.iloc[0]
         size = count if count == sizes[family] else f"{count} of {sizes[family]}"
         for measure, heading in _MEASURES.items():
-            row = dict(zip(own.algorithm + " ours", own[measure], strict=True))
-            row |= zip(own.algorithm + " paper", own[f"paper_{measure}"], strict=True)
+            row = dict(zip(results.algorithm + " ours", results[measure], strict=True))
+            row |= zip(results.algorithm + " paper", results[f"paper_{measure}"], strict=True)
             if measure == "avg_nr":
                 row = {key: fixed(value, 0) for key, value in row.items()}
                 row["family"] = f"{family} ({size})"
@@ -179,12 +188,12 @@ def _families_table(
 def _instances_table(title: str, frame: pd.DataFrame, notes: list[str]) -> Table:
     view = frame.drop_duplicates("instance")[["instance", "best_known"]]
     columns = [Column("instance", "Instance"), Column("best_known", "Best\nknown", "{:.0f}".format)]
-    for name, own in frame.groupby("algorithm", sort=False):
-        view[f"{name} makespan"], view[f"{name} %"] = own.makespan.array, own.dev_bks.array
-        columns.append(Column(f"{name} makespan", "Makespan", "{:.1f}".format, _name(name)))
-        columns.append(Column(f"{name} %", "Dev.BKS", fixed, _name(name)))
+    for name, results in frame.groupby("algorithm", sort=False):
+        view[f"{name} makespan"], view[f"{name} %"] = results.makespan.array, results.dev_bks.array
+        columns.append(Column(f"{name} makespan", "Makespan", "{:.1f}".format, _display_name(name)))
+        columns.append(Column(f"{name} %", "Dev.BKS", fixed, _display_name(name)))
     return Table(title, frame, columns, notes, view)
 
 
-def _name(label: str) -> str:
+def _display_name(label: str) -> str:
     return paper.NAMES.get(label, label)

@@ -1,4 +1,9 @@
-"""Checks every stored schedule for feasibility, and its row for consistency."""
+"""Checks that every stored schedule is feasible and agrees with the values stored with it.
+
+A finding is a fault, a new record (a feasible schedule below the best known makespan), or a run
+that cannot be checked because its instance is missing. The check passes if there are no findings
+other than records.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -34,10 +39,10 @@ _COLUMNS = [
 class Verification:
     """Holds the outcome of checking a runs folder."""
 
-    runs: pd.DataFrame  # all stored rows, with the current bounds
-    findings: pd.DataFrame  # run, finding and kind
-    unchecked: pd.DataFrame  # the rows whose instance is not available
-    had_files: bool  # whether --instances was given
+    runs: pd.DataFrame  # These are all stored rows, with the current bounds.
+    findings: pd.DataFrame  # Its columns are run, finding and kind.
+    unchecked: pd.DataFrame  # The instances of these rows are not available.
+    had_files: bool  # This is true if --instances was given.
 
     @property
     def passed(self) -> bool:
@@ -100,13 +105,13 @@ def _findings(
 ) -> Iterator[tuple[str, str, str]]:
     find = cache(InstanceCopies(runs_dir).find)
     current = {run.fingerprint: run for run in runs.drop_duplicates("fingerprint").itertuples()}
-    known_runs = set(runs.run_id)  # a sweep may be adding others meanwhile
+    known_runs = set(runs.run_id)  # A running sweep may add others meanwhile.
     damaged: list[Path] = []
     for file in read_results(runs_dir, [*_COLUMNS, "start_times"], damaged.append):
         for row, starts in zip(file.select(_COLUMNS).to_pylist(), file["start_times"], strict=True):
             if row["run_id"] not in known_runs:
                 continue
-            run = _name(row)
+            run = _run_name(row)
             key, makespan = row["fingerprint"], row["makespan"]
             if key in missing:
                 yield run, "its instance is not at hand", UNCHECKED
@@ -114,7 +119,7 @@ def _findings(
             start_times = starts.values.to_numpy(zero_copy_only=False) if starts.is_valid else []
             try:
                 instance = given.get(key) or find(key, row["instance"])
-                _check(row, start_times, instance, current[key].published_bound)
+                _check_row(row, start_times, instance, current[key].published_bound)
             except JsspError as error:
                 yield run, str(error), FAULT
                 continue
@@ -127,6 +132,7 @@ def _findings(
 
 
 def _disagreements(runs_dir: Path) -> Iterator[tuple[str, str, str]]:
+    """Yield a fault for each run that is stored several times with different results."""
     for rows in disagreeing_runs(runs_dir, _COLUMNS):
         makespans = list(dict.fromkeys(map(str, rows["makespan"].to_pylist())))
         what = (
@@ -136,19 +142,21 @@ def _disagreements(runs_dir: Path) -> Iterator[tuple[str, str, str]]:
             f"it was stored {len(rows)} times, with {what}, though its seed should decide it; "
             "reports count the first"
         )
-        yield _name(rows.select(_COLUMNS).to_pylist()[0]), finding, FAULT
+        yield _run_name(rows.select(_COLUMNS).to_pylist()[0]), finding, FAULT
 
 
-def _name(row: dict[str, Any]) -> str:
+def _run_name(row: dict[str, Any]) -> str:
     return f"{row['label']} on {row['instance']}, seed {row['seed']} ({row['run_id']})"
 
 
-def _check(row: dict[str, Any], start_times: Any, instance: Instance, published: float) -> None:
+def _check_row(
+    row: dict[str, Any], start_times: Any, instance: Instance, published_bound: float
+) -> None:
     makespan = row["makespan"]
     if makespan is None and not len(start_times):
         return
     check_schedule(instance, start_times, makespan)
-    for bound in (instance.lower_bound, row["lower_bound"] or 0, published):
+    for bound in (instance.lower_bound, row["lower_bound"] or 0, published_bound):
         if makespan < bound:
             raise JsspError(
                 f"the schedule is feasible, but its {makespan} is below the lower bound {bound:.0f}"
