@@ -1,9 +1,14 @@
-"""Reading and writing users' files: instances, schedules and tables of published results.
+"""Reads and writes users' files: instances, schedules and tables of published results.
 
-Other packages import only from this module. `parse/` turns a file into a `Document`, which offers
-its text, grids and nested data. The formats in `instances/`, `schedules/` and `published/`
-interpret a document. The content decides the format; what is ambiguous is refused, and what is
-ignored gets a warning.
+Other packages import only from this module. Reading has two steps. First, `parse/` turns a file
+into a `Document`, which presents it as text, as rows of cells or as nested lists. Then the formats
+in `instances/`, `schedules/` or `published/` are tried on it in turn. The content decides the
+format. An ambiguous file is refused, and data that is ignored gets a warning.
+
+`ReadOptions` holds the user's options for ambiguous files. `FlagOptions` and `SolverOptions` differ
+only in how their error messages spell an option. `one_instance` is `load_instance` with such an
+object as its argument. `file_version` returns a cache key for a file, and `as_numbered` replaces an
+instance's names by numbers.
 """
 
 from jssp_exp.io.load import file_version, load_instance, load_instances, one_instance

@@ -1,4 +1,4 @@
-"""The reasons why a file is not read, and the search for the format that accepts it."""
+"""Defines the errors of reading a file, and tries a list of formats until one accepts it."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -26,9 +26,9 @@ class NotJobShopError(JsspError):
 
 @dataclass(frozen=True)
 class NoMatch:
-    """The result of a format for a file that is not in that format."""
+    """A format returns this for a file that is not in that format."""
 
-    reason: str = ""  # empty for another file type altogether, such as a workbook for JSON
+    reason: str = ""  # It is empty if the file is of a different type altogether.
 
 
 def first_match(formats: Mapping[str, Callable[..., T | NoMatch]], kind: str, *arguments: Any) -> T:

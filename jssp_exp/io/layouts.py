@@ -1,4 +1,8 @@
-"""The table of layouts: the ways in which numbers without headings can be arranged."""
+"""Lists the layouts, which are the ways in which numbers without headings can be arranged.
+
+A user selects one with `read.layout` or `--layout`. Otherwise the readers try those that suit the
+file's shape. A job's routing is the order in which it visits the machines.
+"""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -7,13 +11,13 @@ from typing import NamedTuple
 class Priority(IntEnum):
     """Decides between layouts when the same numbers fit several."""
 
-    USUAL = 0  # chosen if it is the only usual layout that fits
-    FALLBACK = 1  # chosen only if no usual layout fits
-    ON_REQUEST = 2  # fits too easily, so it is only suggested until the user asks for it
+    USUAL = 0  # It is chosen if it is the only usual layout that fits.
+    FALLBACK = 1  # It is chosen only if no usual layout fits.
+    ON_REQUEST = 2  # It fits too easily, so it is used only if the user names it.
 
 
 class Layout(NamedTuple):
-    """What a layout holds (an instance, start times, machine orders or a sequence), and how."""
+    """Describes a layout. `content` is "instance", "times", "orders" or "sequence"."""
 
     content: str
     priority: Priority

@@ -1,4 +1,8 @@
-"""Loading of instances by name, from files, or from Python data."""
+"""Loads instances by name, from files, or from Python data.
+
+A `spec` is whatever a user gives to identify instances: a name, a path, an `Instance`, routings, an
+array or a DataFrame. A routing is a job's list of (machine, duration) pairs.
+"""
 
 import glob
 import logging
@@ -29,7 +33,7 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.resources import user_path
 
 log = logging.getLogger(__name__)
-Spec = Any  # a name, a path, an Instance, or data: routings, an array or a DataFrame
+Spec = Any
 FileVersion = tuple[Path, int, int, int]
 
 
@@ -79,7 +83,7 @@ def load_instance(
 
 
 def one_instance(spec: Spec, options: ReadOptions, reads_schedules: bool = False) -> Instance:
-    """Load an instance, and refuse a `spec` that stands for several."""
+    """Load exactly one instance with these options. It is an error if `spec` gives several."""
     instances = _check_options(_Loader(options, reads_schedules).resolve(spec))
     if len(instances) == 1:
         return instances[0]
@@ -132,7 +136,7 @@ def _check_options(loaded: list[LoadedInstance]) -> list[Instance]:
 
 @lru_cache(maxsize=64)
 def _warn_once(message: str) -> None:
-    log.warning(message)  # every job of a sweep loads the same files
+    log.warning(message)  # Every job of a Hydra sweep loads the same files.
 
 
 def _is_data(spec: Spec) -> bool:
@@ -140,7 +144,7 @@ def _is_data(spec: Spec) -> bool:
 
 
 def _is_single_spec(specs: Any) -> bool:
-    """Tell a list of routings, which is one instance, from a list of instances."""
+    """Return whether this is one spec, such as a list of routings, and not a list of specs."""
     if not isinstance(specs, list | tuple):
         return isinstance(specs, str) or _is_data(specs) or not isinstance(specs, Iterable)
     first = specs[0] if specs else None
@@ -171,7 +175,7 @@ class _Loader:
         """Resolve each spec, except that two of the files may together hold one instance."""
         files = list(map(_as_file, specs))
         versions = tuple(map(file_version, dict.fromkeys(filter(None, files))))
-        paired = {} if self.options.reader else _cached_pairs(self, versions)
+        paired = {} if self.options.reader else _cached_file_pairs(self, versions)
         loaded = []
         for spec, file in zip(specs, files, strict=True):
             loaded += paired[file] if file in paired else self.resolve(spec)
@@ -209,7 +213,7 @@ class _Loader:
             return self._read_cached(path)
         file, _, choice = str(path).rpartition(":")
         if file and Path(file).is_file():
-            return _pick(self._read_cached(Path(file)), choice, file)
+            return _select_instances(self._read_cached(Path(file)), choice, file)
         if generated := generator.random_instance_named(text):
             return [LoadedInstance(generated)]
         pattern = Path(glob.escape(str(path.parent)), path.name) if path.parent.is_dir() else path
@@ -231,7 +235,8 @@ class _Loader:
         return self.resolve_all(files)
 
     def _read_cached(self, path: Path) -> list[LoadedInstance]:
-        if callable(self.options.reader):  # not cached, since its result may depend on any state
+        # It is not cached, since its result may depend on any state.
+        if callable(self.options.reader):
             return _with_bounds(self.read(path))
         if self.options.reader:
             return _cached_file(self, file_version(path), resolve_reader(self.options))
@@ -295,9 +300,10 @@ def _cached_file(loader: _Loader, version: FileVersion, reader: object) -> list[
 
 
 @lru_cache(maxsize=64)
-def _cached_pairs(
+def _cached_file_pairs(
     loader: _Loader, versions: tuple[FileVersion, ...]
 ) -> dict[Path | None, list[LoadedInstance]]:
+    """Read the instances that are split over two of these files, once for each version."""
     files = {path: partial(Document.open, path, loader.options) for path, *_ in versions}
     paired = two_files.read_pairs(files, loader.source)
     return {path: _with_bounds(loaded) for path, loaded in paired.items()}
@@ -313,7 +319,7 @@ def _validated(instance: Instance) -> Instance:
     return replace(instance, **arrays)
 
 
-def _pick(loaded: list[LoadedInstance], choice: str, file: str) -> list[LoadedInstance]:
+def _select_instances(loaded: list[LoadedInstance], choice: str, file: str) -> list[LoadedInstance]:
     """Select a file's instances by a pattern for their names, or one by its number."""
     names = [one.instance.name for one in loaded]
     if chosen := [one for one in loaded if fnmatchcase(one.instance.name.lower(), choice.lower())]:

@@ -1,4 +1,4 @@
-"""Finding the instances of stored runs among a user's files."""
+"""Finds the instances of stored runs among a user's files, by their content hash (fingerprint)."""
 
 import glob
 import logging
@@ -79,9 +79,11 @@ def _in_search_order(files: dict[Path, bool], wanted: Mapping[str, str]) -> list
     names = {name.casefold() for name in wanted.values()}
     names |= {published[key] for key in wanted if key in published}
     other_names = set(published.values()) - names
-    order = sorted(files, key=lambda file: (_name(file) not in names, file.stat().st_size, file))
-    return [file for file in order if files[file] or _name(file) not in other_names]
+    order = sorted(
+        files, key=lambda file: (_file_stem(file) not in names, file.stat().st_size, file)
+    )
+    return [file for file in order if files[file] or _file_stem(file) not in other_names]
 
 
-def _name(file: Path) -> str:
+def _file_stem(file: Path) -> str:
     return Path(file.name.casefold().removesuffix(".gz")).stem

@@ -1,4 +1,8 @@
-"""The options with which a user says how a file is to be read."""
+"""Defines the options with which a user says how to read an ambiguous file.
+
+A role is the meaning of a column, such as "machine". The option `columns` maps roles to the
+headings in the user's file.
+"""
 
 import shlex
 from collections.abc import Callable, Iterable, Mapping
@@ -15,12 +19,12 @@ DECIMAL_SEPARATORS = {"point": ".", "comma": ","}
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The values of the config keys under `read`, validated."""
+    """Holds and validates the values of the config keys under `read`."""
 
     layout: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    columns: Any = ()  # given as a mapping from role to heading; stored as hashable pairs
+    columns: Any = ()  # A mapping from role to heading is stored as pairs, which are hashable.
     reader: str | Callable[..., Any] | None = None
 
     def __post_init__(self) -> None:
@@ -44,7 +48,7 @@ class ReadOptions:
             raise JsspError(f"{self.key('reader')} must name a function, not {self.reader!r}")
 
     def key(self, name: str, value: str = "") -> str:
-        """Spell an option as the user must type it. A subclass may spell it as a flag."""
+        """Return an option as the user must type it, for use in a message."""
         # These two keys are missing from the config, since adding them would change run ids.
         prefix = "+read" if name in ("columns.start", "columns.end") else "read"
         return f"{prefix}.{name}={value}" if value else f"{prefix}.{name}"
@@ -89,14 +93,14 @@ class ReadOptions:
 
 
 class SolverOptions(ReadOptions):
-    """The options of a solver that takes them as its own parameters, such as `solver.layout`."""
+    """These read options appear in messages as a solver's parameters, such as `solver.layout`."""
 
     def key(self, name: str, value: str = "") -> str:
         return f"solver.{name}={value}" if value else f"solver.{name}"
 
 
 class FlagOptions(ReadOptions):
-    """The options of a command that takes them as flags, such as `--layout`."""
+    """These read options appear in messages as command-line flags, such as `--layout`."""
 
     def key(self, name: str, value: str = "") -> str:
         flag, _, role = name.partition(".")

@@ -1,4 +1,4 @@
-"""A folder of schedule files, each named after its instance."""
+"""Finds an instance's schedule in a folder whose files are named after their instances."""
 
 import re
 from pathlib import Path
@@ -15,7 +15,7 @@ def schedule_files(folder: Path) -> list[Path]:
 
 
 def is_named_after(path: Path, instance_name: str) -> bool:
-    """Return whether a file name has the instance's as a word, like `best_ft10.csv` for ft10."""
+    """Return whether a file name contains the instance's name as a word, as in `best_ft10.csv`."""
     pattern = rf"(?<![^\W_]){re.escape(instance_name)}(?![^\W_])"
     return bool(re.search(pattern, path.name, re.IGNORECASE))
 

@@ -1,4 +1,4 @@
-"""Calling the user's own parser, which `read.reader` names, for a file in any other format."""
+"""Calls the user's own parser, which `read.reader` names, for a file in any other format."""
 
 import pkgutil
 import sys
@@ -26,7 +26,7 @@ def resolve_reader(options: ReadOptions) -> Callable[..., Any]:
     try:
         with _working_folder_on_path():
             reader = pkgutil.resolve_name(str(options.reader))
-    except Exception as error:  # importing runs the user's module, which may raise anything
+    except Exception as error:  # Importing runs the user's module, which may raise anything.
         raise JsspError(
             f"{key} cannot be imported ({type(error).__name__}: {error}); write MODULE.FUNCTION, "
             "with a module in the working folder or on Python's path"
@@ -44,8 +44,12 @@ def call_reader(reader: Callable[..., Any], path: Path) -> Any:
             result = reader(path)
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)[1:]
-        own = [frame for frame in frames if frame.filename == frames[0].filename]
-        where = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+        reader_frames = [frame for frame in frames if frame.filename == frames[0].filename]
+        where = (
+            f" ({Path(reader_frames[-1].filename).name}, line {reader_frames[-1].lineno})"
+            if reader_frames
+            else ""
+        )
         cause = f"{type(error).__name__}: {error}{where}"
         raise JsspError(f"the reader {name} raised {cause}") from error
     if result is None:

@@ -1,4 +1,7 @@
-"""Writing instances and schedules in the plain formats that other programs read."""
+"""Writes instances and schedules in the plain formats that other programs read.
+
+Times are written in ticks, the whole numbers to which decimal durations are scaled.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,7 +16,7 @@ def standard_text(instance: Instance) -> str:
 
 
 def as_numbered(instance: Instance) -> Instance:
-    """Return the instance as `standard_text` presents it: without names, and in ticks."""
+    """Return a copy with numbers for names and ticks for times, as `standard_text` writes it."""
     return Instance(
         instance.name,
         instance.machine,

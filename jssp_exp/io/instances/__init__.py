@@ -1,1 +1,1 @@
-"""The instance formats. `formats.py` lists them in the order in which they are tried."""
+"""Reads the instance formats. `formats.py` lists them in the order in which they are tried."""

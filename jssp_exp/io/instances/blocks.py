@@ -1,4 +1,4 @@
-"""Blocks of numbers in a text or on worksheets, one for each instance.
+"""Reads blocks of numbers in a text or on worksheets. Each block is one instance.
 
 OR-Library:                 Taillard:
 
@@ -37,16 +37,17 @@ _NAME = re.compile(r"\W{0,9}instance (\S+)", re.IGNORECASE)
 _ONE_WORD = re.compile(r"([^\W\d_][\w.-]*):?")
 # Taillard's open shops have the same shape as his job shops, and differ only in this heading.
 _OPEN_SHOP_HEADING = re.compile(r"number of jobs, number of machines, time seed", re.IGNORECASE)
-_MAX_NUMBERS = 5 * MAX_OPERATIONS  # no layout needs five numbers for an operation
+_MAX_NUMBERS = 5 * MAX_OPERATIONS  # No layout needs five numbers for an operation.
 
 
 @dataclass
 class _Block:
     name: str | None = None
-    title: str = ""  # the last line of text above the rows, such as "Due dates"
+    title: str = ""  # This is the last line of text above the rows, such as "Due dates".
     says_open_shop: bool = False
     rows: list[Row] = field(default_factory=list)
-    labels: dict[str, int] = field(default_factory=dict)  # the first row of each labelled matrix
+    # This maps "times" and "machines" to the first row of that matrix.
+    labels: dict[str, int] = field(default_factory=dict)
     numbers: int = 0
 
 
@@ -89,7 +90,7 @@ def _read_page(page: Grid, grids: list[Grid], source: Source) -> list[ParsedInst
     """Read the blocks, unless the words above them may be the unknown headings of a table."""
     finder = TableFinder(is_instance_header, INSTANCE_ROLES, source)
     heads = [] if source.options.layout else list(map(finder.head, grids))
-    headers = (row for row in map(_row_of_words, heads) if row)
+    headers = (row for row in map(_possible_header, heads) if row)
     header = next((row for row in headers if not is_instance_header(row.cells, source)), None)
     if header and dict(source.options.columns).keys() & INSTANCE_ROLES:
         raise missing_columns_error(header, source)
@@ -110,7 +111,7 @@ def _read_page(page: Grid, grids: list[Grid], source: Source) -> list[ParsedInst
     return found
 
 
-def _row_of_words(rows: list[Row]) -> Row | None:
+def _possible_header(rows: list[Row]) -> Row | None:
     """Find a row of words directly above rows with numbers that are all as wide as it is."""
     rows = [row for row in rows if not HORIZONTAL_RULE.fullmatch("".join(map(str, row.cells)))]
     for index, row in enumerate(rows[:-1]):
@@ -133,8 +134,8 @@ def _incomplete_header(heads: list[list[Row]], source: Source) -> Row | None:
 
 def _split_blocks(lines: Iterable[Line], source: Source) -> list[_Block]:
     blocks = [_Block()]
-    stray: list[str] = []  # the locations of numbers that belong to no block
-    trailing: list[str] = []  # the same for text with numbers after the last row so far
+    stray: list[str] = []  # These are the locations of numbers that belong to no block.
+    trailing: list[str] = []  # These locate the lines of text with numbers since the last row.
     for row, text in lines:
         block = blocks[-1]
         if text is None and (len(row.cells) > 1 or block.rows or block.labels):
@@ -167,16 +168,16 @@ def _read_blocks(blocks: list[_Block], source: Source) -> list[ParsedInstance]:
     found: list[ParsedInstance] = []
     titles = []
     for block in blocks:
-        is_aside, parsed = bool(found) and is_other_data(block.title), None
+        has_other_title, parsed = bool(found) and is_other_data(block.title), None
         try:
             parsed = _read_block(block, len(blocks) > 1, source)
         except JsspError:
-            if not is_aside and not (found and ignore_solution(block.rows, found[-1])):
+            if not has_other_title and not (found and ignore_solution(block.rows, found[-1])):
                 raise
-        if parsed and (not is_aside or len(parsed.lengths) > 1):
+        if parsed and (not has_other_title or len(parsed.lengths) > 1):
             found.append(replace(parsed, name=block.name))
             titles.append(word[1] if (word := _ONE_WORD.fullmatch(block.title)) else None)
-        elif is_aside:
+        elif has_other_title:
             source.warnings.append(f"ignored: '{block.title}', from {block.rows[0].location}")
     for parsed, title in zip(found, titles, strict=True):
         parsed.name = parsed.name or (title if title and titles.count(title) == 1 else None)

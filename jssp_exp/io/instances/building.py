@@ -1,4 +1,4 @@
-"""The last step for every format: building the instances, and checking the options against them."""
+"""Builds the instances that a format has parsed, and checks that the user's options applied."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -17,10 +17,11 @@ from jssp_exp.problem.instance import Instance
 
 
 class LoadedInstance(NamedTuple):
-    """An instance, and for each option that had no effect on it a message that says why."""
+    """Holds an instance, and a message for each read option that had no effect on it."""
 
     instance: Instance
-    unapplied: Mapping[str, str] | None = None  # None if it was not parsed, as a bundled one
+    # It is None if nothing was parsed, as for a bundled instance.
+    unapplied: Mapping[str, str] | None = None
 
 
 def build_instances(
@@ -35,7 +36,9 @@ def build_instances(
         instance = parsed.build(name if len(found) > 1 else source.name, source)
         _warn_of_assumed_order(parsed, instance, source)
         prefix = f"{origin}: " if origin else ""
-        unapplied = {key: f"{prefix}{key} {why}" for key, why in _unapplied(parsed, source).items()}
+        unapplied = {
+            key: f"{prefix}{key} {why}" for key, why in _unapplied_options(parsed, source).items()
+        }
         loaded.append(LoadedInstance(instance, unapplied))
     source.log_warnings(origin)
     return loaded
@@ -57,7 +60,7 @@ def _reorder_durations(parsed: ParsedInstance, source: Source) -> None:
 
 
 def _warn_of_assumed_order(parsed: ParsedInstance, instance: Instance, source: Source) -> None:
-    """Warn if two bare matrices could also have their durations by machine."""
+    """Warn if a matrix of durations without headings may have a column for each machine."""
     is_stated = source.options.layout in (*MATRIX_LAYOUTS, "by_operation")
     if not parsed.assumes_routing_order or is_stated or parsed.durations_were_by_machine:
         return
@@ -70,7 +73,7 @@ def _warn_of_assumed_order(parsed: ParsedInstance, instance: Instance, source: S
         )
 
 
-def _unapplied(parsed: ParsedInstance, source: Source) -> dict[str, str]:
+def _unapplied_options(parsed: ParsedInstance, source: Source) -> dict[str, str]:
     """Return the options that do not describe the file as it was read, each with the reason."""
     options, found = source.options, {}
     layouts = {parsed.layout}
@@ -80,7 +83,7 @@ def _unapplied(parsed: ParsedInstance, source: Source) -> dict[str, str]:
         layouts |= {"by_machine", "durations_by_machine"}
     else:
         layouts.add("by_operation")
-    if source.reads_schedules:  # these options may be meant for the schedule files
+    if source.reads_schedules:  # These layouts may be meant for the schedule files.
         layouts.update(SCHEDULE_LAYOUTS)
     if options.layout and options.layout not in layouts:
         why = f"does not fit this input, whose layout is {parsed.layout}"

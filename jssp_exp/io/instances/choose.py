@@ -1,4 +1,9 @@
-"""The choice among the layouts that fit the same numbers."""
+"""Chooses among the layouts that fit the same numbers.
+
+A layout is an arrangement of numbers without headings (see `layouts.py`). Each candidate has a
+parser, which raises an error if the numbers do not fit. If several fit, one that gives a classic
+instance, in which every job visits every machine once, is preferred. A tie is an error.
+"""
 
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
@@ -11,7 +16,7 @@ from jssp_exp.io.layouts import FALLBACK, LAYOUTS, ON_REQUEST
 from jssp_exp.io.parse.cells import Row
 from jssp_exp.io.parse.source import Source
 
-Parsers = dict[str, Callable[[], ParsedInstance]]  # by layout, the most likely first
+Parsers = dict[str, Callable[[], ParsedInstance]]  # The keys are layouts, the most likely first.
 MATRIX_LAYOUTS = ("times_first", "machines_first")
 
 
@@ -20,7 +25,10 @@ def both_orders(
     second: Sequence[Row],
     combine: Callable[[Sequence[Row], Sequence[Row]], ParsedInstance] = from_machine_numbers,
 ) -> Parsers:
-    """Return the parsers for two matrices. `combine` takes the machines and the durations."""
+    """Return a parser for each order of two matrices: durations first, or machines first.
+
+    `combine` takes the rows of machines and the rows of durations.
+    """
     return {
         "times_first": partial(combine, second, first),
         "machines_first": partial(combine, first, second),
@@ -111,7 +119,7 @@ def uncertain(parsed: ParsedInstance, source: Source) -> JsspError:
 
 
 def layout_advice(fits: Sequence[ParsedInstance], source: Source) -> str:
-    """Spell the options of the layouts that give a valid instance, or raise the first error."""
+    """Return the options that select the valid layouts. If none is valid, raise the error."""
     errors = {}
     for parsed in fits:
         try:

@@ -1,4 +1,4 @@
-"""The instance formats, in the order in which they are tried. Error messages list their names."""
+"""Lists the instance formats in the order in which they are tried. Messages show their names."""
 
 from jssp_exp.io.instances import arrays, blocks, nested, tables, two_sheets
 

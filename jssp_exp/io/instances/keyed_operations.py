@@ -1,6 +1,8 @@
-"""Operations under keys that name them, such as {"J1": {"M2": 3, "M1": 5}, "J2": ...}.
+"""Reads operations under keys that name them, such as {"J1": {"M2": 3, "M1": 5}, "J2": ...}.
 
 The data is flattened into a record for each operation, and each level of keys becomes a column.
+
+A column's role is its meaning: job, operation, machine or duration.
 """
 
 from functools import partial
@@ -27,7 +29,7 @@ from jssp_exp.io.parse.numbers import looks_numeric
 from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.instance import check_size
 
-_LEVEL_ROLES = ("job", "operation", "machine")  # from the outermost level inwards
+_LEVEL_ROLES = ("job", "operation", "machine")  # They are listed from the outermost level.
 
 
 def read_keyed_operations(data: Any, source: Source) -> list[ParsedInstance]:
@@ -51,7 +53,7 @@ def read_keyed_operations(data: Any, source: Source) -> list[ParsedInstance]:
     parsed = from_operations(columns, locations.__getitem__, source)
     has_numbers = any(map(looks_numeric, parsed.durations.values))
     if not has_numbers or parsed.machines_in_use == len(parsed.machine):
-        return []  # without durations, or without any shared machine, this is other data
+        return []  # Without durations or any shared machine, this is not an instance.
     if "operation" not in columns:
         _check_order_of_keys(parsed, roles, source)
     warn_unused(data, used, source)
@@ -78,20 +80,22 @@ def _recognize(source: Source, path: KeyPath, value: Any) -> dict[str, KeyPath] 
     return {"machine": (0,), "duration": (1,)} if is_pair(value) and len(path) > 1 else {}
 
 
-def _level_roles(levels: list[tuple[Any, ...]], taken: list[str]) -> list[str] | None:
+def _level_roles(levels: list[tuple[Any, ...]], field_roles: list[str]) -> list[str] | None:
     """Give each level of keys a role, by labels such as M1 or else from the outside in."""
     labelled = [
         next((r for r in _LEVEL_ROLES if all(means(key, f"{r} label") for key in set(keys))), "")
         for keys in levels
     ]
-    free = [role for role in _LEVEL_ROLES if role not in (*taken, *labelled)]
-    if len(free) > labelled.count("") and "operation" in free:
-        free.remove("operation")
-    if len(free) != labelled.count("") or "duration" not in taken:
+    unassigned = [role for role in _LEVEL_ROLES if role not in (*field_roles, *labelled)]
+    if len(unassigned) > labelled.count("") and "operation" in unassigned:
+        unassigned.remove("operation")
+    if len(unassigned) != labelled.count("") or "duration" not in field_roles:
         return None
-    roles = [role or free.pop(0) for role in labelled]
+    roles = [role or unassigned.pop(0) for role in labelled]
     is_index = "machine" in roles and isinstance(levels[roles.index("machine")][0], int)
-    return None if is_index or len({*roles, *taken}) < len(roles) + len(taken) else roles
+    return (
+        None if is_index or len({*roles, *field_roles}) < len(roles) + len(field_roles) else roles
+    )
 
 
 def _check_order_of_keys(parsed: ParsedInstance, roles: list[str], source: Source) -> None:

@@ -1,12 +1,13 @@
-"""Instances in nested lists and mappings: JSON, Python, OPL and MiniZinc data.
+"""Reads instances from nested lists and dicts: JSON, Python, OPL and MiniZinc data.
 
     jobs_data = [[(0, 3), (1, 2)], [(1, 4), (0, 1)]]
     {"machines": [[0, 1], [1, 0]], "durations": [[3, 2], [4, 1]]}
     [{"job": "A", "machine": "Saw", "duration": 3}, ...]
     {"A": {"Saw": 3, "Weld": 2}, "B": {"Weld": 4, "Saw": 1}}
 
-The data is flattened into routings and whole instances, at any depth. Routings that share a list
-or a mapping form one instance, and a file may hold several instances.
+The data is searched at any depth for whole instances and for routings, which are the operations of
+one job. Routings in the same list or dict form one instance, and a file may hold several instances.
+A path is the tuple of keys and indexes that leads to a value.
 """
 
 from collections import Counter
@@ -58,11 +59,12 @@ from jssp_exp.io.parse.numbers import whole_number
 from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.instance import check_size
 
-_Groups = dict[KeyPath, dict[Any, KeyPath]]  # by parent, the path of the routing for each job's key
+# This maps the path of a list or dict of jobs to the path of each job's routing, by the job's key.
+_Groups = dict[KeyPath, dict[Any, KeyPath]]
 
 
 class _Found(NamedTuple):
-    """An instance, the path of its list or mapping, and the paths of the values that it uses."""
+    """Holds an instance, the path of its list or dict, and the paths of the values it uses."""
 
     parsed: ParsedInstance
     path: KeyPath
@@ -97,7 +99,8 @@ def _are_python_routings(document: Document) -> bool:
     jobs = document.data
     if document.text or not isinstance(jobs, list) or not all(map(is_pair_list, jobs)):
         return False
-    return not (len(jobs) == 2 and isinstance(document.value[0], np.ndarray))  # or two matrices
+    # Two NumPy arrays may instead be a matrix of durations and one of machines.
+    return not (len(jobs) == 2 and isinstance(document.value[0], np.ndarray))
 
 
 def _read_flattened(data: Any, source: Source) -> list[ParsedInstance]:
@@ -162,10 +165,12 @@ def _complete_groups(data: Any, items: dict[KeyPath, Item]) -> _Groups:
         else:
             keys = list(range(len(value)))
         others = [key for key in keys if key not in groups[parent]]
-        wholes = (path for path, item in items.items() if isinstance(item, WholeInstance))
+        instance_paths = (path for path, item in items.items() if isinstance(item, WholeInstance))
         if not others:
             complete[parent] = groups[parent]
-        elif isinstance(value, list) and not any(p[: len(parent)] == parent for p in wholes):
+        elif isinstance(value, list) and not any(
+            p[: len(parent)] == parent for p in instance_paths
+        ):
             raise JsspError(f"job {others[0]}: this is not a list of pairs or of operations")
     return complete
 
@@ -177,8 +182,10 @@ def _read_jobs(data: Any, parent: KeyPath, jobs: dict[Any, Any], source: Source)
         is_mapping = routing.entries or len(path) > len(parent) + 1
         attributes = value_at(data, (*parent, key)) if is_mapping else {}
         name_key = _name_key(attributes, source)
-        own = job_names_in(routing.operations, source)
-        names.append(own.pop() if own else normalize(attributes.get(name_key)))
+        names_in_records = job_names_in(routing.operations, source)
+        names.append(
+            names_in_records.pop() if names_in_records else normalize(attributes.get(name_key))
+        )
         routings.append(routing.operations)
         used += [(*path, entry) for entry in routing.entries] or [path]
         scalars = [k for k, item in attributes.items() if not is_container(item)]
@@ -188,8 +195,8 @@ def _read_jobs(data: Any, parent: KeyPath, jobs: dict[Any, Any], source: Source)
     check_size(sum(map(len, routings)))
     if "" in names:
         names = [normalize(key) for key in jobs if isinstance(key, str)]
-    if twice := [name for name, count in Counter(names).items() if count > 1]:
-        raise JsspError(f"two jobs are named '{twice[0]}'")
+    if duplicates := [name for name, count in Counter(names).items() if count > 1]:
+        raise JsspError(f"two jobs are named '{duplicates[0]}'")
     if isinstance(routings[0][0], list):
         return _Found(nested_matrices.read_pairs(routings, names, source), parent, used)
     table = records_table([record for routing in routings for record in routing], source)
@@ -210,7 +217,10 @@ def _name_key(attributes: dict[str, Any], source: Source) -> str | None:
 
 
 def _read_metadata(data: Any, found: list[_Found], is_guessed: bool) -> list[KeyPath]:
-    """Name each instance and check its counts, from the mappings around it. Return their paths."""
+    """Set each instance's name and check its size from the dicts around it.
+
+    Return the paths of the counts that were checked.
+    """
     below = Counter(one.path[:n] for one in found for n in range(len(one.path) + 1))
     used = []
     for parsed, own_path, _ in found:
@@ -229,7 +239,10 @@ def _read_metadata(data: Any, found: list[_Found], is_guessed: bool) -> list[Key
 
 
 def _check_counts(fields: dict[str, Any], parsed: ParsedInstance, is_guessed: bool) -> list[str]:
-    """Check and return the keys that count jobs or machines. A guess must also fit n and m."""
+    """Check the keys that count jobs or machines, and return them.
+
+    If the instance was recognized by its content alone, the keys `n` and `m` are counts too.
+    """
     jobs, machines = len(parsed.lengths), len(parsed.machine_names)
     keys = []
     for key, item in fields.items():

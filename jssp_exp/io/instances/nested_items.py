@@ -1,4 +1,8 @@
-"""Recognition of the values in nested data that hold one job's routing, or a whole instance."""
+"""Recognizes the values in nested data that hold one job's routing, or a whole instance.
+
+A routing is a job's operations in order. Each is a (machine, duration) pair, or a record, which is
+a dict with such keys. "Other data" is not part of an instance, such as due dates or a schedule.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -34,14 +38,14 @@ from jssp_exp.io.parse.source import Source
 
 
 class Routing(NamedTuple):
-    """The operations of one job, as pairs or as records."""
+    """Holds the operations of one job, as pairs or as records."""
 
     operations: list[Any]
-    entries: Sequence[str] = ()  # the keys that they come from, if they are not the whole value
+    entries: Sequence[str] = ()  # These keys hold them, if they are only part of a dict.
 
 
 class WholeInstance(NamedTuple):
-    """A value that holds a whole instance. It is parsed only if it is not part of a job."""
+    """Holds the parser for a whole instance. It is called only if the value is not within a job."""
 
     parse: Callable[[], ParsedInstance]
     entries: Sequence[str] = ()
@@ -71,7 +75,7 @@ def is_in_other_data(path: KeyPath) -> bool:
 
 
 def _keys_to_search(mapping: dict[str, Any]) -> list[str]:
-    """Skip other data, and next to a key such as "jobs" also any other matrix."""
+    """Return the keys to search, without other data or matrices beside a key such as "jobs"."""
     keys = [key for key in containers_in(mapping) if not is_other_data(key)]
     lists = [key for key in keys if means(key, "job list")]
     return [key for key in keys if key in lists or not (lists and is_matrix(mapping[key]))]
@@ -155,19 +159,19 @@ def _recognize_parallel_lists(source: Source, entries: dict[str, Any]) -> Routin
 
 def _is_series(value: Any) -> bool:
     is_mapping = isinstance(value, dict)
-    return all(map(looks_numeric, value.values())) if is_mapping else not _is_deep(value)
+    return all(map(looks_numeric, value.values())) if is_mapping else not _is_nested(value)
 
 
-def _is_deep(value: Any) -> bool:
+def _is_nested(value: Any) -> bool:
     return any(map(is_container, value.values() if isinstance(value, dict) else value[:1]))
 
 
 def _recognize_records(source: Source, path: KeyPath, records: list[Any]) -> Item | None:
-    """Tell the operations of one job from a whole table, and both from a list of jobs."""
+    """Classify records as one job's routing or a whole instance, or return None for neither."""
     first = records[0]
     columns = find_columns(list(first), source)
     durations = [list(first.values())[index] for index in columns.get("duration", [])]
-    deep = [key for key, item in containers_in(first).items() if _is_deep(item)]
+    deep = [key for key, item in containers_in(first).items() if _is_nested(item)]
     holds_jobs = any(not path or means(key, "job list") for key in deep)
     table = WholeInstance(lambda: read_table(records_table(records, source), source))
     if "machine" in columns and durations and not is_container(durations[0]) and not holds_jobs:

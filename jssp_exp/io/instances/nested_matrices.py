@@ -1,4 +1,8 @@
-"""Instances in nested data whose numbers have no headings: pairs, and matrices under keys."""
+"""Reads (machine, duration) pairs, and matrices of machines and durations, from nested data.
+
+`entries` are the items of one dict. A matrix is identified by its key, or else by its content: in a
+classic instance, every job visits every machine once.
+"""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -18,7 +22,8 @@ from jssp_exp.io.parse.numbers import looks_numeric
 from jssp_exp.io.parse.source import Source
 from jssp_exp.words import natural_key
 
-Match = tuple[Callable[[], ParsedInstance], Sequence[str]]  # a parser, and the keys that it reads
+# A match is a parser and the keys that it reads.
+Match = tuple[Callable[[], ParsedInstance], Sequence[str]]
 
 
 def is_flat_matrix(value: Any) -> bool:
@@ -51,7 +56,7 @@ def read_pairs(jobs: list[list[Any]], names: list[str], source: Source) -> Parse
         "pairs": partial(_combine, routes, times, source),
         "reversed_pairs": partial(_combine, times, routes, source),
     }
-    if len(jobs) == 2:  # these may be two matrices with two columns
+    if len(jobs) == 2:  # These may be two matrices with two columns.
         parsers |= choose.both_orders(matrix_rows(jobs[0]), matrix_rows(jobs[1]))
     layout = source.options.layout if source.options.layout in parsers else None
     parsed = choose.parse_as(layout or "pairs", parsers)
@@ -88,8 +93,10 @@ def guess(entries: dict[str, Any], source: Source) -> Match | None:
     }
     titles = matrix_titles(by_name, source)
     shapes = {key: list(map(len, rows)) for key, rows in entries.items() if is_flat_matrix(rows)}
-    alike = [key for key in shapes if list(shapes.values()).count(shapes[key]) > 1]
-    if titles := titles or (_titles_by_content(entries, alike, source) if alike else None):
+    same_shape = [key for key in shapes if list(shapes.values()).count(shapes[key]) > 1]
+    if titles := titles or (
+        _titles_by_content(entries, same_shape, source) if same_shape else None
+    ):
         return partial(_read_matrices, entries, *titles, source), titles
     wide = [key for key in shapes if max(shapes[key]) > 2 and not means(key, "matrix")]
     if len(wide) != 1:
@@ -105,8 +112,8 @@ def _read_matrices(
     if isinstance(machines, list):
         parsed = _combine(matrix_rows(machines, routes), matrix_rows(durations, times), source)
     else:
-        if odd := sorted(durations.keys() ^ machines.keys()):
-            raise JsspError(f"job '{odd[0]}' has only machines, or only durations")
+        if unmatched := sorted(durations.keys() ^ machines.keys()):
+            raise JsspError(f"job '{unmatched[0]}' has only machines, or only durations")
         if not all(isinstance(route, list) for route in machines.values()):
             raise JsspError("each job needs a list of its machines, in order")
         jobs = sorted(machines, key=natural_key)
@@ -122,7 +129,7 @@ def _read_matrices(
 
 
 def _titles_by_content(entries: dict[str, Any], keys: list[str], source: Source) -> tuple[str, str]:
-    """Take for the machines the matrix in which every job visits every machine once."""
+    """Return the keys of the durations and the machines, judged by which matrix has routings."""
     named, layout = dict(source.options.columns), source.options.layout
     fits = []
     for times, routes in permutations(keys, 2):

@@ -1,6 +1,10 @@
-"""One instance as rows of numbers, with or without the header `jobs machines`.
+"""Reads one instance from rows of numbers, with or without the header `jobs machines`.
 
 The shape of the rows selects the layouts to try. A layout must account for every row and number.
+
+A layout is an arrangement of the numbers, such as a row of (machine, duration) pairs for each job
+(see `layouts.py`). An instance is classic if every job visits every machine once, which is strong
+evidence that the layout is right.
 """
 
 from collections import Counter
@@ -45,7 +49,7 @@ _MAX_JOBS_WITH_SHORT_ONE = 4
 
 
 class Header(NamedTuple):
-    """A row that starts with the numbers of jobs and machines."""
+    """Holds a row that starts with the numbers of jobs and machines."""
 
     row: Row
     jobs: int
@@ -115,13 +119,14 @@ def _as_pairs(rows: Sequence[Row], source: Source) -> ParsedInstance | None:
 
 @dataclass
 class _NumberRows:
-    """The rows of one instance, and the choice of their layout."""
+    """Chooses the layout of one instance's rows, and parses them."""
 
-    rows: Sequence[Row]  # including the header, if there is one
+    rows: Sequence[Row]  # They include the header, if there is one.
     source: Source
 
     @cached_property
     def _without_header(self) -> ParsedInstance | None:
+        """This is the instance if every row, including the first, can be read as a job."""
         return _as_pairs(self.rows, self.source)
 
     @property
@@ -129,13 +134,13 @@ class _NumberRows:
         return self._without_header is not None and self._without_header.is_classic
 
     @property
-    def _requested(self) -> str | None:
+    def _requested_layout(self) -> str | None:
         return self.source.options.layout
 
     def read_with_header(self) -> ParsedInstance:
         try:
             header = Header.parse(self.rows)
-            parsed = self._choose_below(header)
+            parsed = self._choose_with_header(header)
         except (NotJobShopError, AmbiguousLayoutError):
             raise
         except JsspError as error:
@@ -144,14 +149,14 @@ class _NumberRows:
             key = self.source.options.layout_keys(["bare_pairs"])
             advice = f"if {self.rows[0].location} is a job, confirm it with {key}"
             raise AmbiguousLayoutError(f"{error}; {advice}") from None
-        if parsed.layout != self._requested:
+        if parsed.layout != self._requested_layout:
             if parsed.machines_in_use < header.machines:
                 self._refuse_header_or_job(parsed)
             _check_nearly_classic(parsed, self.rows[1:], self.source)
         return parsed
 
-    def _choose_below(self, header: Header) -> ParsedInstance:
-        """Try the layouts that suit the shape of the rows, with the most likely one first."""
+    def _choose_with_header(self, header: Header) -> ParsedInstance:
+        """Try the layouts that suit the rows below the header, with the most likely one first."""
         body, jobs = self.rows[1:], header.jobs
         layouts = ["pairs", "fjs"] if len(header.row.cells) == 2 else ["fjs", "pairs"]
         layouts.insert(0 if body and have_job_labels(body) else 2, "numbered_pairs")
@@ -159,7 +164,7 @@ class _NumberRows:
         widths = [len(row.cells) for row in body]
         full_rows = widths.count(header.machines)
         on_request: Sequence[str] = ()
-        if self._requested in MATRIX_LAYOUTS or full_rows > max(jobs, len(body) // 2):
+        if self._requested_layout in MATRIX_LAYOUTS or full_rows > max(jobs, len(body) // 2):
             layouts = [*MATRIX_LAYOUTS, *layouts]
         elif widths[:jobs] == widths[jobs : 2 * jobs] != []:
             # Rows of pairs under a header that counts only half of them have this shape too.
@@ -168,24 +173,24 @@ class _NumberRows:
                 layouts, on_request = [*layouts, *MATRIX_LAYOUTS], MATRIX_LAYOUTS
             else:
                 layouts = [*MATRIX_LAYOUTS, *layouts]
-        parsers = self._parsers_below(header, [*layouts, *_EXTRAS])
+        parsers = self._body_parsers(header, [*layouts, *_EXTRAS])
         if full_rows == len(body) == jobs and len(header.row.cells) == 2:
             parsers["open_shop"] = partial(_refuse_open_shop, header.row)
         if len(body) > jobs and set(widths) in ({3}, {4}):
-            parsers["operations"] = partial(_operations, body, self.source, header)
+            parsers["operations"] = partial(_parse_operation_rows, body, self.source, header)
         return choose_layout(parsers, self.source, True, on_request)
 
-    def _parsers_below(self, header: Header, layouts: list[str]) -> Parsers:
-        layouts += ["reversed_pairs"] if self._requested == "reversed_pairs" else []
-        return {layout: partial(self._parse_below, header, layout) for layout in layouts}
+    def _body_parsers(self, header: Header, layouts: list[str]) -> Parsers:
+        layouts += ["reversed_pairs"] if self._requested_layout == "reversed_pairs" else []
+        return {layout: partial(self._parse_body, header, layout) for layout in layouts}
 
-    def _parse_below(self, header: Header, layout: str) -> ParsedInstance:
+    def _parse_body(self, header: Header, layout: str) -> ParsedInstance:
         """Parse as many rows as the header announces, and account for all that follow."""
         body, are_matrices = self.rows[1:], layout in MATRIX_LAYOUTS
         count = header.jobs * (2 if are_matrices else 1)
         if not body or (are_matrices and len(body) < count):
             raise header.mismatch(len(body))
-        if layout in _EXTRAS and layout != self._requested:
+        if layout in _EXTRAS and layout != self._requested_layout:
             as_pairs = _as_pairs(body, self.source)
             if min(header.jobs, header.machines) == 1 or (as_pairs and as_pairs.is_classic):
                 raise header.row.error("the header counts too few machines")
@@ -212,12 +217,12 @@ class _NumberRows:
             return parsed
         with_header = self._long_header_parsers()
         # A long header that gives no classic instance is more likely a job, and only suggested.
-        is_open = not self._requested and with_header and self._without_header
-        suggested = list(all_that_fit(with_header).values()) if is_open else []
+        is_undecided = not self._requested_layout and with_header and self._without_header
+        suggested = list(all_that_fit(with_header).values()) if is_undecided else []
         if any(one.is_classic for one in suggested):
             suggested = []
         parsed = self._choose_without_header({} if suggested else with_header)
-        if parsed.layout == self._requested:
+        if parsed.layout == self._requested_layout:
             return parsed
         uses_header = not suggested and parsed.layout in with_header
         if uses_header:
@@ -246,31 +251,35 @@ class _NumberRows:
 
     @property
     def _may_be_csv(self) -> bool:
-        return not self._requested and self.source.suffix in (".csv", ".tsv")
+        return not self._requested_layout and self.source.suffix in (".csv", ".tsv")
 
     def _choose_without_header(self, with_header: Parsers) -> ParsedInstance:
         rows, are_labelled = self.rows, have_job_labels(self.rows)
         layouts = ["bare_pairs"]
         layouts.insert(0 if are_labelled else 1, "numbered_pairs")
         layouts += MATRIX_LAYOUTS if len(rows) % 2 == 0 and self._have_equal_widths else []
-        layouts += ["reversed_pairs"] if self._requested == "reversed_pairs" else []
+        layouts += ["reversed_pairs"] if self._requested_layout == "reversed_pairs" else []
         parsers = row_parsers(layouts, rows)
-        parsers["operations"] = partial(_operations, rows, self.source)
+        parsers["operations"] = partial(_parse_operation_rows, rows, self.source)
         try:
             return choose_layout(parsers | with_header, self.source, has_header=False)
         except JsspError as error:
             if self._may_be_csv:
                 raise JsspError(f"{error}. {_NEEDS_HEADER}") from error
             are_odd = all(len(row.cells) % 2 for row in rows) and not are_labelled
-            if are_odd and not isinstance(error, AmbiguousLayoutError) and not self._requested:
+            if (
+                are_odd
+                and not isinstance(error, AmbiguousLayoutError)
+                and not self._requested_layout
+            ):
                 raise rows[0].error("these rows fit no known layout", UnknownFormatError) from error
             raise
 
     def _refuse_permutations(self) -> None:
-        """Refuse solutions, and routings without durations, which easily pass for pairs."""
+        """Refuse rows that are all permutations, as in solutions or routings without times."""
         numbers = Counter(map(whole_number, self.rows[0].cells))
         is_range = any(numbers.keys() == set(range(n, n + len(numbers))) for n in (0, 1))
-        is_stated = self._requested not in (None, *SCHEDULE_LAYOUTS)
+        is_stated = self._requested_layout not in (None, *SCHEDULE_LAYOUTS)
         if is_stated or not is_range or len(numbers) < 3 or len(self.rows) < 3:
             return
         are_same = all(Counter(map(whole_number, row.cells)) == numbers for row in self.rows)
@@ -285,7 +294,7 @@ class _NumberRows:
     def _below_column_numbers(self) -> ParsedInstance | None:
         """Read the pairs below a row 0, 1, 2, ..., as spreadsheets and pandas write it."""
         top, *body = self.rows
-        if self._requested == "bare_pairs" or len(body) < 2 or not is_enumeration(top.cells):
+        if self._requested_layout == "bare_pairs" or len(body) < 2 or not is_enumeration(top.cells):
             return None
         matrices = all_that_fit(row_parsers(MATRIX_LAYOUTS, self.rows))
         if any(parsed.is_classic for parsed in matrices.values()):
@@ -302,15 +311,15 @@ class _NumberRows:
         """Return the parsers for a first row with the numbers of jobs and machines, and more."""
         top, *body = self.rows
         jobs = whole_number(top.cells[0]) or 0
-        if not 1 < jobs <= len(body) or self._requested == "bare_pairs":
+        if not 1 < jobs <= len(body) or self._requested_layout == "bare_pairs":
             return {}
-        if self._have_equal_widths and self._requested != "pairs":
+        if self._have_equal_widths and self._requested_layout != "pairs":
             is_job = len(top.cells) % 2 or self._is_classic_without_header
             if is_job or len(body) not in (jobs, 2 * jobs):
                 return {}
         layouts = ["pairs", *MATRIX_LAYOUTS] if len(body) == 2 * jobs else ["pairs"]
         with suppress(JsspError):
-            return self._parsers_below(Header.parse(self.rows), layouts)
+            return self._body_parsers(Header.parse(self.rows), layouts)
         return {}
 
 
@@ -318,7 +327,7 @@ def _refuse_open_shop(row: Row) -> ParsedInstance:
     raise row.error(OPEN_SHOP, NotJobShopError)
 
 
-def _operations(
+def _parse_operation_rows(
     rows: Sequence[Row], source: Source, header: Header | None = None
 ) -> ParsedInstance:
     """Parse a table without headings that has a row for each operation."""
@@ -347,10 +356,12 @@ def _is_grouped(column: Column) -> bool:
 def _look_like_table(rows: Sequence[Row]) -> bool:
     """Return whether one column holds jobs, and another numbers their operations or machines."""
     columns = columns_of(rows[:10_000], range(3, 11))
-    for (at, job), (other_at, other) in permutations(enumerate(columns), 2):
-        if at > 1 or not 1 < len(job.values) <= len(job.codes) / 2:
+    for (job_index, job), (other_index, other) in permutations(enumerate(columns), 2):
+        if job_index > 1 or not 1 < len(job.values) <= len(job.codes) / 2:
             continue
-        if (other_at == at + 1 or _is_grouped(job)) and step_numbers(job, other) is not None:
+        if (other_index == job_index + 1 or _is_grouped(job)) and step_numbers(
+            job, other
+        ) is not None:
             return True
         visits = len(set(zip(job.codes, other.codes, strict=True)))
         if _is_grouped(job) and visits == len(job.codes) == len(job.values) * len(other.values) > 4:
@@ -359,7 +370,7 @@ def _look_like_table(rows: Sequence[Row]) -> bool:
 
 
 def _check_nearly_classic(parsed: ParsedInstance, rows: Sequence[Row], source: Source) -> None:
-    """Warn of, or refuse, pairs with a single short job or with a surplus in every job."""
+    """Warn or refuse if one job seems truncated, or if all jobs seem to have extra numbers."""
     if parsed.layout not in ("pairs", "bare_pairs") or has_terminator(rows[0]):
         return
     irregular, machines = np.flatnonzero(~parsed.visits_all), len(parsed.machine_names)

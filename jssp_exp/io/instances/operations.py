@@ -1,4 +1,8 @@
-"""Conversion of columns of job, operation, machine and duration into routings."""
+"""Converts columns of job, operation, machine and duration into an instance.
+
+Each row is one operation. A job's operations are sorted by the operation column if that numbers
+them, and otherwise keep the order of the rows.
+"""
 
 import re
 from decimal import Decimal
@@ -22,7 +26,7 @@ _NUMBER = re.compile(r"-?\d{1,18}([.,]\d{1,18})?")
 
 
 def from_operations(cells: dict[str, Column], locate: Locator, source: Source) -> ParsedInstance:
-    """Combine a column for each role. Without an operation column, the row order is the routing."""
+    """Build an instance from `cells`, which has a column for each role, such as "machine"."""
     source = source.tentative()
     names = {role: cells[role].map(normalize) for role in cells if role != "duration"}
     for role, column in names.items():
@@ -50,7 +54,7 @@ def from_operations(cells: dict[str, Column], locate: Locator, source: Source) -
         warnings=source.warnings,
     )
     says_total = np.logical_or.reduce([column.array(is_total) for column in names.values()])[order]
-    if says_total.any():  # "Total" may be a name, unless its duration is the sum of others
+    if says_total.any():  # "Total" may be a real name, unless its duration is the sum of others.
         ticks, job = parsed.ticks(source)[0], job[order]
         others = np.where(says_total, 0, ticks).astype(float)
         is_sum = (ticks == others.sum()) | (ticks == np.bincount(job, others)[job])
@@ -84,8 +88,8 @@ def _routing_order(
         ranks = _ranks_within_jobs(job, operation, source)
     order = np.lexsort((ranks, job))
     is_repeated = (np.diff(job[order]) == 0) & (np.diff(ranks[order]) == 0)
-    if (at := first_true(is_repeated)) is not None:
-        first, second = order[at : at + 2].tolist()
+    if (position := first_true(is_repeated)) is not None:
+        first, second = order[position : position + 2].tolist()
         is_flexible = machine.cell(first) != machine.cell(second)
         raise JsspError(
             f"{locate(second)}: operation {operation.cell(second)} of job "
@@ -96,7 +100,7 @@ def _routing_order(
 
 
 def _global_ranks(operation: Column) -> NDArray[Any] | None:
-    """Rank the operation names of all jobs at once, which is faster, if they are all alike."""
+    """Rank the operation names of all jobs at once, or return None if their patterns differ."""
     names = operation.values
     if all(name.isdecimal() and len(name) <= 18 for name in names):
         return operation.array(int, np.int64)
@@ -130,7 +134,7 @@ def _sort_keys(names: list[str]) -> list[Any] | None:
     if all(_NUMBER.fullmatch(name) for name in names):
         numbers = [Decimal(name.replace(",", ".")) for name in names]
         if len(set(numbers)) == len(set(names)) or not all("." in name for name in names):
-            return numbers  # otherwise 1.10 occurs next to 1.1, and is a tenth step
+            return numbers  # Otherwise 1.10 occurs next to 1.1, and is a tenth step.
     patterns = {re.sub(r"\d+[a-z]?$|\d+", "0", name.casefold()) for name in names}
     words = re.findall(r"[^\W\d_]{3,}", names[0])
     are_labels = all(role_rank("job", word) or role_rank("operation", word) for word in words)

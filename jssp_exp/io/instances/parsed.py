@@ -1,4 +1,8 @@
-"""The intermediate form that every instance format returns, and its conversion to an Instance."""
+"""Defines `ParsedInstance`, which every format returns, and builds an `Instance` from it.
+
+`routes` and `times` have a row for each job, with its machines and its durations. Decimal durations
+are multiplied by a power of ten to give whole numbers, which are called ticks.
+"""
 
 import re
 from collections.abc import Sequence
@@ -23,11 +27,11 @@ MAX_DECIMALS = 9
 
 @dataclass
 class ParsedInstance:
-    """One interpretation of a file as an instance, with the operations listed job by job."""
+    """Holds one interpretation of a file as an instance, with the operations listed job by job."""
 
-    lengths: NDArray[Any]  # the number of operations of each job
+    lengths: NDArray[Any]  # This is the number of operations of each job.
     machine: NDArray[Any]
-    durations: Column  # the cells, not yet converted to numbers
+    durations: Column  # These cells are not yet converted to numbers.
     locate: Locator
     machine_names: tuple[str, ...]
     job_names: tuple[str, ...] | None = None
@@ -35,13 +39,14 @@ class ParsedInstance:
     name: str | None = None
     layout: str = "operations"
     durations_were_by_machine: bool = False
-    assumes_routing_order: bool = False  # the durations might as well be listed by machine
+    assumes_routing_order: bool = False  # It is true if the durations could also be by machine.
     assumes_decimal_point: bool = True
-    warnings: list[str] = field(default_factory=list)  # logged if this interpretation is chosen
+    # They are logged if this interpretation is chosen.
+    warnings: list[str] = field(default_factory=list)
 
     @cached_property
     def visits_all(self) -> NDArray[np.bool_]:
-        """For each job, whether it visits every machine exactly once."""
+        """This says for each job whether it visits every machine exactly once."""
         machines = len(self.machine_names)
         result = self.lengths == machines
         visits = self.machine[np.repeat(result, self.lengths)].reshape(-1, machines)
@@ -50,7 +55,7 @@ class ParsedInstance:
 
     @property
     def is_classic(self) -> bool:
-        """Whether every job visits every machine once, which a wrong layout rarely yields."""
+        """This is true if every job visits every machine once, which is rare in a wrong layout."""
         return bool(self.visits_all.all())
 
     @property
@@ -90,7 +95,7 @@ class ParsedInstance:
         """Validate the durations and return the instance."""
         ticks, scale = self.ticks(source)
         source.warnings += self.warnings
-        first_job = int(self.machine_names[:1] == ("1",))  # jobs are numbered like the machines
+        first_job = int(self.machine_names[:1] == ("1",))  # Jobs are numbered like machines.
         return Instance.from_arrays(
             normalize(name),
             self.machine,

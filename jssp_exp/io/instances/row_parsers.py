@@ -1,4 +1,8 @@
-"""A parser for each layout of rows of numbers. Each takes the declared number of machines."""
+"""Provides a parser for each layout of rows of numbers (see `layouts.py`).
+
+Each takes the rows and the number of machines in the header, if there is one, and raises an error
+if the rows do not fit. A pair is an operation's machine and duration.
+"""
 
 import re
 from collections.abc import Callable, Sequence
@@ -10,11 +14,12 @@ from jssp_exp.io.parse.cells import Row
 from jssp_exp.io.parse.names import normalize
 from jssp_exp.io.parse.numbers import is_enumeration, whole_number
 
-_MAX_EXTRAS = 4  # numbers next to a job's pairs, such as its release date, due date and weight
+_MAX_EXTRAS = 4  # A job may have this many further numbers, such as a due date and a weight.
 _JOB_LABEL = re.compile(r"j(ob)?[ _]?\d+", re.IGNORECASE)
 
 
 def has_terminator(row: Row) -> bool:
+    """Return whether a row ends in `-1 -1`, with which some files mark the end of a job."""
     return [whole_number(cell) for cell in row.cells[-2:]] == [-1, -1]
 
 
@@ -51,7 +56,7 @@ def _numbered_pairs(rows: Sequence[Row], machines: int | None) -> ParsedInstance
 
 
 def _pairs_and_extras(rows: Sequence[Row], machines: int | None, are_last: bool) -> ParsedInstance:
-    """Parse a classic instance whose jobs all have the same few further numbers."""
+    """Parse rows with one pair for each machine, and a few further numbers that are ignored."""
     width = 2 * (machines or 0)
     extras = len(rows[0].cells) - width
     if not 0 < extras <= _MAX_EXTRAS or any(len(row.cells) != width + extras for row in rows):
@@ -77,21 +82,21 @@ def _two_matrices(rows: Sequence[Row], machines: int | None, times_first: bool) 
 
 
 def _fjs(rows: Sequence[Row], declared: int | None) -> ParsedInstance:
-    """Parse rows that count their operations, each of which counts its alternative machines."""
+    """Parse the flexible job shop format, and refuse operations with alternative machines."""
     routes, times = [], []
     flexible = None
     for row in rows:
-        cells, at = row.cells, 1
+        cells, position = row.cells, 1
         machines, durations = [], []
         for _ in range(min(whole_number(cells[0]) or 0, len(cells))):
-            alternatives = whole_number(cells[at]) if at < len(cells) else None
-            if not alternatives or alternatives < 0 or at + 2 * alternatives >= len(cells):
+            alternatives = whole_number(cells[position]) if position < len(cells) else None
+            if not alternatives or alternatives < 0 or position + 2 * alternatives >= len(cells):
                 raise row.error("the job is truncated: it has fewer numbers than its counts say")
             flexible = flexible or (row if alternatives > 1 else None)
-            machines.append(cells[at + 1])
-            durations.append(cells[at + 2])
-            at += 1 + 2 * alternatives
-        if at != len(cells):
+            machines.append(cells[position + 1])
+            durations.append(cells[position + 2])
+            position += 1 + 2 * alternatives
+        if position != len(cells):
             raise row.error("the job has more numbers than its counts say")
         routes.append(Row(row.location, machines))
         times.append(Row(row.location, durations))

@@ -1,9 +1,11 @@
-"""An instance as a table with headings, in a text, on each worksheet, or in a DataFrame.
+"""Reads an instance from a table with headings, in a text, on a worksheet or in a DataFrame.
 
 Long, with a row for each operation:        Wide, with a row for each job:
 
     job,operation,machine,duration              job,machine 1,time 1,machine 2,time 2
     Frame,10,Saw,1.5                            Frame,Saw,1.5,Weld,4
+
+A column's role is its meaning: job, operation, machine or duration.
 """
 
 from collections.abc import Sequence
@@ -36,7 +38,7 @@ from jssp_exp.io.parse.names import join_names, normalize
 from jssp_exp.io.parse.source import Source
 from jssp_exp.io.parse.tables import DataTable, TableFinder
 
-NO_OPERATION_COLUMN = ("operation", "none")  # the user says that the row order is the routing
+NO_OPERATION_COLUMN = ("operation", "none")  # With this, the row order is the routing.
 _UNPAIRED = "the columns of machines and those of durations do not pair up"
 
 
@@ -75,15 +77,15 @@ def missing_columns_error(header: Row, source: Source, has_jobs: bool = False) -
     missing = [role for role in _missing_roles(headings, source) if role != "job" or not has_jobs]
     wanted = " or ".join(f"'{named[role]}'" if role in named else role for role in missing)
     cause = f"no column is named {wanted} among {join_names(headings)}"
-    spare = len(headings) - len(find_columns(headings, source))
+    unrecognized = len(headings) - len(find_columns(headings, source))
     by_machine = column_series(headings, "machine", source) and "duration" in missing
     if by_machine and column_series(headings, "duration", source):
         return header.error(f"{_UNPAIRED}: {join_names(headings)}")
-    if by_machine or (spare < len(missing) and missing == ["machine"]):
+    if by_machine or (unrecognized < len(missing) and missing == ["machine"]):
         return header.error(f"{cause}; durations without routings are an open shop")
-    if spare < len(missing):
+    if unrecognized < len(missing):
         return header.error(cause)
-    if "job" in missing and "operation" not in missing and spare > len(missing):
+    if "job" in missing and "operation" not in missing and unrecognized > len(missing):
         missing.insert(1, "operation")
     keys = source.options.column_keys(missing, "HEADING")
     return header.error(f"{cause}; name the right one with {keys}")
@@ -103,15 +105,17 @@ def read_table(table: DataTable, source: Source, jobs: Column | None = None) -> 
     return parsed
 
 
-def _read_long(whole: DataTable, jobs: Column | None, source: Source) -> ParsedInstance:
-    header = whole.header
+def _read_long(all_rows: DataTable, jobs: Column | None, source: Source) -> ParsedInstance:
+    header = all_rows.header
     columns = unique_columns(header, source)
     used = list(columns.values())
-    table = whole.data_rows(used, [columns[role] for role in columns if role != "duration"], source)
+    table = all_rows.data_rows(
+        used, [columns[role] for role in columns if role != "duration"], source
+    )
     table.check_decimal_commas(columns["duration"], used, source)
     cells = {role: table.columns[index] for role, index in columns.items()}
     if jobs is not None:
-        cells["job"] = jobs.take(np.isin(whole.row_numbers, table.row_numbers))
+        cells["job"] = jobs.take(np.isin(all_rows.row_numbers, table.row_numbers))
     job = cells["job"].map(normalize)
     if len(job.values) == len(job.codes) and column_series(header.cells, "machine", source):
         raise header.error(f"{_UNPAIRED}: {join_names(header.cells)}")
@@ -131,8 +135,8 @@ def _check_row_order(table: DataTable, used: list[int], job: Column, source: Sou
     by_job = np.argsort(job.codes, kind="stable")
     is_same_job = np.diff(job.codes[by_job]) == 0
     for index, heading in enumerate(table.header.cells):
-        is_spare = index not in used and not is_unsupported(heading)
-        steps = step_numbers(job, table.columns[index]) if is_spare else None
+        is_unused = index not in used and not is_unsupported(heading)
+        steps = step_numbers(job, table.columns[index]) if is_unused else None
         if steps is not None and (np.diff(steps[by_job]) < 0)[is_same_job].any():
             key = partial(source.options.key, "columns.operation")
             advice = key(str(heading)) if heading else "the heading operation"
@@ -145,7 +149,7 @@ def _check_row_order(table: DataTable, used: list[int], job: Column, source: Sou
 def _check_constant_columns(
     table: DataTable, columns: dict[str, int], job: Column, source: Source
 ) -> None:
-    """Refuse a change in an unused column of units, of instances, or of a second job name."""
+    """Refuse an unused column that shows mixed units, several instances, or another job key."""
     headings = table.header.cells
     job_rank = role_rank("job", headings[columns["job"]], source) if "job" in columns else None
     for index, heading in enumerate(headings):
@@ -184,9 +188,9 @@ def _read_wide(table: DataTable, steps: list[tuple[int, int]], source: Source) -
     # Without job names, the rows might as well be operations with their alternative machines.
     may_be_operations = not columns and find_columns(table.header.cells, source, ["operation"])
     if len(job.values) < count or may_be_operations:
-        twice = first_true(np.diff(np.maximum.accumulate(job.codes), prepend=-1) == 0) or 0
+        duplicate = first_true(np.diff(np.maximum.accumulate(job.codes), prepend=-1) == 0) or 0
         raise JsspError(
-            f"{table.locate(twice)}: job '{job.cell(twice)}' has several rows with several "
+            f"{table.locate(duplicate)}: job '{job.cell(duplicate)}' has several rows with several "
             f"machines; if those are alternatives, {FLEXIBLE}"
         )
     machine, duration = (_interleave([table.columns[s[side]] for s in steps]) for side in (0, 1))

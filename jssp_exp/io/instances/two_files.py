@@ -1,4 +1,4 @@
-"""An instance in two files, one of machines and one of durations.
+"""Reads an instance from two files, one of machines and one of durations.
 
     machines_1.txt      processing_times_1.txt
     0 1                 3 2
@@ -31,14 +31,15 @@ from jssp_exp.io.parse.numbers import whole_number
 from jssp_exp.io.parse.source import Source
 
 log = logging.getLogger(__name__)
-_ROLES = ("duration", "machine")  # the order of the files in a pair
-_MAX_BYTES_TO_GUESS = 2**20  # two large instances would be parsed twice for nothing
+_ROLES = ("duration", "machine")  # This is the order of the files in a pair.
+# Larger files are not paired by content, since two separate instances would be parsed twice.
+_MAX_BYTES_TO_GUESS = 2**20
 
 
 def read_pairs(
     files: Mapping[Path, Callable[[], Document]], new_source: Callable[[str], Source]
 ) -> dict[Path, list[LoadedInstance]]:
-    """Return the instance of each pair under its file of machines, and none under the other."""
+    """Read each pair of files. Its file of machines maps to the instance, the other to []."""
     paths = list(files)
     named = _named_pair(paths, new_source(""))
     pairs = [named] if named else _pairs_by_name(paths)
@@ -86,6 +87,7 @@ def _words(path: Path) -> list[str]:
 
 
 def _is_name_word(word: str) -> bool:
+    """Return whether a word belongs to the instance's name, unlike "times" or "machines"."""
     return not any(means(word, f"{role} file") for role in (*_ROLES, "any"))
 
 

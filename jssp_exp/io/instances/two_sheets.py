@@ -1,4 +1,4 @@
-"""A workbook with a sheet of durations and a sheet of machines.
+"""Reads an instance from a workbook with a sheet of durations and a sheet of machines.
 
 Both have a row for each job, with or without headings and job names. Their titles tell them apart,
 or else their content.
@@ -33,7 +33,7 @@ from jssp_exp.io.parse.source import Source
 
 class _Matrix(NamedTuple):
     headings: list[Any]
-    jobs: list[str]  # empty if the rows have no job names
+    jobs: list[str]  # It is empty if the rows have no job names.
     rows: list[Row]
 
 
@@ -50,7 +50,7 @@ def read(document: Document) -> list[ParsedInstance] | NoMatch:
         if source.options.layout not in parsers and not any(p.is_classic for p in fits.values()):
             if not fits:
                 return NoMatch()
-            with suppress(JsspError):  # two instances of the same size fit too
+            with suppress(JsspError):  # The sheets may be two instances of the same size.
                 return blocks.read(document)
         parsed = choose_layout(parsers, source, has_header=True)
     else:
@@ -86,9 +86,9 @@ def _combine(route_rows: Sequence[Row], time_rows: Sequence[Row], source: Source
         both = zip(durations, machines, strict=True)
         durations = [_in_routing_order(*rows, column_of) for rows in both]
     elif source.options.layout != "by_operation":
-        _check_odd_columns(times.headings, machines, source)
+        _check_irregular_columns(times.headings, machines, source)
     parsed = from_machine_names(machines, durations, source)
-    parsed.ticks(source)  # fails if the names of machines were taken for the durations
+    parsed.ticks(source)  # This fails if machine names were taken for the durations.
     parsed.job_names, parsed.durations_were_by_machine = names, bool(column_of)
     parsed.warnings += source.warnings
     return parsed
@@ -110,14 +110,16 @@ def _move_job_column_first(rows: list[Row], source: Source) -> list[Row]:
     """Move a column headed "Job" to the front, and drop any row numbers before it."""
     headings = rows[0].cells
     ranks = [role_rank("job", cell, source) for cell in headings]
-    job = next((at for at, rank in enumerate(ranks) if rank and rank[0] <= 0), 0)
+    job = next((index for index, rank in enumerate(ranks) if rank and rank[0] <= 0), 0)
     if not job or "" in headings[job:]:
         return rows
     padded = [[*row.cells, *[""] * (len(headings) - len(row.cells))] for row in rows]
-    counters = [at for at in range(job) if is_enumeration([cells[at] for cells in padded[1:]])]
-    moved = [job, *(at for at in counters if not re.search(r"\d", str(headings[at])))]
+    counters = [
+        index for index in range(job) if is_enumeration([cells[index] for cells in padded[1:]])
+    ]
+    moved = [job, *(index for index in counters if not re.search(r"\d", str(headings[index])))]
     return [
-        Row(row.location, [cells[job], *(c for at, c in enumerate(cells) if at not in moved)])
+        Row(row.location, [cells[job], *(c for index, c in enumerate(cells) if index not in moved)])
         for row, cells in zip(rows, padded, strict=True)
     ]
 
@@ -133,18 +135,18 @@ def _split_labels(times: list[Row], routes: list[Row], source: Source) -> list[_
     if not has_headings and _is_numbering(times[0].cells) and times[0].cells == routes[0].cells:
         source.warnings.append("the first row of both sheets is read as column numbers")
         has_headings = True
-    edges = [[row.cells[0] for row in rows[has_headings:]] for rows in (times, routes)]
-    has_jobs = is_job_corner or not any(map(looks_numeric, edges[0]))
-    if not has_jobs and edges[0] == edges[1] and _is_numbering(edges[0]):
+    first_columns = [[row.cells[0] for row in rows[has_headings:]] for rows in (times, routes)]
+    has_jobs = is_job_corner or not any(map(looks_numeric, first_columns[0]))
+    if not has_jobs and first_columns[0] == first_columns[1] and _is_numbering(first_columns[0]):
         source.warnings.append("the first column of both sheets is read as job numbers")
         has_jobs = True
     return [
         _Matrix(
             list(rows[0].cells[has_jobs:]) if has_headings else [],
-            list(map(normalize, edge)) if has_jobs else [],
+            list(map(normalize, first_column)) if has_jobs else [],
             [row.select(slice(has_jobs, None)) for row in rows[has_headings:]],
         )
-        for rows, edge in zip((times, routes), edges, strict=True)
+        for rows, first_column in zip((times, routes), first_columns, strict=True)
     ]
 
 
@@ -153,35 +155,41 @@ def _is_numbering(cells: Sequence[Any]) -> bool:
 
 
 def _drop_extra_columns(matrix: _Matrix, other: _Matrix, source: Source) -> _Matrix:
-    """Remove totals, due dates and the like, and odd columns that the other matrix lacks."""
+    """Remove totals, due dates and the like, and irregular columns that the other matrix lacks."""
     headings = matrix.headings
-    extra = [at for at, cell in enumerate(headings) if is_total(cell) or is_unsupported(cell)]
-    odd = [at for at in _odd_columns(headings) if headings[at] not in other.headings]
-    if [cell for at, cell in enumerate(headings) if at not in odd] == other.headings:
-        extra = sorted({*extra, *odd})
-    warn_ignored("column", [headings[at] for at in extra], source)
+    extra = [index for index, cell in enumerate(headings) if is_total(cell) or is_unsupported(cell)]
+    irregular = [
+        index for index in _irregular_columns(headings) if headings[index] not in other.headings
+    ]
+    if [cell for index, cell in enumerate(headings) if index not in irregular] == other.headings:
+        extra = sorted({*extra, *irregular})
+    warn_ignored("column", [headings[index] for index in extra], source)
 
     def kept(cells: Sequence[Any]) -> list[Any]:
-        return strip_trailing_empty(cell for at, cell in enumerate(cells) if at not in extra)
+        return strip_trailing_empty(cell for index, cell in enumerate(cells) if index not in extra)
 
     rows = [Row(row.location, kept(row.cells)) for row in matrix.rows]
     return _Matrix(kept(headings), matrix.jobs, rows)
 
 
-def _odd_columns(headings: list[Any]) -> list[int]:
+def _irregular_columns(headings: list[Any]) -> list[int]:
     """Return the columns that break the pattern of the headings, like "Note" after O1 and O2."""
     stems = [re.sub(r"\d+(st|nd|rd|th)?|[\W_]", "", normalize(h).casefold()) for h in headings]
     usual = [stem for stem, count in Counter(stems).most_common(1) if count > 1]
-    return [at for at, stem in enumerate(stems) if usual and stem not in usual]
+    return [index for index, stem in enumerate(stems) if usual and stem not in usual]
 
 
-def _check_odd_columns(headings: list[Any], routes: list[Row], source: Source) -> None:
-    """Refuse an odd column if, without it, all jobs visit the same machines."""
-    if not (odd := _odd_columns(headings)):
+def _check_irregular_columns(headings: list[Any], routes: list[Row], source: Source) -> None:
+    """Refuse an irregular column if, without it, all jobs visit the same machines."""
+    if not (irregular := _irregular_columns(headings)):
         return
-    message = f"the column '{headings[odd[0]]}' is named unlike the others"
+    message = f"the column '{headings[irregular[0]]}' is named unlike the others"
     visits = {
-        tuple(sorted(normalize(cell) for at, cell in enumerate(row.cells) if at not in odd))
+        tuple(
+            sorted(
+                normalize(cell) for index, cell in enumerate(row.cells) if index not in irregular
+            )
+        )
         for row in routes
     }
     if len(visits) == 1:
@@ -208,7 +216,7 @@ def _machine_key(cell: Any) -> str:
 def _machine_columns(headings: list[Any], routes: list[Row], source: Source) -> dict[str, int]:
     """Return the column of each machine's durations, if the headings and the user say so."""
     layout, key = source.options.layout, partial(source.options.key, "layout")
-    columns = {_machine_key(cell): at for at, cell in enumerate(headings)}
+    columns = {_machine_key(cell): index for index, cell in enumerate(headings)}
     if not columns.keys() & {_machine_key(cell) for route in routes for cell in route.cells}:
         return {}
     if layout in ("by_machine", "durations_by_machine"):
@@ -226,6 +234,8 @@ def _machine_columns(headings: list[Any], routes: list[Row], source: Source) -> 
 def _in_routing_order(durations: Row, route: Row, column_of: dict[str, int]) -> Row:
     cells = durations.cells
     columns = [column_of.get(_machine_key(cell), len(cells)) for cell in route.cells]
-    if any(cell not in ("", "-", 0) for at, cell in enumerate(cells) if at not in columns):
+    if any(cell not in ("", "-", 0) for index, cell in enumerate(cells) if index not in columns):
         raise durations.error("there is a duration for a machine that the job does not visit")
-    return Row(durations.location, [cells[at] if at < len(cells) else "" for at in columns])
+    return Row(
+        durations.location, [cells[index] if index < len(cells) else "" for index in columns]
+    )

@@ -1,1 +1,1 @@
-"""Parsing of bytes into text, grids, tables and nested data, which a `Document` provides."""
+"""Parses bytes into text, rows of cells, tables and nested data, which a `Document` provides."""

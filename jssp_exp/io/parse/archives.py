@@ -1,4 +1,4 @@
-"""Reading a file's bytes, decompressed and within the size limit."""
+"""Reads a file's bytes, unpacking gzip and zip files and enforcing the size limit."""
 
 import gzip
 import io
@@ -28,12 +28,12 @@ _ZIP_ERRORS = (
 
 
 class File(NamedTuple):
-    """The content of a file, or of a member of an archive."""
+    """Holds the content of a file, or of a member of an archive."""
 
     name: str
     suffix: str
     content: bytes
-    member: str | None = None  # its path in a zip file that holds several
+    member: str | None = None  # This is its path in a zip file that holds several.
 
 
 def read_files(path: Path) -> Iterator[File]:

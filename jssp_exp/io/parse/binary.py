@@ -1,4 +1,4 @@
-"""Parsing of Excel workbooks and NumPy's .npy files."""
+"""Parses Excel workbooks and NumPy's .npy files."""
 
 import io
 import math
@@ -22,10 +22,10 @@ def parse_workbook(content: bytes) -> dict[str, Grid]:
 
     sheets = {}
     try:
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
+        with warnings.catch_warnings(action="ignore"):  # openpyxl warns about styles.
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             for sheet in book.worksheets:
-                sheet.reset_dimensions()  # the stored dimensions are often wrong
+                sheet.reset_dimensions()  # The stored dimensions are often wrong.
                 rows = []
                 for number, values in enumerate(sheet.iter_rows(values_only=True), start=1):
                     check_row_count(number)
@@ -35,7 +35,7 @@ def parse_workbook(content: bytes) -> dict[str, Grid]:
                     sheets[sheet.title] = Grid(rows, f"sheet '{sheet.title}', row", sheet.title)
     except JsspError:
         raise
-    except Exception as error:  # openpyxl passes on whatever its parsers raise
+    except Exception as error:  # openpyxl passes on whatever its parsers raise.
         raise JsspError(f"this is not a readable .xlsx workbook ({error})") from error
     if not sheets:
         raise JsspError("the workbook is empty")
@@ -50,12 +50,13 @@ def parse_npy(content: bytes) -> np.ndarray:
             is_version_1 = npy.read_magic(file) == (1, 0)
             header = npy.read_array_header_1_0 if is_version_1 else npy.read_array_header_2_0
             shape, is_fortran, dtype = header(file)
-    except Exception as error:  # the header is a Python literal, which can fail in many ways
+    except Exception as error:  # The header is a Python literal, which can fail in many ways.
         raise JsspError("the .npy header is broken") from error
     if dtype.kind not in "iuf":
         raise JsspError("the array holds objects or text, and only numbers are read")
     if min(shape, default=0) < 1:
         raise JsspError(f"the array has the shape {shape}, and is empty")
+    # An operation takes at most about four numbers, so this is a low estimate of their count.
     check_size(math.prod(shape[-2:]) // 4)
     if len(content) - file.tell() != math.prod(shape) * dtype.itemsize:
         raise JsspError(f"the file is truncated, or disagrees with its header's shape {shape}")

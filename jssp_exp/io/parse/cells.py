@@ -1,4 +1,4 @@
-"""Rows and columns of cells, with their locations in the file."""
+"""Defines rows and columns of cells, which keep their location in the file for error messages."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from jssp_exp.errors import JsspError
 
-Locator = Callable[[int], str]  # maps the index of a cell to its location, such as "line 4"
+Locator = Callable[[int], str]  # It maps a cell's index to a location such as "line 4".
 
 
 class Row(NamedTuple):
-    """A row of cells. A cell is a string, or an int or Decimal if it is certainly a number."""
+    """Holds a row of cells. A cell is a string, or an int or Decimal if it is surely a number."""
 
     location: str
     cells: Sequence[Any]
@@ -27,16 +27,16 @@ class Row(NamedTuple):
 
 
 class Column(NamedTuple):
-    """A dictionary-encoded column, so that each distinct value is converted only once."""
+    """Holds a dictionary-encoded column, so that each distinct value is converted only once."""
 
     values: list[Any]
-    codes: NDArray[np.int32]  # for each cell, its index in `values`
+    codes: NDArray[np.int32]  # This has each cell's index in `values`.
 
     @classmethod
     def of(cls, cells: Iterable[Any]) -> "Column":
-        known: dict[Any, int] = defaultdict(count().__next__)
-        codes = np.fromiter(map(known.__getitem__, cells), np.int32)
-        return cls(list(known), codes)
+        code_of: dict[Any, int] = defaultdict(count().__next__)
+        codes = np.fromiter(map(code_of.__getitem__, cells), np.int32)
+        return cls(list(code_of), codes)
 
     @classmethod
     def of_rows(cls, rows: Iterable[Row]) -> "Column":

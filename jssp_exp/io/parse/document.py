@@ -1,4 +1,4 @@
-"""A file or a Python object, in the representations that the formats read."""
+"""Defines `Document`, which presents one input in the forms that the file formats need."""
 
 import re
 from functools import cached_property
@@ -21,7 +21,15 @@ from jssp_exp.io.parse.tables import DataTable
 
 
 class Document:
-    """Each representation is parsed on first use, and is empty for other types of file."""
+    """A document is one input, a file or a Python object, whose format is not yet known.
+
+    A file is given as its bytes in `content`, and a Python object as `value`. `source` has the
+    input's name, the user's options and the warnings so far.
+
+    Each format asks for the form that it understands, such as `text`, `array` or `sheets`. A form
+    is parsed on first use, and is empty or None if the input does not have it. A `Grid` is rows of
+    cells in which no header has been identified yet.
+    """
 
     def __init__(self, source: Source, content: bytes | None = None, value: Any = None) -> None:
         self.source, self.value = source, value
@@ -37,6 +45,7 @@ class Document:
 
     @cached_property
     def array(self) -> np.ndarray | None:
+        """This is the numeric array of a .npy file or of a NumPy value."""
         if self._content and self._content.startswith(NPY_MAGIC):
             return parse_npy(self._content)
         is_array = isinstance(self.value, np.ndarray) and self.value.dtype.kind in "iuf"
@@ -44,6 +53,7 @@ class Document:
 
     @cached_property
     def frame(self) -> DataTable | None:
+        """This is a pandas DataFrame given as `value`, converted to a `DataTable`."""
         return DataTable.of_frame(self.value) if is_frame(self.value) else None
 
     @cached_property
@@ -61,7 +71,7 @@ class Document:
 
     @cached_property
     def data(self) -> Any:
-        """The lists and mappings of JSON, Python, OPL or MiniZinc data, or None."""
+        """These are the nested lists and dicts of JSON, Python, OPL or MiniZinc data."""
         if self.value is None or self.array is not None or self.frame:
             return parse_literals(self.text, self.source) if self.text else None
         try:
@@ -71,19 +81,19 @@ class Document:
 
     @property
     def grids(self) -> list[Grid]:
-        """The candidates for a table: each worksheet, or the text split at each delimiter."""
+        """These grids may hold a table: each worksheet, or the text split at each delimiter."""
         if self.frame:
             return [self.frame.as_grid()]
         return text_grids(self.text) if self.text else list(self.sheets.values())
 
     @property
     def pages(self) -> dict[str, Grid]:
-        """The worksheets by title, or the whole text under the title ""."""
+        """These are the worksheets by title, or else the whole text under an empty title."""
         return self.sheets or {"": Grid(self.text)}
 
     @property
     def data_sheets(self) -> dict[str, Grid]:
-        """The worksheets, except those whose title mentions other data, such as setup times."""
+        """These are the worksheets whose titles suggest no other data, such as setup times."""
         sheets = self.sheets
         return {t: sheets[t] for t in sheets if len(sheets) == 1 or not mentions_other_data(t)}
 
@@ -94,11 +104,11 @@ class Document:
 
     @property
     def assumes_decimal_point(self) -> bool:
-        """False if semicolons separate numbers, as they do where decimal commas are usual."""
+        """This is false if semicolons separate numbers, which suggests decimal commas."""
         return not (";" in self.text and re.search(r"\d; ?\d", self.text))
 
 
 def is_frame(value: Any) -> bool:
     """Return whether a value is a pandas DataFrame, without the slow import of pandas."""
-    is_named_so = any(kind.__name__ == "DataFrame" for kind in type(value).__mro__)
-    return is_named_so and hasattr(value, "iloc")
+    has_dataframe_class = any(base.__name__ == "DataFrame" for base in type(value).__mro__)
+    return has_dataframe_class and hasattr(value, "iloc")

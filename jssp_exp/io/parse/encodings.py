@@ -1,4 +1,4 @@
-"""Decoding of a file's bytes, with detection of the encoding."""
+"""Decodes a file's bytes, and detects the encoding if the user has not given it."""
 
 import codecs
 import re
@@ -15,9 +15,9 @@ _BOM_CODECS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "big5"]
-# Byte-order marks (also in concatenated files), zero-width spaces, and the DOS end of file.
+# This matches byte-order marks, zero-width characters and the DOS end-of-file character.
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060\x1a]")
-_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # around data copied from Markdown
+_FENCE = re.compile(r"^```\w* *$", re.MULTILINE)  # Data copied from Markdown has these.
 
 
 def decode(content: bytes, source: Source) -> str:
@@ -48,8 +48,8 @@ def _guess_encoding(content: bytes, source: Source) -> str:
         content.decode("utf-8")
     except UnicodeDecodeError as error:
         lenient = content.decode("utf-8", errors="replace")
-        broken = lenient.count("\ufffd")
-        if len(re.findall("[^\0-\x7f]", lenient)) > 3 * broken:
+        invalid_characters = lenient.count("\ufffd")
+        if len(re.findall("[^\0-\x7f]", lenient)) > 3 * invalid_characters:
             line = content.count(b"\n", 0, error.start) + 1
             raise JsspError(
                 f"line {line}: an invalid byte in a file that is otherwise UTF-8; retype the "

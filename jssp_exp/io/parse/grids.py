@@ -1,4 +1,8 @@
-"""Grids of cells: a worksheet, or a text that is split at one of several delimiters."""
+"""Defines grids, which are rows of cells in which no header has been identified yet.
+
+A grid is a worksheet, or a text split at one delimiter. Since a text's delimiter is unknown, it
+gives a grid for each candidate, and `best_grids` keeps the one in which a search does best.
+"""
 
 import csv
 import io
@@ -15,13 +19,13 @@ from jssp_exp.io.parse.latex import is_latex, latex_rows
 from jssp_exp.io.parse.numbers import clock_seconds, looks_numeric
 from jssp_exp.problem.instance import MAX_OPERATIONS
 
-HEAD_ROWS = 50  # a header must be among this many non-empty rows
-SPACES = (" ", "  ")  # with two or more spaces between the columns, a name may contain one
+HEAD_ROWS = 50  # A header must be among this many non-empty rows.
+SPACES = (" ", "  ")  # If two spaces separate the columns, a name may contain a single one.
 _DELIMITERS = (",", ";", "\t", "|", "&", *SPACES)
 _HEAD_CHARACTERS = 200_000
 _CHUNK = 2**20
 _BORDERS = str.maketrans("│┃║", "|||")
-_SENTINEL = "\0"  # appended to a text: a cell that contains it has an unclosed quote
+_SENTINEL = "\0"  # This is appended to a text. A cell that contains it has an unclosed quote.
 _MARKDOWN_RULE = re.compile(r"^\|( *:?-+:? *\|)+ *$", re.MULTILINE)
 _INTEGERS = re.compile(r"[-0-9 \t]+")
 _COMMENT = re.compile(r"#|//|%")
@@ -35,23 +39,23 @@ NumberedRow = tuple[int, Sequence[Any]]
 
 
 class Line(NamedTuple):
-    """A row of numbers, or a line of the text around such rows."""
+    """Holds one line of a file, which is either a row of numbers or text."""
 
-    row: Row  # without a trailing comment
-    text: str | None  # None for a row of numbers
+    row: Row  # It has no trailing comment.
+    text: str | None  # It is None for a row of numbers.
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of cells that may contain a table. A text is split only when its rows are needed."""
+    """Holds rows of cells that may contain a table. A text is split only on demand."""
 
     content: str | Sequence[NumberedRow]
-    label: str = "line"  # the word in front of a row's number in messages
-    title: str = ""  # of a worksheet
+    label: str = "line"  # Messages put this word before a row's number.
+    title: str = ""  # Only a worksheet has a title.
     delimiter: str = ""
 
     def numbered_rows(self, characters: int | None = None) -> Iterator[NumberedRow]:
-        """Yield the non-empty rows as they are, from a text only its first characters."""
+        """Yield each non-empty row with its number. `characters` limits how much text is split."""
         if isinstance(self.content, str):
             return _split(self.content[:characters], self.delimiter)
         return iter(self.content)
@@ -59,7 +63,7 @@ class Grid:
     def head(self) -> list[Row]:
         """Return the first rows, among which a header may be."""
         rows = []
-        with suppress(JsspError):  # raised again later if this is the table's delimiter
+        with suppress(JsspError):  # It is raised again later if this delimiter is chosen.
             for number, cells in islice(self.numbered_rows(_HEAD_CHARACTERS), HEAD_ROWS):
                 rows.append(Row(f"{self.label} {number}", list(map(trim, cells))))
         return rows
@@ -74,7 +78,7 @@ class Grid:
         return rows
 
     def lines(self) -> Iterator[Line]:
-        """Tell the rows of numbers from other lines. In a text, each has its own delimiter."""
+        """Yield the lines, classified as numbers or text. Each may have its own delimiter."""
         if isinstance(self.content, str):
             for number, line in enumerate(self.content.split("\n"), start=1):
                 if integers := _integers(line):
@@ -95,9 +99,9 @@ class Grid:
 
 
 class Finding(NamedTuple, Generic[T]):
-    """What a search has found in a grid, and how well the grid's delimiter fits."""
+    """Holds the result of searching a grid, with a score for how well its delimiter fits."""
 
-    is_certain: bool  # there is a header, and the delimiter is not a space
+    is_certain: bool  # This is true if there is a header and the delimiter is not a space.
     score: tuple[int, ...]
     value: T
 
@@ -120,7 +124,7 @@ def best_grids(
     for grid in grids:
         known = best[grid.title][1] if grid.title in best else None
         if known and known.is_certain and grid.delimiter in SPACES:
-            break  # spaces occur in every text, so any other delimiter with a header wins
+            break  # Spaces occur in every text, so any other delimiter with a header wins.
         finding = search(grid)
         if finding and (known is None or finding[:2] > known[:2]):
             best[grid.title] = grid, finding

@@ -1,4 +1,10 @@
-"""Recognition of what a column's heading, a sheet's title or a key stands for."""
+"""Recognizes what a column's heading, a sheet's title or a key stands for.
+
+A role is the meaning of a column: job, operation, machine, duration, start or end. Each heading is
+ranked for a role by the word lists in `vocabulary.py`, and the lowest rank wins. A heading that the
+user has named in `read.columns` outranks all others. "Other data" is data that is not part of a job
+shop instance, such as due dates or a schedule.
+"""
 
 import re
 import unicodedata
@@ -13,10 +19,10 @@ from jssp_exp.io.parse.cells import Row
 from jssp_exp.io.parse.names import join_names, normalize
 from jssp_exp.io.parse.source import Source
 
-# How well a heading fits a role; lower is better. The flag breaks ties.
+# A rank says how well a heading fits a role. Lower is better, and the boolean breaks ties.
 Rank = tuple[int, bool]
 Roles = Sequence[str]
-_NAMED_BY_USER, _UNLIKELY, _VAGUE = -1, 5, 9  # the groups of the vocabulary have the ranks 0 to 3
+_NAMED_BY_USER, _UNLIKELY, _VAGUE = -1, 5, 9  # The vocabulary's groups have the ranks 0 to 3.
 _GROUP_OF = {
     role: {name: rank for rank, group in enumerate(groups) for name in group.split()}
     for role, groups in vocabulary.ROLE_NAMES.items()
@@ -35,7 +41,7 @@ def _simplify(heading: str) -> str:
 
 
 def means(heading: object, term: str) -> bool:
-    """Return whether a heading matches one of the vocabulary's terms."""
+    """Return whether a heading matches the pattern `vocabulary.TERMS[term]`."""
     return bool(re.fullmatch(vocabulary.TERMS.get(term, "(?!)"), simplify(heading)))
 
 
@@ -87,6 +93,7 @@ def role_rank(role: str, heading: object, source: Source | None = None) -> Rank 
 
 
 def _rank_allowing_letter(role: str, heading: str, source: Source) -> Rank | None:
+    """Rank a heading like `role_rank`, but also accept a single letter such as M or T."""
     if role not in dict(source.options.columns) and means(heading, f"{role} letter"):
         return _UNLIKELY, False
     return role_rank(role, heading, source)
@@ -151,22 +158,35 @@ def step_columns(headings: Sequence[Any], source: Source) -> list[tuple[int, int
 
 
 def matrix_titles(shapes: Mapping[str, Any], source: Source) -> tuple[str, str] | None:
-    """Return the sheets or keys whose titles say that they hold the durations and the machines."""
-    time_ranks = _matrix_ranks("duration", list(shapes), source)
-    if not time_ranks:
+    """Return the titles of the matrix of durations and that of machines, or None.
+
+    `shapes` maps the title of each sheet, or each key, to the shape of its matrix.
+    """
+    duration_ranks = _matrix_ranks("duration", list(shapes), source)
+    if not duration_ranks:
         return None
-    times = min(time_ranks, key=time_ranks.__getitem__)
-    others = _matrix_ranks("machine", [title for title in shapes if title != times], source)
-    route_ranks = {t: rank for t, rank in others.items() if rank < time_ranks.get(t, (99, True))}
-    same_shape = [title for title in shapes if shapes[title] == shapes[times]]
-    route_ranks = {t: rank for t, rank in route_ranks.items() if t in same_shape} or route_ranks
-    if not route_ranks:
+    duration_title = min(duration_ranks, key=duration_ranks.__getitem__)
+    others = _matrix_ranks(
+        "machine", [title for title in shapes if title != duration_title], source
+    )
+    machine_ranks = {
+        t: rank for t, rank in others.items() if rank < duration_ranks.get(t, (99, True))
+    }
+    same_shape = [title for title in shapes if shapes[title] == shapes[duration_title]]
+    machine_ranks = {
+        t: rank for t, rank in machine_ranks.items() if t in same_shape
+    } or machine_ranks
+    if not machine_ranks:
         return None
-    routes = min(route_ranks, key=route_ranks.__getitem__)
-    if time_ranks[times][0] == _VAGUE:  # "Cleaning time" is no better than an untitled matrix
-        untitled = [t for t in same_shape if t not in route_ranks and not mentions_other_data(t)]
-        time_ranks |= dict.fromkeys(untitled, time_ranks[times])
-    for role, ranks, title in (("duration", time_ranks, times), ("machine", route_ranks, routes)):
+    machine_title = min(machine_ranks, key=machine_ranks.__getitem__)
+    # A vague title such as "Cleaning time" is no better evidence than an unknown one.
+    if duration_ranks[duration_title][0] == _VAGUE:
+        untitled = [t for t in same_shape if t not in machine_ranks and not mentions_other_data(t)]
+        duration_ranks |= dict.fromkeys(untitled, duration_ranks[duration_title])
+    for role, ranks, title in (
+        ("duration", duration_ranks, duration_title),
+        ("machine", machine_ranks, machine_title),
+    ):
         if len(tied := [other for other in ranks if ranks[other] == ranks[title]]) > 1:
             raise JsspError(
                 f"each of {join_names(tied)} could hold the {role}s; name one with "
@@ -174,7 +194,7 @@ def matrix_titles(shapes: Mapping[str, Any], source: Source) -> tuple[str, str] 
             )
         if ranks[title][0] == _VAGUE and len(shapes) > 2:
             source.warnings.append(f"'{title}' is read as the {role}s")
-    return times, routes
+    return duration_title, machine_title
 
 
 def _matrix_ranks(role: str, titles: list[str], source: Source) -> dict[str, Rank]:

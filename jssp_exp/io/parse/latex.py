@@ -1,4 +1,4 @@
-"""Extraction of the rows of a LaTeX tabular, without its markup."""
+"""Extracts the rows of a LaTeX tabular, without its markup."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Parsing of JSON, Python literals, OPL and MiniZinc data. No code is executed."""
+"""Parses JSON, Python literals, OPL and MiniZinc data, without executing any code."""
 
 import json
 import re
@@ -22,7 +22,7 @@ _TOKEN = re.compile(
     r"|(?P<other>\[\||\|\]|\.\.|[A-Za-z_][\w.]*|\S|\Z))"
 )
 _STATEMENT_END = re.compile(r"[ \t]*(;|$)", re.MULTILINE)
-_SEARCH_LIMIT = 100_000  # the data must begin within this many characters
+_SEARCH_LIMIT = 100_000  # The data must begin within this many characters.
 _CLOSERS = {"[": "]", "(": ")", "<": ">", "{": "}"}
 _CONSTANTS = {
     **dict.fromkeys(["None", "null"]),
@@ -33,7 +33,8 @@ _CONSTANTS = {
 
 def parse_literals(text: str, source: Source) -> Any:
     """Return the lists and mappings in a text, or None if it is in none of these languages."""
-    text = text if text.isascii() else re.sub(r"[^\S\n]", " ", text)  # no-break spaces
+    # This replaces no-break spaces.
+    text = text if text.isascii() else re.sub(r"[^\S\n]", " ", text)
     try:
         if source.suffix in (".json", ".jsonl") or _JSON.match(text):
             try:
@@ -72,40 +73,40 @@ def _unique_mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 class _Parser:
-    """A parser for Python, OPL and MiniZinc, whose data differs only in brackets and commas."""
+    """Parses Python, OPL and MiniZinc data, which differ only in their brackets and commas."""
 
     def __init__(self, code: str) -> None:
-        self._code, self._at = code, 0
-        self._names: dict[str, Any] = {}
+        self._code, self._position = code, 0
+        self._variables: dict[str, Any] = {}
 
     def document(self, source: Source) -> Any:
         if self._peek() in _CLOSERS:
             value = self._value()
-            if self._code[self._at :].strip("; \t\n"):
+            if self._code[self._position :].strip("; \t\n"):
                 raise self._error("something follows the data")
             return value
         end, other_code = 0, []
-        while assignment := _ASSIGNMENT.search(self._code, max(end, self._at)):
-            name, self._at = assignment[1], assignment.end()
+        while assignment := _ASSIGNMENT.search(self._code, max(end, self._position)):
+            name, self._position = assignment[1], assignment.end()
             try:
                 value = self._value()
-                if not _STATEMENT_END.match(self._code, self._at):
+                if not _STATEMENT_END.match(self._code, self._position):
                     raise self._error(f"'{name}' is computed, and no code is executed")
             except JsspError:
                 if re.compile(_NESTED).match(self._code, assignment.end()):
                     raise
-                self._at = assignment.end()
+                self._position = assignment.end()
                 continue
-            if isinstance(value, list | dict) and self._names.get(name) and value:
+            if isinstance(value, list | dict) and self._variables.get(name) and value:
                 raise self._error(f"'{name}' is set twice")
-            self._names[name] = value or self._names.get(name, value)
+            self._variables[name] = value or self._variables.get(name, value)
             other_code.append(self._code[end : assignment.start()])
-            end = self._at
+            end = self._position
         self._check_other_code("\n".join([*other_code, self._code[end:]]), source)
-        return self._names
+        return self._variables
 
     def _check_other_code(self, code: str, source: Source) -> None:
-        for name, value in self._names.items():
+        for name, value in self._variables.items():
             change = rf"\b{name}(\[.*\])?\s*(\.(append|extend|insert|pop|remove)\(|[-+*]?=(?!=))"
             if value and isinstance(value, list | dict) and re.search(change, code):
                 raise JsspError(f"code changes '{name}', and no code is executed")
@@ -113,12 +114,12 @@ class _Parser:
             source.warnings.append("only literal data is read; the code around it is ignored")
 
     def _error(self, cause: str) -> JsspError:
-        line = self._code.count("\n", 0, self._at) + 1
+        line = self._code.count("\n", 0, self._position) + 1
         return JsspError(f"line {line}: {cause}")
 
     def _token(self) -> re.Match[str]:
-        token = _TOKEN.match(self._code, self._at)
-        assert token  # its last choices are any character and the end
+        token = _TOKEN.match(self._code, self._position)
+        assert token  # The pattern matches any character, and the end.
         return token
 
     def _peek(self) -> str:
@@ -127,12 +128,12 @@ class _Parser:
     def _skip(self, text: str) -> bool:
         token = self._token()
         if token["other"] == text:
-            self._at = token.end()
+            self._position = token.end()
         return token["other"] == text
 
     def _value(self) -> Any:
         token = self._token()
-        self._at, text = token.end(), token[0].strip()
+        self._position, text = token.end(), token[0].strip()
         if token["number"]:
             return int(text) if text.isdecimal() else Decimal(text)
         if token["string"]:
@@ -181,8 +182,8 @@ class _Parser:
         The third index set of `array3d` must be that of pairs, which are flattened into the rows.
         """
         depth = int(call[5])
-        sets = re.compile("([^,]*)," * depth).match(self._code, self._at)
-        self._at = sets.end() if sets else self._at
+        sets = re.compile("([^,]*)," * depth).match(self._code, self._position)
+        self._position = sets.end() if sets else self._position
         arguments = self._items(")")
         if not sets or len(arguments) != 1 or not isinstance(cells := arguments[0], list):
             raise self._error(f"{call} takes {depth} index sets and a list")
@@ -200,9 +201,9 @@ class _Parser:
 
     def _size(self, index_set: str) -> int | None:
         if ends := re.fullmatch(r"(\d+)\s*\.\.\s*(\w+)\s*(?:-\s*(\d+))?", index_set):
-            last = whole_number(self._names.get(ends[2], ends[2]))
+            last = whole_number(self._variables.get(ends[2], ends[2]))
             size = last - int(ends[3] or 0) - int(ends[1]) + 1 if last else 0
             return size if size > 0 else None
-        counts = [v for name, v in self._names.items() if means(name, "job count")]
+        counts = [v for name, v in self._variables.items() if means(name, "job count")]
         is_jobs = counts and simplify(index_set) in ("job", "jobs")
         return whole_number(counts[0]) if is_jobs else None

@@ -1,4 +1,4 @@
-"""Normalization and ordering of the names of jobs, operations and machines."""
+"""Normalizes and sorts the names of jobs, operations and machines."""
 
 import re
 import unicodedata
@@ -32,7 +32,7 @@ def normalize(cell: Any) -> str:
     text = "" if cell is None else " ".join(str(cell).split())
     if not text.isascii():
         text = unicodedata.normalize("NFC", text).translate(FULL_WIDTH_DIGITS)
-        text = text.encode(errors="replace").decode()  # JSON and file names allow lone surrogates
+        text = text.encode(errors="replace").decode()  # JSON and file names allow lone surrogates.
     whole = _ZERO_DECIMALS.fullmatch(text)
     return whole[1] if whole else text
 

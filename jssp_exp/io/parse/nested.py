@@ -1,4 +1,8 @@
-"""Flattening of nested lists and mappings into records, and conversion of those to cells."""
+"""Searches nested lists and dicts, and converts their contents to rows and tables of cells.
+
+A record is a dict that stands for one row of a table. A key path is the tuple of keys and list
+indexes that leads from the root to a value.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
@@ -20,7 +24,7 @@ from jssp_exp.io.parse.tables import DataTable
 from jssp_exp.problem.instance import check_size
 
 T = TypeVar("T")
-KeyPath = tuple[Any, ...]  # the keys and list indexes that lead from the root to a value
+KeyPath = tuple[Any, ...]
 
 
 def flatten(
@@ -123,7 +127,7 @@ def _cell(value: Any, location: str) -> Any:
 
 
 def transpose_columns(columns: dict[str, Any]) -> list[dict[str, Any]]:
-    """Convert equally indexed columns, as pandas writes them, to records; else return none."""
+    """Convert a dict of columns to records, or return [] if the columns' indexes differ."""
     indexed = [c if isinstance(c, dict) else dict(enumerate(c)) for c in columns.values()]
     if not indexed or any(column.keys() != indexed[0].keys() for column in indexed):
         return []

@@ -1,4 +1,8 @@
-"""Exact parsing of the numbers in cells, with any decimal and thousands separators."""
+"""Parses the numbers in cells exactly, with any decimal and thousands separators.
+
+A number such as 1,234 is ambiguous by itself, so `NumberFormat` infers the decimal separator from
+the other numbers in the file.
+"""
 
 import math
 import re
@@ -17,7 +21,7 @@ _MAX_LENGTH = 40
 _NUMERIC = re.compile(r"[-+−]?(\d[\d.,]*|[.,]\d+)([eE][-+]?\d{1,3})?")
 _SPACED_THOUSANDS = re.compile(r"\d{1,3}([ '’]\d{3})+([.,]\d+)?")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d{1,3})?")
-_THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # or a thousands separator
+_THREE_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # These digits may also be thousands.
 _CLOCK = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d))?")
 _ANNOTATED = re.compile(
     r"[(\[*_ ]*(\d[\d.,' ]*?(?:e[-+]?\d+)?)[)\]*_†‡ ]*((?:[(±/]|\+/-).*)?", re.IGNORECASE
@@ -73,15 +77,15 @@ def as_cell(value: Any) -> Any:
     if type(value) in (int, Decimal):
         return value
     if isinstance(value, np.floating) and value.itemsize < 8:
-        return Decimal(str(value))  # the shortest decimal that gives this float
+        return Decimal(str(value))  # This is the shortest decimal that gives this float.
     if isinstance(value, float):
-        return Decimal(f"{value:.15g}")  # Excel's precision, in which 0.1 + 0.2 is 0.3
+        return Decimal(f"{value:.15g}")  # At Excel's precision, 0.1 + 0.2 is 0.3.
     if isinstance(value, np.timedelta64):
         value = value.astype("timedelta64[us]").item()
     if isinstance(value, np.integer):
         return int(value)
     if isinstance(value, datetime) and value < datetime(1900, 2, 28):
-        value -= datetime(1899, 12, 31)  # Excel stores 24 hours or more as a date
+        value -= datetime(1899, 12, 31)  # Excel stores 24 hours or more as a date.
     if isinstance(value, timedelta) and value >= timedelta(0) and not value.microseconds:
         minutes, seconds = divmod(int(value.total_seconds()), 60)
         return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
@@ -89,9 +93,9 @@ def as_cell(value: Any) -> Any:
 
 
 class NumberFormat(NamedTuple):
-    """A file's decimal separator, which decides the value of a number such as 1,234."""
+    """Parses numbers with a file's decimal separator."""
 
-    decimal: str | None  # "assumed" stands for a point that no number in the file confirms
+    decimal: str | None  # It is "assumed" for a point that no number confirms, and None if unknown.
     options: ReadOptions
 
     @classmethod

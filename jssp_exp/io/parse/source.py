@@ -1,4 +1,4 @@
-"""The state while a file is read: its name, the user's options, and the warnings so far."""
+"""Defines `Source`, the state that all parsers share while they read one file."""
 
 import logging
 from dataclasses import dataclass, field, replace
@@ -10,16 +10,18 @@ log = logging.getLogger(__name__)
 
 @dataclass
 class Source:
-    """A file that is being read."""
+    """Holds a file's name, the user's read options, and what the parsers have noticed so far."""
 
     name: str
     suffix: str
     options: ReadOptions
-    reads_schedules: bool = False  # whether the same options also apply to schedule files
-    warnings: list[str] = field(default_factory=list)  # logged only if the file is accepted
-    matched_roles: set[str] = field(default_factory=set)  # those whose named column was seen
-    ignores_encoding: bool = False  # set if a byte-order mark contradicts the user's encoding
-    has_known_format: bool = False  # set once a header has identified the format
+    reads_schedules: bool = False  # It is true if the options also apply to schedule files.
+    # They are logged only if the file is accepted.
+    warnings: list[str] = field(default_factory=list)
+    # These are the roles in `options.columns` whose heading was found in the file.
+    matched_roles: set[str] = field(default_factory=set)
+    ignores_encoding: bool = False  # It is set if a byte-order mark contradicts the user.
+    has_known_format: bool = False  # It is set once a header has identified the format.
 
     def tentative(self) -> "Source":
         """Return a copy with its own warnings, for an attempt that may be discarded."""
@@ -31,7 +33,10 @@ class Source:
 
     @property
     def has_durations_by_machine(self) -> bool:
-        """Whether the user says so. If schedules are read too, `by_machine` describes those."""
+        """This is true if the user says that the durations have a column for each machine.
+
+        If schedules are read too, the layout `by_machine` describes them and not the instance.
+        """
         if self.options.layout == "by_machine":
             return not self.reads_schedules
         return self.options.layout == "durations_by_machine"

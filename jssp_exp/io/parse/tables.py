@@ -1,4 +1,8 @@
-"""Tables with a header, and the search for them in the grids of a file."""
+"""Defines `DataTable`, a table with a header, and finds such tables in the grids of a file.
+
+A grid is a worksheet, or a text split at one candidate delimiter. A role is the meaning of a
+column, such as "machine".
+"""
 
 import re
 from collections import defaultdict
@@ -33,13 +37,13 @@ _BATCH_ROWS = 500
 
 @dataclass(frozen=True)
 class DataTable:
-    """A header, and a column of cells for each heading."""
+    """Holds a header, and a column of cells for each heading."""
 
     header: Row
     columns: list[Column]
-    label: str  # the word in front of a row's number in messages
+    label: str  # Messages put this word before a row's number.
     row_numbers: NDArray[Any]
-    widths: NDArray[Any]  # the number of cells that each row had
+    widths: NDArray[Any]  # This is the number of cells that each row had.
     delimiter: str = ""
 
     @classmethod
@@ -49,7 +53,7 @@ class DataTable:
         """Encode the rows in batches, so that only the distinct cells stay in memory."""
         width, rows, total = len(header.cells), iter(rows), 0
         known: list[dict[Any, int]] = [defaultdict(count().__next__) for _ in range(width)]
-        # A list of arrays for each column, then one for the row numbers and one for the widths.
+        # There is a list for each column, then one for the row numbers and one for the widths.
         arrays: list[list[NDArray[np.int32]]] = [[np.empty(0, np.int32)] for _ in range(width + 2)]
         while numbered := list(islice(rows, _BATCH_ROWS)):
             check_row_count(total := total + len(numbered))
@@ -91,13 +95,19 @@ class DataTable:
         return Grid([(0, self.header.cells), *numbered], self.label)
 
     def data_rows(self, used: Sequence[int], names: Sequence[int], source: Source) -> "DataTable":
-        """Keep the rows with data in the `used` columns. A row of totals lacks one of `names`."""
+        """Drop empty rows, comments, horizontal rules, repeated headers and rows of totals.
+
+        `used` has the indexes of the columns that are read, and `names` of those among them that
+        hold names. A row of totals has a word such as "Total", and lacks one of these names.
+        """
         filled = [column.array(lambda cell: cell != "") for column in self.columns]
         count_filled = np.sum(filled, axis=0, dtype=np.int32)
         is_comment = self.columns[0].array(lambda cell: str(cell)[:1] == "#") & (count_filled == 1)
-        is_rule = self._all(used, lambda _, c: c == "" or HORIZONTAL_RULE.fullmatch(str(c)))
+        is_rule = self._holds_in_columns(
+            used, lambda _, c: c == "" or HORIZONTAL_RULE.fullmatch(str(c))
+        )
         is_remark = ~np.any([filled[index] for index in used], axis=0) & (count_filled > 0)
-        is_header = self._all(used, lambda heading, cell: cell == heading)
+        is_header = self._holds_in_columns(used, lambda heading, cell: cell == heading)
         is_sum = ~np.all([filled[index] for index in names], axis=0)
         if is_sum.any():
             is_sum &= np.any([column.array(is_total) for column in self.columns], axis=0)
@@ -120,7 +130,9 @@ class DataTable:
         numbers = self.row_numbers[kept]
         return replace(self, columns=columns, row_numbers=numbers, widths=self.widths[kept])
 
-    def _all(self, indexes: Sequence[int], test: Callable[[Any, Any], Any]) -> NDArray[np.bool_]:
+    def _holds_in_columns(
+        self, indexes: Sequence[int], test: Callable[[Any, Any], Any]
+    ) -> NDArray[np.bool_]:
         """Return for each row whether `test(heading, cell)` holds in all these columns."""
         holds = np.ones(len(self.row_numbers), bool)
         for index in indexes:
@@ -166,9 +178,9 @@ def _trimmed(column: Column) -> Column:
 def _frame_column(series: Any) -> Column:
     try:
         codes, values = series.factorize()
-    except TypeError:  # cells that are lists
+    except TypeError:  # Cells that are lists cannot be hashed.
         codes, values = series.astype(str).factorize()
-    cells = [*map(as_cell, values.to_numpy()), ""]  # a missing value has the code -1
+    cells = [*map(as_cell, values.to_numpy()), ""]  # A missing value has the code -1.
     return Column(cells, (codes % len(cells)).astype(np.int32)).take(np.arange(len(codes)))
 
 
@@ -199,12 +211,12 @@ class TableFinder:
             if not is_numeric and self.is_header(row.cells, self.source):
                 if grid.delimiter not in SPACES:
                     return Finding(True, (), head[:end])
-                if score := self._confirmation(row.cells, head[end:]):
+                if score := self._header_score(row.cells, head[end:]):
                     return Finding(False, (score,), head[:end])
         return None
 
-    def _confirmation(self, words: Sequence[str], below: list[Row]) -> int:
-        """Rate from 0 to 2 how well the rows below show that words are a header, not a sentence."""
+    def _header_score(self, words: Sequence[str], below: list[Row]) -> int:
+        """Score from 0 to 2 how clearly the rows below show that `words` are a header."""
         if words[0].startswith("#") or not any(role_rank("job", w, self.source) for w in words):
             return 0
         widths = [len(r.cells) for r in below if not HORIZONTAL_RULE.fullmatch("".join(r.cells))]
@@ -215,10 +227,10 @@ class TableFinder:
 
     def _table(self, grid: Grid, top: list[Row]) -> DataTable:
         *above, header = top
-        for row in above:  # a title needs no warning, but a row that looks like data does
+        for row in above:  # A title needs no warning, but a row that looks like data does.
             if len(row.cells) == len(header.cells) and any(map(looks_numeric, row.cells)):
                 self.source.warnings.append(f"{row.location} is above the header, and is ignored")
-        if not grid.delimiter:  # on a worksheet, a cell beyond the headings is a remark
+        if not grid.delimiter:  # On a worksheet, a cell beyond the headings is a remark.
             spare = max(len(cells) for _, cells in grid.numbered_rows()) - len(header.cells)
             header = Row(header.location, [*header.cells, *[""] * spare])
         rows = islice(grid.numbered_rows(), len(top), None)

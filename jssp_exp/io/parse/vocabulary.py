@@ -1,8 +1,8 @@
-"""The words that are recognized in headings, keys, sheet titles and file names."""
+"""Lists the words that are recognized in headings, keys, sheet titles and file names."""
 
 import re
 
-# The names of a column for each role, in groups. An earlier group takes precedence.
+# These are the headings for each role of a column, in groups. An earlier group takes precedence.
 ROLE_NAMES = {
     "job": (
         "job auftrag trabajo",
@@ -31,9 +31,9 @@ ROLE_NAMES = {
 TIME_SUFFIXES = "s sec secs seconds min mins minutes h hr hrs hours d days"
 ID_SUFFIXES = "id no nr num number index idx name"
 
-# Patterns for a whole heading in lower case, without spaces and punctuation.
+# These patterns match a whole heading in lower case, without spaces and punctuation.
 TERMS = {
-    # Too vague for a single column, but clear for a series of columns or for a matrix.
+    # These are too vague for one column, but clear for a series of columns or for a matrix.
     "machine letter": "m",
     "duration letter": "t|d",
     "machine matrix": ".*(machine|maschine|rout|(?<!job)(sequence|order)).*",
@@ -72,7 +72,7 @@ TERMS = {
     "seed": "(random)?(seed|run|trial|rep(eat|lica(te|tion)?|etition)?)(id|no|nr|number|index)?",
 }
 
-# Patterns for words within a heading.
+# These patterns match words within a heading.
 UNSUPPORTED_DATA = re.compile(
     r"\b(set ?up|release|due|deadline|quantity|qty|predecessor|precedence|transport(ation)?|travel"
     r"|changeover|rust|ruest|weight|priority|cost|wait(ing)?|lag|arrival)(date|time|zeit(en)?)?s?\b"
@@ -83,7 +83,7 @@ KNOWN_METHOD = re.compile(
     r"|tabu|annealing|genetic|memetic|search|exact|solver)\b"
 )
 
-# A heading of published results has the first of these measures that one of its words names.
+# These words say what a column of published results measures. The first match counts.
 MEASURES = {
     "gap": "gap gaps error err dev deviation rpd arpd prd rd re mre are ratio diff difference "
     "delta δ improvement gain percent pct rel relative abweichung std stdev stddev sd σ var "

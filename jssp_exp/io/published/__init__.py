@@ -1,1 +1,1 @@
-"""Tables of published results. `sources.py` is the entry point."""
+"""Reads tables of published results. `sources.py` is the entry point."""

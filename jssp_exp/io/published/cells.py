@@ -1,4 +1,4 @@
-"""Interpretation of the cells of a published table, despite markup and annotations."""
+"""Interprets the cells of a published table, despite markup and annotations."""
 
 import re
 from decimal import Decimal

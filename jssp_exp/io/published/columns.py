@@ -1,7 +1,11 @@
-"""Deciding which columns of a published table hold makespans, and those of which method.
+"""Decides which columns of a published table hold makespans, and to which method each belongs.
 
 The values decide first: a column holds makespans only if its numbers, taken as a whole, are
 plausible for the instances that the rows name. Headings then exclude times, gaps and bounds.
+
+A method is an algorithm whose results the table reports. A wide table has columns for each method,
+and a long table has a column of method names (`labels`). A measure is what a heading says that its
+column holds, such as "time" or "gap".
 """
 
 import math
@@ -28,8 +32,8 @@ from jssp_exp.io.published.named_columns import (
 )
 from jssp_exp.io.published.tables import ResultTable
 
-# The share of plausible values from which a column with an unknown heading is read, and up to
-# which it is ignored. In between, the table is refused.
+# A column with an unknown heading is read if at least the first fraction of its values is
+# plausible, and ignored up to the second. In between, the table is refused.
 _ACCEPTED_FROM, _IGNORED_UP_TO = 0.8, 0.2
 _UNCLEAR = "it is unclear which columns hold a method's makespans"
 
@@ -40,17 +44,17 @@ class NoMakespansError(JsspError):
 
 @dataclass
 class MethodColumns:
-    """The columns of one method, or those of all methods in a long table."""
+    """Holds the column indexes of one method, or those of all methods in a long table."""
 
     name: str
-    makespans: list[int]  # several if each is a run
+    makespans: list[int]  # There are several if each column is one run.
     best: int | None = None
     time: int | None = None
     statuses: list[int] = field(default_factory=list)
 
 
 class ColumnRoles:
-    """The role of each column of a table. Columns that the user has named keep their role."""
+    """Assigns each column its role, such as seed or makespan. The user's choices come first."""
 
     def __init__(self, table: ResultTable, names: InstanceNames, named: NamedColumns) -> None:
         self.table, self.names, self.rows = table, names, table.rows
@@ -67,7 +71,7 @@ class ColumnRoles:
         self.is_standard = {"instance", "makespan"} <= set(map(str.casefold, table.headings))
         self.is_each_row_a_run = EACH_ROW in named.get("seed", ())
         self.seeds = self._assign("seed", lambda at: means(table.headings[at], "seed"))
-        self.labels = self._assign("method", self._names_methods)
+        self.labels = self._assign("method", self._holds_method_names)
         self.hardware = self._assign("hardware", lambda at: self._measure(at) == "hardware")[:1]
         self.methods = self._find_methods()
         self._used |= {at for m in self.methods for at in (*m.makespans, m.best) if at is not None}
@@ -118,8 +122,12 @@ class ColumnRoles:
         plausible = sum(bounds.is_plausible(value) for value, bounds in values)
         return 0 if is_constant else plausible / max(1, len(values))
 
-    def _names_methods(self, index: int) -> bool:
-        """Tell a column of method names from a method called "agent", and from mere credits."""
+    def _holds_method_names(self, index: int) -> bool:
+        """Return whether a column names the method of each row.
+
+        Its heading is not enough: "agent" may head the makespans of a method of that name, and
+        "solver" may only say who found each instance's single result.
+        """
         table = self.table
         if not means(table.headings[index], "method"):
             return False
@@ -132,7 +140,10 @@ class ColumnRoles:
     def _find_methods(self) -> list[MethodColumns]:
         makespans, bests = self._named.get("makespan", []), self._named.get("best", [])
         if not makespans and not bests:
-            return [self._method(*group) for group in self._by_method(self._guess()).items()]
+            return [
+                self._method(*group)
+                for group in self._by_method(self._guess_makespan_columns()).items()
+            ]
         if makespans and bests and len(makespans) != len(bests):
             raise JsspError(f"{FLAG} needs one best for each makespan, in the same order")
         columns, bests = (makespans, bests) if makespans else (bests, [])
@@ -147,7 +158,7 @@ class ColumnRoles:
             groups.setdefault(self._headings[at].method, []).append(at)
         return groups
 
-    def _guess(self) -> list[int]:
+    def _guess_makespan_columns(self) -> list[int]:
         """Return the columns of makespans, and refuse the table if that choice is uncertain."""
         if self.is_standard:
             return [at for at, one in enumerate(self.table.headings) if one.lower() == "makespan"]
@@ -156,15 +167,15 @@ class ColumnRoles:
         likely = [at for at, share in shares.items() if share > _IGNORED_UP_TO]
         columns = sorted([*headed, *likely])
         if not columns:
-            raise self._refusal("no column was recognized as makespans", [], NoMakespansError)
+            raise self._columns_error("no column was recognized as makespans", [], NoMakespansError)
         groups = self._by_method(columns)
         kinds = {bool(set(group) & set(headed)) for group in groups.values()}
         is_mixed = len(groups) > 1 and ("" in groups or len(kinds) > 1 or bool(self.labels))
         if is_mixed or any(shares[at] < _ACCEPTED_FROM for at in likely):
-            raise self._refusal(_UNCLEAR, columns)
+            raise self._columns_error(_UNCLEAR, columns)
         if bounds := [at for at in likely if self._may_be_bounds(at, len(columns) == 1)]:
             cause = f"the column {self.table.title(bounds[0])} may hold bounds or best known values"
-            raise self._refusal(cause, [at for at in columns if at not in bounds] or columns)
+            raise self._columns_error(cause, [at for at in columns if at not in bounds] or columns)
         return columns
 
     def _may_be_bounds(self, index: int, is_only_one: bool) -> bool:
@@ -178,7 +189,7 @@ class ColumnRoles:
         return all(value <= bounds.best_known for value, bounds in self._values(index, self.rows))
 
     def _method(self, name: str, columns: list[int]) -> MethodColumns:
-        """Sort a method's columns by statistic. A mean is ranked, as it is for our own runs."""
+        """Choose a method's columns: single runs if there are any, or else the mean or best."""
         runs, plain, averages, bests = (
             [at for at in columns if self._headings[at].statistic == statistic]
             for statistic in ("run", "", "mean", "best")
@@ -187,16 +198,16 @@ class ColumnRoles:
             return MethodColumns(name, runs)
         if len(plain) > 1 and len({self.table.headings[at] for at in plain}) == 1:
             heading = self.table.headings[plain[0]]
-            raise self._refusal(f"two columns are named {heading or 'nothing'}", plain)
+            raise self._columns_error(f"two columns are named {heading or 'nothing'}", plain)
         if len(columns) == 1:
             return MethodColumns(self._method_name(columns[0]), columns)
         if max(map(len, (plain, averages, bests))) > 1 or bool(plain) == bool(averages or bests):
-            raise self._refusal(_UNCLEAR, columns)
+            raise self._columns_error(_UNCLEAR, columns)
         best = bests[0] if averages and bests else None
         return MethodColumns(name, plain or averages or bests, best)
 
     def _check_plausibility(self) -> None:
-        """Ignore a method whose columns hold no makespans. Refuse it if it is named or the last."""
+        """Drop a method with implausible makespans, or fail if it is the last or was named."""
         for method in list(self.methods):
             columns = [at for at in (*method.makespans, method.best) if at is not None]
             rows = [row for row in self.rows if not self.has_failed(row, method)]
@@ -204,14 +215,15 @@ class ColumnRoles:
                 if reason := self._implausibility(at, rows):
                     if len(self.methods) == 1 or self._named.keys() & {"makespan", "best"}:
                         cause = f"the column {self.table.title(at)} holds no makespans: {reason}"
-                        raise self._refusal(cause, [], NoMakespansError)
+                        raise self._columns_error(cause, [], NoMakespansError)
                     self.methods.remove(method)
                     self._used -= {*columns, method.time}
                     break
 
     def _implausibility(self, index: int, rows: list[Row]) -> str | None:
         """Say why a column as a whole cannot hold makespans, or return None."""
-        values = [pair for pair in self._values(index, rows) if pair[0] > 0]  # 0 marks a failure
+        # A makespan of 0 marks a failed run.
+        values = [pair for pair in self._values(index, rows) if pair[0] > 0]
         wrong = [(value, bounds) for value, bounds in values if not bounds.is_plausible(value)]
         if len(wrong) > max(1, len(values) / 2):
             value, bounds = wrong[0]
@@ -229,10 +241,10 @@ class ColumnRoles:
         times = self._named.get("seconds", plain or timed)
         takes_any = len(self.methods) == 1 and bool(plain or "seconds" in self._named)
         for method in self.methods:
-            own = [at for at in times if takes_any or self._owner(at) is method]
-            if len(own) == 1:
-                method.time = own[0]
-                self._used.add(own[0])
+            method_times = [at for at in times if takes_any or self._method_of(at) is method]
+            if len(method_times) == 1:
+                method.time = method_times[0]
+                self._used.add(method_times[0])
         if set(self._named.get("seconds", ())) - {method.time for method in self.methods}:
             raise JsspError(
                 f"{FLAG} takes one column of seconds for each method; with several methods, its "
@@ -240,9 +252,9 @@ class ColumnRoles:
             )
 
     def _assign_statuses(self) -> None:
-        """A status whose heading names no method applies to the whole row."""
+        """Assign each status column to the method that its heading names, or else to all."""
         for at in self._assign("status", self._is_status):
-            owner, (measure, _, name, _) = self._owner(at), self._headings[at]
+            owner, (measure, _, name, _) = self._method_of(at), self._headings[at]
             others = (one for one in self._headings if one.measure != measure)
             is_of_unread_method = name and any(one.method == name for one in others)
             for method in [owner] if owner else [] if is_of_unread_method else self.methods:
@@ -256,12 +268,12 @@ class ColumnRoles:
         return self._measure(index) in ("status", "failure") or (is_remark and has_failure)
 
     def _fill_down(self) -> tuple[list[Row], list[Row]]:
-        """Repeat an instance or method that only its first row names, and split off a footer."""
+        """Fill empty instance, method and seed cells from the row above, and split off a footer."""
         instance, keys = self.table.instance, [self.table.instance, *self.labels, *self.seeds]
         rows: list[Row] = []
         for location, given in self.table.rows:
             filled = list(given)
-            # Only a key to the left of a given one continues the row above.
+            # A cell is filled only if its row has an instance, method or seed further to the right.
             last = max((at for at in keys if given[at]), default=0)
             for at in (at for at in keys if at < last and not given[at] and rows):
                 filled[at] = rows[-1].cells[at]
@@ -269,7 +281,7 @@ class ColumnRoles:
         end = max((n for n, row in enumerate(rows, 1) if row.cells[instance]), default=len(rows))
         return rows[:end], rows[end:]
 
-    def _owner(self, index: int) -> MethodColumns | None:
+    def _method_of(self, index: int) -> MethodColumns | None:
         owners = {self._headings[one.makespans[0]].method.casefold(): one for one in self.methods}
         return owners.get(self._headings[index].method.casefold())
 
@@ -279,7 +291,7 @@ class ColumnRoles:
         is_name = heading.method and not heading.measure
         return self.table.headings[index] if is_name else heading.method
 
-    def _refusal(
+    def _columns_error(
         self, cause: str, likely: list[int], kind: type[JsspError] = JsspError
     ) -> JsspError:
         table = self.table

@@ -1,4 +1,4 @@
-"""Splitting a heading of a published table into a measure, a statistic and a method's name."""
+"""Splits a heading of a published table into a measure, a statistic and a method's name."""
 
 import re
 from functools import lru_cache
@@ -16,12 +16,12 @@ _RUN = re.compile(r"(?<![a-z])(run|seed|trial)[ _#=]?\d+", re.IGNORECASE)
 
 
 class Heading(NamedTuple):
-    """What a heading such as "GA best makespan" says. A part that it lacks is empty."""
+    """Holds the parts of a heading such as "GA best makespan". A missing part is empty."""
 
-    measure: str  # a key of the vocabulary's measures
-    statistic: str  # "best", "mean", "other" or "run"
-    method: str  # the remaining words
-    seconds: float | None = None  # the length of the unit, for a time that has one
+    measure: str  # This is a key of `vocabulary.MEASURES`, such as "time".
+    statistic: str  # This is "best", "mean", "other" or "run".
+    method: str  # These are the remaining words.
+    seconds: float | None = None  # This is the length of the time unit, if the heading has one.
 
 
 @lru_cache(maxsize=4096)

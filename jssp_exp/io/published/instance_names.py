@@ -1,4 +1,4 @@
-"""Matching of the instance names in a published table to known instances."""
+"""Matches the instance names in a published table to known instances."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -9,11 +9,11 @@ from jssp_exp.io.parse.names import normalize
 from jssp_exp.problem.catalog import bundled_names, published_bounds
 
 _SIZE = re.compile(r"[ _-]*[(\[] ?\d+ ?[x×*,] ?\d+ ?[)\]]|[ _-]+\d+ ?[x×] ?\d+$")
-_MAX_RATIO = 10  # to the best known makespan; even random schedules stay far below it
+_MAX_RATIO = 10  # Even random schedules stay far below this multiple of the best known makespan.
 
 
 class Bounds(NamedTuple):
-    """An instance's lower bound and best known makespan, in its own units."""
+    """Holds an instance's lower bound and best known makespan, in its own time unit."""
 
     lower: float
     best_known: float
@@ -23,7 +23,7 @@ class Bounds(NamedTuple):
 
 
 class InstanceNames:
-    """The names and bounds of the benchmarks, and of the user's instances in a comparison."""
+    """Looks up the benchmarks and the user's own instances by any usual spelling of a name."""
 
     def __init__(self, own: Mapping[str, Bounds]) -> None:
         self._benchmarks = {

@@ -1,4 +1,7 @@
-"""The option with which a user gives the columns of a published table their roles."""
+"""Parses --published-columns, with which a user says what the columns of a table hold.
+
+A role is the meaning of a column, such as "makespan" or "seed".
+"""
 
 import re
 import shlex
@@ -12,7 +15,7 @@ from jssp_exp.io.parse.names import join_names, normalize
 _ROLES = ("instance", "makespan", "best", "method", "seed", "status", "seconds", "hardware")
 FLAG = "--published-columns"
 NO_COLUMN, EACH_ROW = "none", "row"
-NamedColumns = dict[str, list[str]]  # the headings for each role
+NamedColumns = dict[str, list[str]]  # This maps each role to its headings.
 
 
 class NoSuchColumnError(JsspError):

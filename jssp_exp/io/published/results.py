@@ -1,4 +1,4 @@
-"""Extraction of each method's results from a table whose columns are known.
+"""Extracts each method's results from a table whose columns have been identified.
 
 Long, with a column that names the method:      Wide, with columns for each method:
 
@@ -25,26 +25,28 @@ from jssp_exp.io.published.named_columns import EACH_ROW, columns_flag
 
 
 class PublishedResult(NamedTuple):
-    """A method's result on one instance, for one seed or as a summary of several."""
+    """Holds a method's result on one instance, for one seed or as a summary of several."""
 
-    instance: str  # as the table names it
-    makespan: Decimal | None  # in the instance's units; None if an engine found no schedule
+    instance: str  # It is spelled as in the table.
+    makespan: Decimal | None  # It is in the instance's unit, or None if there is no schedule.
     seconds: float
     hardware: str | None
-    best: Decimal | None = None  # if the makespan is a mean, and the table also has the best
+    best: Decimal | None = None  # It is set if the table has both a mean and a best makespan.
     seed: str | None = None
 
 
 @dataclass
 class PublishedMethod:
-    """All results of one method."""
+    """Holds all results of one method, which is an algorithm in a published table."""
 
     name: str
     origin: str
     results: list[PublishedResult]
-    is_engine: bool = False  # its instance names are JSPLib's, never those of a user's files
+    # This marks the bundled results of a solver, whose instance names always mean benchmarks.
+    is_engine: bool = False
     notes: list[str] = field(default_factory=list)
-    unsolved: list[str] = field(default_factory=list)  # an instance for each such result
+    # This names the instance of each unsolved result.
+    unsolved: list[str] = field(default_factory=list)
     duplicate_advice: str = "keep one makespan for each instance"
 
 
@@ -73,13 +75,14 @@ def _read_method(
         if replaces_makespan(cell) or roles.has_failed(row, columns):
             method.unsolved.append(instance)
         elif is_empty(cell) and (columns.best is None or is_empty(row.cells[columns.best])):
-            continue  # not counted as unsolved, since the table gives no reason
+            continue  # It does not count as unsolved, since the table gives no reason.
         elif not instance:
             raise row.error("the instance is missing")
         elif roles.names.find(instance):
             method.results.append(_read_result(row, column, columns, roles))
         else:
-            method.results.append(PublishedResult(instance, None, math.nan, None))  # for a note
+            # The unknown instance is kept so that a note can name it.
+            method.results.append(PublishedResult(instance, None, math.nan, None))
     cells = (row.cells[at] for row in rows for at in columns.makespans)
     if annotated := next((cell for cell in cells if (leading_number(cell) or ("", 0))[1]), None):
         method.notes.append(f"In cells such as '{annotated}', the first number is read.")
@@ -114,7 +117,7 @@ def _read_result(
 
     value, best, seconds, seed = makespan(column), makespan(columns.best), math.nan, None
     if columns.time is not None:
-        cell = row.cells[columns.time]  # one such as <0.1, TO or an ambiguous 4,429 is skipped
+        cell = row.cells[columns.time]  # A time such as <0.1, TO or an ambiguous 4,429 is skipped.
         if looks_numeric(cell) and not roles.numbers.is_ambiguous(cell):
             unit = parse_heading(roles.table.headings[columns.time]).seconds or 1
             seconds = float(number(columns.time, "time")) * unit

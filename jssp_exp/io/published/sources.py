@@ -1,4 +1,8 @@
-"""Reading the results of each method from a file, a DataFrame or a bundled engine's figures."""
+"""Reads published results from a file, a DataFrame, or the bundled results of a solver.
+
+A method is an algorithm whose results a table reports. An engine is one of the constraint
+programming solvers whose results are bundled with this package.
+"""
 
 import csv
 from dataclasses import replace
@@ -27,7 +31,7 @@ ENGINES = {
     "cp_optimizer": "CP Optimizer 22.1.1",
     "cp_sat": "CP-SAT 9.15",
 }
-_ENGINE_SETUP = 600.0, "4-core Intel i7-1185G7"  # the seconds and the hardware of each run
+_ENGINE_SETUP = 600.0, "4-core Intel i7-1185G7"  # Each run had these seconds and this hardware.
 
 
 def read_published(spec: Any, names: InstanceNames, named: NamedColumns) -> list[PublishedMethod]:
@@ -100,7 +104,10 @@ def _merge(
     file_name: str,
     names: InstanceNames,
 ) -> list[PublishedMethod]:
-    """Join the tables of each method. Sheets that share an instance are different methods."""
+    """Join each method's results from all tables.
+
+    If two sheets have the same method and instance, their titles make them separate methods.
+    """
     sheets: dict[tuple[str, str | None], set[str]] = {}
     for table, method in found:
         for result in method.results:

@@ -1,4 +1,8 @@
-"""Cutting the grids of a document into tables of results, by the instances that rows name."""
+"""Finds the tables of results in a document, by the instance names in their rows.
+
+A grid is a worksheet, or a text split at one candidate delimiter. It is cut into sections, each
+with its header rows and the data rows below them. A section may hold several tables side by side.
+"""
 
 import re
 from collections import Counter
@@ -26,11 +30,11 @@ _SUMMARY = re.compile(r"(avg|average|mean|median|total|sum|overall)\b", re.IGNOR
 
 @dataclass
 class ResultTable:
-    """A table with one heading for each column, and a row for each result."""
+    """Holds a table with one heading for each column, and a row for each result."""
 
     headings: list[str]
     rows: list[Row]
-    instance: int  # the column of instance names
+    instance: int  # This is the index of the column of instance names.
     sheet: str = ""
     assumes_decimal_point: bool = True
 
@@ -44,7 +48,7 @@ class ResultTable:
 
 
 class _Section(NamedTuple):
-    above: list[Row]  # the rows of words on top, of which the last is the header
+    above: list[Row]  # These are the rows of words on top. The last one is the header.
     rows: list[Row]
 
 
@@ -83,7 +87,7 @@ class _Splitter:
     """Splits a grid into tables. A row that names a known instance is a result."""
 
     names: InstanceNames
-    named_heading: str  # that of the instance column, if the user has given it
+    named_heading: str  # This is the instance column's heading, if the user has given it.
     is_csv: bool
 
     def _is_instance_heading(self, cell: str) -> bool:
@@ -99,7 +103,7 @@ class _Splitter:
         """Rate a grid by the results that it yields, and by how many fit their header."""
         try:
             sections = self._sections(grid.rows())
-        except JsspError:  # an unclosed quote, which running text may have
+        except JsspError:  # Running text may have an unclosed quote.
             if self.is_csv and grid.delimiter in ",;":
                 raise
             return None
@@ -124,7 +128,7 @@ class _Splitter:
             has_numbers = any(map(leading_number, filled))
             has_results = has_numbers or any(map(replaces_makespan, filled))
             is_data = has_results or all(map(is_empty, filled[1:]))
-            if instances:  # a header only if it has a column for each instance
+            if instances:  # Such a row is a header only if it has a column for each instance.
                 is_header = len(instances) >= max(2, len(filled) / 2) and not has_numbers
             else:
                 is_header = not is_data or any(map(self._is_instance_heading, filled))
@@ -135,7 +139,7 @@ class _Splitter:
             elif len(filled) > 1 or (sections[-1].above and (instances or has_numbers)):
                 sections[-1].rows.append(row)
             elif not row.cells[0] and not sections[-1].rows:
-                sections[-1].above.append(row)  # one heading over several columns
+                sections[-1].above.append(row)  # This heading spans several columns.
         found = []
         for above, body in sections:
             header = above[-1] if above else Row("", [])
@@ -176,7 +180,7 @@ class _Splitter:
         lower, is_instance = list(cells), self._is_instance_heading
         lacks_one = len(lower) == usual - 1 and not any(map(is_instance, lower[instance:][:1]))
         if delimiter.isspace() and lacks_one:
-            lower.insert(0, "")  # pandas prints no heading above its index
+            lower.insert(0, "")  # pandas prints no heading above its index.
         upper = list(above[-1].cells) if above and delimiter not in SPACES else []
         if len(upper) > instance + 1 and (not upper[instance] or is_instance(upper[instance])):
             lower = list(_join_header_rows(upper, lower))
@@ -187,30 +191,38 @@ class _Splitter:
         return Row(location, lower)
 
     def _split_side_by_side(self, table: ResultTable) -> Iterator[ResultTable]:
-        headings, own = table.headings, table.instance
+        headings, instance_column = table.headings, table.instance
         found = [list(map(self.names.find, table.column(at))) for at in range(len(headings))]
         headed = [at for at, heading in enumerate(headings) if self._is_instance_heading(heading)]
         if self.named_heading:
-            own = (resolve_column(self.named_heading, headings) or [own])[0]
-        elif headed and not any(found[own]):
-            own = headed[0]
+            instance_column = (resolve_column(self.named_heading, headings) or [instance_column])[0]
+        elif headed and not any(found[instance_column]):
+            instance_column = headed[0]
         else:
-            own = next((at for at in headed if any(found[at])), own)
-        starts = [own]
-        for at in range(own + 1, len(found)):
-            is_other = any(found[at]) and found[at] != found[own] and at > starts[-1] + own
+            instance_column = next((at for at in headed if any(found[at])), instance_column)
+        starts = [instance_column]
+        for at in range(instance_column + 1, len(found)):
+            is_other = (
+                any(found[at])
+                and found[at] != found[instance_column]
+                and at > starts[-1] + instance_column
+            )
             if is_other and not any(map(looks_numeric, table.column(at))):
                 starts.append(at)
-        for first, last in pairwise([*(start - own for start in starts), len(found)]):
+        for first, last in pairwise([*(start - instance_column for start in starts), len(found)]):
             rows = [row.select(slice(first, last)) for row in table.rows]
-            rows = [r for r in rows if self.names.find(r.cells[own]) or not _is_summary(r, own)]
-            yield replace(table, headings=headings[first:last], rows=rows, instance=own)
+            rows = [
+                r
+                for r in rows
+                if self.names.find(r.cells[instance_column]) or not _is_summary(r, instance_column)
+            ]
+            yield replace(table, headings=headings[first:last], rows=rows, instance=instance_column)
 
 
 def _transpose(rows: list[Row]) -> _Section:
     columns = enumerate(zip_longest(*(row.cells for row in rows), fillvalue=""), start=1)
-    turned = [Row(f"column {number}", list(cells)) for number, cells in columns if any(cells)]
-    return _Section(turned[:1], turned[1:])
+    transposed = [Row(f"column {number}", list(cells)) for number, cells in columns if any(cells)]
+    return _Section(transposed[:1], transposed[1:])
 
 
 def _is_summary(row: Row, instance: int) -> bool:
@@ -230,7 +242,7 @@ def _width_error(row: Row, width: int, delimiter: str, margin: int) -> JsspError
 def _join_header_rows(upper: list[str], lower: list[str]) -> Iterator[str]:
     """Join two rows of headings. "GA" above "Best" also covers an empty cell above "Mean"."""
     group = ""
-    for top, own in zip_longest(upper, lower, fillvalue=""):
-        is_grouped = own and not (parse_heading(own).method and parse_heading(group).method)
-        group = top or (group if is_grouped or (own and lower.count(own) > 1) else "")
-        yield f"{group} {own}".strip() if group != own else own
+    for top, bottom in zip_longest(upper, lower, fillvalue=""):
+        is_grouped = bottom and not (parse_heading(bottom).method and parse_heading(group).method)
+        group = top or (group if is_grouped or (bottom and lower.count(bottom) > 1) else "")
+        yield f"{group} {bottom}".strip() if group != bottom else bottom

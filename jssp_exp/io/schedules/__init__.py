@@ -1,1 +1,1 @@
-"""The schedule formats. `formats.py` lists them in the order in which they are tried."""
+"""Reads the schedule formats. `formats.py` lists them in the order in which they are tried."""

@@ -1,4 +1,9 @@
-"""The choice among the schedules that the same numbers could stand for."""
+"""Chooses among the schedules that the same numbers could stand for.
+
+Each candidate reads the file in one layout, such as start times or the order of jobs on each
+machine (see `layouts.py`). Feasibility is the main evidence. A candidate's `confidence` says how
+much the numbers look like its layout, and decides which violation is reported.
+"""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -12,7 +17,7 @@ from jssp_exp.io.schedules.context import ALMOST_ORDERS, Context, ParsedSchedule
 from jssp_exp.problem.schedule import InfeasibleSchedule, check_schedule
 
 # A feasible layout is rejected if an infeasible one has at least this confidence.
-_OVERRULED_FROM = {"by_operation": ALMOST_ORDERS, "by_machine": 0.5}
+_OVERRULING_CONFIDENCE = {"by_operation": ALMOST_ORDERS, "by_machine": 0.5}
 
 
 def choose_schedule(candidates: Sequence[ParsedSchedule], context: Context) -> ParsedSchedule:
@@ -21,7 +26,7 @@ def choose_schedule(candidates: Sequence[ParsedSchedule], context: Context) -> P
     A file is called infeasible only if its layout is certain.
     """
     options = context.source.options
-    checked = [_check(candidate, context) for candidate in candidates]
+    checked = [_with_violation(candidate, context) for candidate in candidates]
     fallbacks = [one for one in checked if LAYOUTS[one.layout].priority == FALLBACK]
     usual = [one for one in checked if LAYOUTS[one.layout].priority != FALLBACK]
     if fallbacks and not any(one.violation is None or one.layout in ORDERS for one in usual):
@@ -39,7 +44,7 @@ def choose_schedule(candidates: Sequence[ParsedSchedule], context: Context) -> P
     infeasible = [one for one in usual if one.violation and one.layout not in layouts]
     likeliest = max(infeasible, key=lambda one: one.confidence, default=None)
     confidence = likeliest.confidence if likeliest else 0
-    if feasible and confidence < _OVERRULED_FROM.get(layouts[0], np.inf):
+    if feasible and confidence < _OVERRULING_CONFIDENCE.get(layouts[0], np.inf):
         if layouts[0] in TIMES and fallbacks and not fallbacks[0].is_guessed:
             other = options.layout_keys([fallbacks[0].layout])
             context.source.warnings.append(f"read as start times; the numbers also fit {other}")
@@ -62,7 +67,7 @@ def _accept_sequence(parsed: ParsedSchedule, context: Context) -> ParsedSchedule
     if parsed.is_guessed and not context.is_layout_stated:
         keys = context.source.options.layout_keys([parsed.layout])
         raise AmbiguousLayoutError(f"the layout is uncertain; the joined rows fit {keys}")
-    if parsed.violation:  # only a stated makespan can be wrong
+    if parsed.violation:  # Only a stated makespan can be wrong here.
         raise JsspError(
             f"{read_as}, {parsed.violation}; if its program fills gaps, have it write start times"
         )
@@ -84,7 +89,7 @@ def _evidence_against(parsed: ParsedSchedule, context: Context) -> str | None:
     return None
 
 
-def _check(parsed: ParsedSchedule, context: Context) -> ParsedSchedule:
+def _with_violation(parsed: ParsedSchedule, context: Context) -> ParsedSchedule:
     """Add the first violation, which may be a stated makespan that is wrong."""
     if parsed.violation or parsed.start_times is None:
         return parsed

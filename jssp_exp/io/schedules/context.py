@@ -1,4 +1,8 @@
-"""The state while a schedule is read, and the intermediate form that every format returns."""
+"""Defines the state of reading a schedule, and `ParsedSchedule`, which every format returns.
+
+A layout is an arrangement of the numbers, such as start times by job (see `layouts.py`). Times are
+converted to ticks, the whole numbers to which the instance's durations are scaled.
+"""
 
 import re
 from collections.abc import Sequence
@@ -19,12 +23,14 @@ from jssp_exp.io.parse.source import Source
 from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import InfeasibleSchedule, format_time
 
-# The confidence in machine orders. That in start times is the share of jobs whose times ascend.
+# These are the confidences of numbers that nearly or exactly list each machine's operations. They
+# exceed any confidence in start times, which is the fraction of jobs whose times ascend.
 ALMOST_ORDERS, CERTAINLY_ORDERS = 2.0, 3.0
 STATED_MAKESPAN = re.compile(
     r"(?<!known )(?<!bound )\b(?:makespan|c_?max)\b(?: of| is)?[^\w\n]{1,6}(\d+(?:[.,]\d+)?)", re.I
 )
-# The layouts that a title or key allows, by its term in the vocabulary. Earlier ones say more.
+# A title or key that matches one of these vocabulary terms allows only these layouts. The terms are
+# listed from the most specific to the least.
 _LAYOUTS_BY_TITLE = {
     "start times": TIMES,
     "schedule": SCHEDULE_LAYOUTS,
@@ -35,25 +41,25 @@ _LAYOUTS_BY_TITLE = {
     "chromosome": SEQUENCES,
     "assignment": SCHEDULE_LAYOUTS,
 }
-_ROUNDING_TOLERANCE = Decimal("1e-6")  # in ticks
+_ROUNDING_TOLERANCE = Decimal("1e-6")  # It is measured in ticks.
 _MAX_TICKS = 2**53
 
 
 def title_rank(title: str) -> int | None:
-    """Return how specifically a title names a schedule (lower is more), or None."""
+    """Return the rank of a title that names a schedule, with 0 the most specific, or None."""
     return next((rank for rank, term in enumerate(_LAYOUTS_BY_TITLE) if means(title, term)), None)
 
 
 @dataclass
 class Context:
-    """The instance, and what the file has stated about the schedule so far."""
+    """Holds the instance, and what the file has stated about the schedule so far."""
 
     instance: Instance
     source: Source
-    layouts: Sequence[str] = SCHEDULE_LAYOUTS  # those that are still possible
+    layouts: Sequence[str] = SCHEDULE_LAYOUTS  # These layouts are still possible.
     makespan: int | None = None
     assumes_decimal_point: bool = True
-    is_layout_stated: bool = False  # by the user, or by a title such as "start times"
+    is_layout_stated: bool = False  # The user or a title such as "start times" may state it.
 
     def __post_init__(self) -> None:
         if self.source.options.layout in self.layouts:
@@ -69,7 +75,7 @@ class Context:
             self.is_layout_stated |= layouts == TIMES
 
     def read_makespan(self, text: str) -> bool:
-        """Record the last makespan that a text states, since earlier ones may be progress."""
+        """Record the last makespan in a text, such as a log, and return whether it has any."""
         stated = STATED_MAKESPAN.findall(text) if re.search("span|max|SPAN|MAX|Max", text) else []
         if stated:
             self.makespan = self.tick(stated[-1], "makespan", "the stated makespan")
@@ -104,20 +110,20 @@ def _integers(cells: list[Any]) -> list[int]:
     """Convert plain integers quickly, or return nothing if any cell is written otherwise."""
     types = set(map(type, cells))
     if types == {str} and "".join(cells).isdecimal():
-        with suppress(ValueError):  # an empty cell, or thousands of digits
+        with suppress(ValueError):  # A cell may be empty, or have thousands of digits.
             return list(map(int, cells))
     return cells if types == {int} else []
 
 
 class ParsedSchedule(NamedTuple):
-    """One interpretation of a file as a schedule."""
+    """Holds one interpretation of a file as a schedule."""
 
     layout: str
     start_times: NDArray[np.int64] | None
-    confidence: float  # that the file has this layout
+    confidence: float  # A higher value makes it likelier that the file has this layout.
     violation: InfeasibleSchedule | None = None
-    makespan: int | None = None  # as a single number next to the rows states it
-    is_guessed: bool = False  # only their shape says what the numbers mean
+    makespan: int | None = None  # A single number beside the rows may state it.
+    is_guessed: bool = False  # It is true if no heading says what the numbers mean.
 
     @classmethod
     def of_times(

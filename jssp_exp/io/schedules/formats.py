@@ -1,4 +1,4 @@
-"""The function that reads a schedule file, and the formats that it tries, in their order."""
+"""Reads a schedule file by trying each format in turn."""
 
 import os
 

@@ -1,4 +1,4 @@
-"""A schedule as a table or as rows of numbers, in a text, on a worksheet or in an array.
+"""Reads a schedule from a table or from rows of numbers, in a text, a worksheet or an array.
 
     job,machine,start      # start times      # job orders      # job sequence
     0,0,0                  0 4                0 1               0 1 0 1
@@ -59,7 +59,8 @@ def read_table(document: Document, context: Context) -> list[ParsedSchedule] | N
 def read_numbers(document: Document, context: Context) -> list[ParsedSchedule] | NoMatch:
     body, instance = _without_makespan(document, context), context.instance
     column = body.text.split() if re.fullmatch(r"[0-9\n]+", body.text) else []
-    if len(column) == instance.operations > instance.machines:  # much faster than line by line
+    # Reading a single column at once is much faster than reading it line by line.
+    if len(column) == instance.operations > instance.machines:
         return parse_number_rows([Row("the column", column)], context)
     titles = [title for title, grid in body.sheets.items() if grid.number_rows()]
     if body.sheets and not titles:
@@ -118,7 +119,7 @@ def _sort_machine_columns(headings: Sequence[Any], rows: list[Row], context: Con
     if UNKNOWN in machine or len(set(machine)) < count:
         return rows
     context.restrict(["by_machine"])
-    order = np.argsort(machine) - count  # counted from the end, since a label may come first
+    order = np.argsort(machine) - count  # They count from the end, since a label may come first.
     return [
         Row(row.location, [*row.cells[:-count], *(row.cells[at] for at in order)])
         if len(row.cells) >= count

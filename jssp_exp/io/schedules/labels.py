@@ -1,4 +1,4 @@
-"""Matching of the labels in a schedule to the jobs, machines and operations of the instance."""
+"""Matches the labels in a schedule file, such as `J3`, to the names in the instance."""
 
 import re
 from collections.abc import Callable, Hashable, Sequence
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from jssp_exp.console import printable
 from jssp_exp.io.parse.names import label_number, normalize
 
-UNKNOWN = -1  # the index of a label that matches nothing
+UNKNOWN = -1  # This is the index of a label that matches nothing.
 Indexes = NDArray[np.int64]
 
 
@@ -23,9 +23,10 @@ def match_names(labels: Sequence[Any], names: Sequence[str]) -> Indexes:
 
 
 def matchings(labels: Sequence[Any], names: Sequence[str]) -> list[Indexes]:
-    """Return the possible indexes of the labels, those with the fewest unknown ones first.
+    """Return an array of indexes into `names` for each way of interpreting the labels.
 
-    A label may be a name, the number within a name, or a position from 0 or from 1.
+    A label may be a name, the number within a name, or a position from 0 or from 1. The
+    interpretation with the fewest unknown labels comes first.
     """
     found = [match_names(labels, names)]
     numbers = [label_number(label) for label in labels]
@@ -45,15 +46,18 @@ def count_unknown(indexes: Indexes) -> int:
 def match_in_order(keys: Indexes, known: NDArray[Any], *tie_breakers: Indexes) -> Indexes:
     """Match the nth row with a key to the nth operation with that key.
 
-    Rows with the same key are ordered by the last tie breaker, then the one before, and so on.
+    `keys` has a key for each row, and `known` for each operation. Rows with the same key are
+    ordered by the last tie breaker, then the one before, and so on.
     """
     order = np.lexsort((*tie_breakers, keys))
     in_order, by_key = keys[order], np.argsort(known, kind="stable")
     occurrence = np.arange(len(keys)) - np.searchsorted(in_order, in_order)
-    at = np.searchsorted(known[by_key], in_order) + occurrence
-    found = by_key[at.clip(max=len(known) - 1)]
+    position = np.searchsorted(known[by_key], in_order) + occurrence
+    found = by_key[position.clip(max=len(known) - 1)]
     operation = np.empty(len(keys), np.int64)
-    operation[order] = np.where((at < len(known)) & (known[found] == in_order), found, UNKNOWN)
+    operation[order] = np.where(
+        (position < len(known)) & (known[found] == in_order), found, UNKNOWN
+    )
     return operation
 
 

@@ -1,4 +1,4 @@
-"""A schedule in JSON or a Python literal, as the whole file or under a key that names it.
+"""Reads a schedule from JSON or a Python literal, as the whole file or under a key.
 
 {"makespan": 6, "start_times": [[0, 4], [0, 4]]}
 [{"job": 0, "machine": 0, "start": 0}, ...]
@@ -44,7 +44,8 @@ def _parse(value: Any, context: Context) -> list[ParsedSchedule]:
         raise JsspError("no schedule was found in the data")
     rows = value if all(isinstance(item, list) for item in value) else [value]
     if all(isinstance(cell, list) and len(cell) > 1 for row in rows for cell in row):
-        rows = list(chain.from_iterable(rows))  # numbers for each operation, by job or by machine
+        # Each operation has a list of numbers, grouped by job or by machine.
+        rows = list(chain.from_iterable(rows))
     if any(row and isinstance(row[0], dict) for row in rows):
         return _parse_records(value, context)
     return parse_number_rows([row for row in matrix_rows(rows) if row.cells], context)
@@ -74,7 +75,8 @@ def _parse_mapping(fields: dict[str, Any], context: Context) -> list[ParsedSched
         source.matched_roles.add("start")
     are_lists = len(entries) > 1 and all(isinstance(item, list) for item in entries.values())
     if not ranks and are_lists and len({isinstance(one[0], list) for one in entries.values()}) == 1:
-        if all(isinstance(item[0], dict) for item in entries.values()):  # jobs or machines by name
+        # The keys name jobs or machines.
+        if all(isinstance(item[0], dict) for item in entries.values()):
             return _parse_records(entries, context)
         rows = [row_of(f"'{key}'", [key, *item]) for key, item in entries.items()]
         return parse_number_rows(rows, context)
@@ -108,7 +110,7 @@ def _read_metadata(fields: dict[str, Any], context: Context) -> None:
             try:
                 parsed, *_ = first_match(INSTANCE_FORMATS, "instance", embedded)
             except JsspError:
-                continue  # it only describes the instance
+                continue  # The value only describes the instance.
             check_same_instance(parsed, context)
 
 
@@ -127,9 +129,9 @@ def _check_end_times(
     stated = context.ticks(cells, "end", locator_of(rows))
     if parsed.layout == "by_machine" and instance.jobs * instance.machines == len(stated):
         stated = stated[instance.job * instance.machines + instance.machine]
-    right = parsed.start_times + instance.duration
-    if (at := first_true(stated != right)) is None:
+    expected = parsed.start_times + instance.duration
+    if (operation := first_true(stated != expected)) is None:
         return parsed
-    end, wrong = (format_time(instance, times[at]) for times in (right, stated))
-    cause = f"{key}: {describe_operation(instance, at)} has the end {end}, not {wrong}"
+    end, wrong = (format_time(instance, times[operation]) for times in (expected, stated))
+    cause = f"{key}: {describe_operation(instance, operation)} has the end {end}, not {wrong}"
     return parsed._replace(violation=InfeasibleSchedule(cause))

@@ -1,4 +1,9 @@
-"""A schedule as rows of numbers: start times, machine orders, or one sequence of operations."""
+"""Reads a schedule from rows of numbers: start times, machine orders, or one sequence.
+
+A machine order lists the jobs or operations on one machine. A sequence lists all operations, as a
+chromosome does. Both are decoded by starting each operation as early as possible. All
+interpretations that fit are returned, and `choose.py` selects one.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
@@ -20,7 +25,8 @@ from jssp_exp.problem.instance import Instance
 from jssp_exp.problem.schedule import InfeasibleSchedule, describe_operation, earliest_starts
 from jssp_exp.words import counted
 
-_Body = tuple[Sequence[Row], Row | None]  # the rows of the schedule, and that of its makespan
+# A body is the schedule's rows, and the row with its makespan if there is one.
+_Body = tuple[Sequence[Row], Row | None]
 _Parser = Callable[[Sequence[Row], Context], list[ParsedSchedule]]
 
 
@@ -59,19 +65,23 @@ def _parse_all(bodies: list[_Body], parse: _Parser, context: Context) -> list[Pa
 
 
 def check_same_instance(parsed: ParsedInstance, context: Context) -> None:
-    own, instance = parsed.build("", context.source.tentative()), context.instance
-    if (own.fingerprint, own.ticks_per_unit) != (instance.fingerprint, instance.ticks_per_unit):
+    embedded, instance = parsed.build("", context.source.tentative()), context.instance
+    if (embedded.fingerprint, embedded.ticks_per_unit) != (
+        instance.fingerprint,
+        instance.ticks_per_unit,
+    ):
         raise JsspError(f"the file also holds an instance, which is not {instance.name}")
 
 
-def _is_size(row: Row, instance: Instance) -> bool:
+def _is_size_header(row: Row, instance: Instance) -> bool:
     return list(map(whole_number, row.cells[:3])) == [instance.jobs, instance.machines]
 
 
 def _skip_instance(rows: Sequence[Row], context: Context) -> Sequence[Row]:
+    """Drop an instance that precedes the schedule, after checking that it is the right one."""
     instance = context.instance
     jobs, rest = rows[1 : instance.jobs + 1], rows[instance.jobs + 1 :]
-    if not rows or not _is_size(rows[0], instance):
+    if not rows or not _is_size_header(rows[0], instance):
         return rows
     widths = [len(row.cells) - 2 * has_terminator(row) for row in jobs]
     if widths != (2 * np.diff(instance.first_operation)).tolist():
@@ -79,13 +89,16 @@ def _skip_instance(rows: Sequence[Row], context: Context) -> Sequence[Row]:
     if not rest:
         raise JsspError("the file holds an instance, but no schedule")
     if sum(len(row.cells) for row in rest) == 2 * instance.operations:
-        return rows  # a row of four numbers for each operation
+        return rows  # The file has a row of four numbers for each operation.
     check_same_instance(ROW_PARSERS["pairs"](jobs, instance.machines), context)
     return rest
 
 
 def _sort_by_label(rows: Sequence[Row], context: Context) -> Sequence[Row]:
-    """Sort rows by their labels and drop those. Jobs label start times, machines label orders."""
+    """Sort the rows by their labels, and remove the labels.
+
+    Labels of jobs imply start times, and labels of machines imply machine orders.
+    """
     labelled = [row for row in rows if not looks_numeric(row.cells[0])]
     if not labelled or len(labelled) < len(rows) - 2:
         return rows
@@ -109,7 +122,9 @@ def _possible_bodies(rows: Sequence[Row], instance: Instance) -> Iterator[_Body]
     for has_header, makespan_at in product((False, True), (None, 0, -1)):
         body, makespan = rows, None
         if has_header:
-            if not rows or not (_is_size(rows[0], instance) or is_enumeration(rows[0].cells)):
+            if not rows or not (
+                _is_size_header(rows[0], instance) or is_enumeration(rows[0].cells)
+            ):
                 continue
             body = body[1:]
         if makespan_at is not None:
@@ -136,10 +151,11 @@ def _start_times(rows: Sequence[Row], cells: Column, context: Context) -> list[P
     if not is_by_job and len(rows) not in (1, instance.operations):
         return []
     if "job_orders" in layouts and not any(map(looks_numeric, cells.values)):
-        return []  # these are the names of jobs
+        return []  # These are the names of jobs.
     times = context.ticks(cells, "start time", locator_of(rows))
     found = {"by_operation": times} if "by_operation" in layouts else {}
-    if "by_machine" in layouts and (is_by_job or not found):  # a flat list only on request
+    # A flat list is read by machine only if that is the only layout left.
+    if "by_machine" in layouts and (is_by_job or not found):
         cell = instance.job.astype(np.int64) * instance.machines + instance.machine
         if instance.jobs * instance.machines == len(cell) == len(np.unique(cell)):
             found["by_machine"] = times[cell]
@@ -162,7 +178,7 @@ def _machine_orders(rows: Sequence[Row], cells: Column, context: Context) -> lis
             if UNKNOWN not in matches["job_orders"][-1]:
                 break
     if "operation_orders" in context.layouts:
-        with suppress(TypeError, OverflowError):  # cells that are not integers
+        with suppress(TypeError, OverflowError):  # Some cells may not be integers.
             numbers = cells.array(whole_number, np.int64)
             from_0_and_1 = [_on_machine(numbers - first, machine, instance) for first in (0, 1)]
             matches["operation_orders"] = from_0_and_1
@@ -171,7 +187,7 @@ def _machine_orders(rows: Sequence[Row], cells: Column, context: Context) -> lis
 
 
 def _on_machine(numbers: Indexes, machine: Indexes, instance: Instance) -> Indexes:
-    """Keep the first mention of each operation that its row's machine runs."""
+    """Return the operation numbers, with UNKNOWN for repeats and for those of other machines."""
     within = numbers.clip(0, instance.operations - 1)
     valid = np.flatnonzero((within == numbers) & (instance.machine[within] == machine))
     _, firsts = np.unique(numbers[valid], return_index=True)
@@ -225,7 +241,7 @@ def _sequence(rows: Sequence[Row], cells: Column, context: Context) -> list[Pars
         order = numbers - numbers.min() if keeps_routings else None
     if order is None:
         return []
-    # A matrix of jobs by machines has other meanings, which a list with line breaks has not.
+    # A jobs-by-machines matrix may mean something else, unlike a list with arbitrary line breaks.
     sizes = {len(rows), len(rows[0].cells)}
     is_matrix = 1 not in sizes and sizes <= {instance.jobs, instance.machines}
     times = earliest_starts(instance, [order[np.argsort(instance.machine[order], kind="stable")]])

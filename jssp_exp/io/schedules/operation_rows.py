@@ -1,4 +1,8 @@
-"""A schedule with a row for each operation, with or without a header."""
+"""Reads a schedule that has a row for each operation, with or without a header.
+
+A role is the meaning of a column: job, operation, machine, start, end or duration. Without a
+header, the usual column orders are tried, and those that agree best with the instance are kept.
+"""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -19,12 +23,13 @@ from jssp_exp.io.schedules.context import Context, ParsedSchedule
 from jssp_exp.io.schedules.labels import UNKNOWN, Indexes, match_in_order, match_names, matchings
 from jssp_exp.problem.schedule import InfeasibleSchedule, describe_operation, format_time
 
-# The column orders of files without a header, by the initials of the roles.
+# These are the column orders of files without a header, written as the initials of the roles.
 _COLUMN_ORDERS = (
     *("jos", "jms", "joms", "jose", "josd", "jods", "jmse", "jmsd", "jmds"),
     *("jomse", "jomsd", "jomds", "jomsde", "jomsed", "jomdse"),
 )
-_TUPLE_ORDERS = ("jms", "jsm", "jse", "jmse", "jmsd", "jmds")  # the job is implied by the position
+# In these orders, the job is not in the file, but is implied by the position.
+_TUPLE_ORDERS = ("jms", "jsm", "jse", "jmse", "jmsd", "jmds")
 _NAME_ROLES, _TIME_ROLES = SCHEDULE_ROLES[:3], SCHEDULE_ROLES[3:]
 
 
@@ -96,7 +101,7 @@ def parse_tuples(rows: Sequence[Row], context: Context) -> list[ParsedSchedule]:
         return []
     columns = [cells.take(np.arange(at, len(cells.codes), width)) for at in range(width)]
     if width == 2 and np.array_equal(columns[-1].array(whole_number, object), instance.duration):
-        orders = ["jsd"]  # with machines in front, this would be the instance itself
+        orders = ["jsd"]  # With machines in front, this would be the instance itself.
     else:
         orders = [order for order in _TUPLE_ORDERS if len(order) == width + 1]
     jobs, locate = Column(list(instance.job_names), instance.job), locator_of(rows)
@@ -107,13 +112,14 @@ def parse_tuples(rows: Sequence[Row], context: Context) -> list[ParsedSchedule]:
 
 
 class _OperationRows:
-    """Columns that can be parsed with several assignments of roles."""
+    """Parses the same columns under different assignments of roles."""
 
     def __init__(
         self, columns: Sequence[Column], locate: Locator, context: Context, is_ordered: bool = False
     ) -> None:
         self._columns, self._locate, self._instance = columns, locate, context.instance
-        self._context, self._is_ordered = context, is_ordered  # each job's rows in routing order
+        # With `is_ordered`, each job's rows are in the order of its operations.
+        self._context, self._is_ordered = context, is_ordered
         self._ticks = cache(lambda index, role: context.ticks(columns[index], role, locate))
         self._jobs, self._by_label = cache(self._match_jobs), cache(self._match_labels)
 
@@ -124,10 +130,12 @@ class _OperationRows:
         for order in orders:
             with suppress(JsspError):
                 found.append(self.parse({role_of[initial]: at for at, initial in enumerate(order)}))
-        fewest = min((wrong for _, wrong in found), default=0)
+        fewest = min((mismatches for _, mismatches in found), default=0)
         if fewest > self._instance.operations / 2:
             return []
-        return [parsed._replace(is_guessed=True) for parsed, wrong in found if wrong == fewest]
+        return [
+            parsed._replace(is_guessed=True) for parsed, mismatches in found if mismatches == fewest
+        ]
 
     def parse(self, roles: Mapping[str, int]) -> tuple[ParsedSchedule, int]:
         """Return the schedule, and the number of cells that disagree with the instance."""
@@ -135,9 +143,9 @@ class _OperationRows:
         times = {role: self._ticks(roles[role], role) for role in _TIME_ROLES if role in roles}
         layout, operation = self._match_operations(roles, times)
         counts = np.bincount(operation[operation != UNKNOWN], minlength=instance.operations)
-        if wrong := int((counts != 1).sum() + (operation == UNKNOWN).sum()):
+        if mismatches := int((counts != 1).sum() + (operation == UNKNOWN).sum()):
             error = self._count_error(operation, counts, roles)
-            return ParsedSchedule(layout, None, 0, error), wrong
+            return ParsedSchedule(layout, None, 0, error), mismatches
         duration = instance.duration[operation]
         start = times["start"] if "start" in times else times["end"] - duration
         causes = {}
@@ -146,13 +154,13 @@ class _OperationRows:
             differences = (one != machine for one in self._machines(roles["machine"]))
             is_wrong = min(differences, key=np.count_nonzero)
             if (row := first_true(is_wrong)) is not None:
-                wrong += int(is_wrong.sum())
+                mismatches += int(is_wrong.sum())
                 right = instance.machine_names[machine[row]]
                 stated = normalize(self._columns[roles["machine"]].cell(row))
                 causes[row] = f"runs on machine {right}, not on {stated}"
         for role, expected in (("duration", duration), ("end", start + duration)):
             if role in times and (row := first_true(times[role] != expected)) is not None:
-                wrong += int((times[role] != expected).sum())
+                mismatches += int((times[role] != expected).sum())
                 right, stated = (format_time(instance, one[row]) for one in (expected, times[role]))
                 causes[row] = f"has the {role} {right}, not {stated}"
         start_times = np.empty(instance.operations, np.int64)
@@ -163,7 +171,7 @@ class _OperationRows:
             name = describe_operation(instance, operation[row])
             cause = f"{self._locate(row)}: {name} {causes[row]}"
             parsed = parsed._replace(violation=InfeasibleSchedule(cause))
-        return parsed, wrong
+        return parsed, mismatches
 
     def _match_jobs(self, index: int) -> Indexes:
         column, instance = self._columns[index], self._instance
@@ -233,9 +241,9 @@ class _OperationRows:
             elif "machine" in cells:
                 lacks += f" on machine {cells['machine']}"
             return InfeasibleSchedule(f"{self._locate(row)}: job {cells['job']} has {lacks}")
-        if (twice := first_true(counts > 1)) is not None:
-            first, second = map(self._locate, np.flatnonzero(operation == twice)[:2].tolist())
-            name = describe_operation(self._instance, twice)
+        if (duplicate := first_true(counts > 1)) is not None:
+            first, second = map(self._locate, np.flatnonzero(operation == duplicate)[:2].tolist())
+            name = describe_operation(self._instance, duplicate)
             return InfeasibleSchedule(f"{second}: {name} is listed twice, first in {first}")
         name = describe_operation(self._instance, int(counts.argmin()))
         return InfeasibleSchedule(f"{name} is missing")

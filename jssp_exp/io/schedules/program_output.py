@@ -1,4 +1,4 @@
-"""Schedules within the printed output of a program."""
+"""Reads schedules from the printed output of a program."""
 
 import re
 
@@ -17,7 +17,7 @@ from jssp_exp.io.schedules.operation_rows import parse_table
 _HEADER = Row("the header", ["job", "operation", "machine", "start", "end"])
 _REPORT_HEADER = re.compile(r"^(job +operation +machine +start +end) *\n[- ]+\n", re.MULTILINE)
 _REPORT_CELL = re.compile(r"\S+(?: \S+)*")
-_MAX_TITLE = 5000  # characters
+_MAX_TITLE = 5000  # The header must be within this many characters.
 
 _TASK = r"job_?(\d+)_(?:task_?)?(\d+)"
 _INTERVAL = r"\[ *([-\d.]+) *, *([-\d.]+) *\]"
