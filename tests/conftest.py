@@ -1,5 +1,6 @@
 import gc
 import os
+import signal
 from contextlib import suppress
 
 import pytest
@@ -17,6 +18,8 @@ WORKER = os.environ.get("PYTEST_XDIST_WORKER")
 def pytest_configure(config):
     config.addinivalue_line("markers", "slow: left to `make test-slow`")
     quick_hydra.install()
+    # A shell starts background jobs with Ctrl-C ignored, and some tests press it.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def pytest_collection_finish():

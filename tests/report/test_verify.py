@@ -125,9 +125,9 @@ def test_what_could_not_be_checked_never_passes(records, verify, tmp_path):
 
 
 def test_no_file_is_read_needlessly(records, verify, tmp_path, monkeypatch):
-    read, read_file = [], locating.read_file
+    read, read_file = [], locating.read_instance_file
     monkeypatch.setattr(
-        locating, "read_file", lambda path, how: read.append(path.name) or read_file(path, how)
+        locating, "read_instance_file", lambda path: read.append(path.name) or read_file(path)
     )
     download = tmp_path / "download"
     write_instance(download / "a.txt", 1)
