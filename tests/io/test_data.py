@@ -109,3 +109,11 @@ def test_random_instances_are_stable_and_named_by_size_and_seed():
 def test_a_bad_random_spec_is_refused(spec, cause):
     with pytest.raises(JsspError, match=cause):
         load_instance(spec)
+
+
+def test_a_schedule_beside_an_instance_is_no_second_instance(caplog):
+    jobs = {"A": {"machines": [0, 1], "times": [3, 2]}, "B": {"machines": [1, 0], "times": [4, 1]}}
+    schedule = [{"job": "A", "machine": 0, "start": 0, "duration": 3}]
+    instance = load_instance({"plant": jobs, "schedule": schedule})
+    assert instance.routings == [[(0, 3), (1, 2)], [(1, 4), (0, 1)]]
+    assert "the key schedule" in caplog.text

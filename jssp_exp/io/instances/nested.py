@@ -107,10 +107,16 @@ def _read_flattened(data: Any, source: Source) -> list[ParsedInstance]:
     """Find the instances by their keys, or else by guessing matrices from their content."""
     for may_guess in (False, True):
         if found := list(_instances(data, find_items(data, source, may_guess), source)):
+            # A schedule lists operations too, so it counts only if the file has nothing else.
+            found = [one for one in found if not _is_schedule(one.path)] or found
             used = [path for one in found for path in one.used]
             warn_unused(data, used + _read_metadata(data, found, may_guess), source)
             return [one.parsed for one in found]
     return []
+
+
+def _is_schedule(path: KeyPath) -> bool:
+    return bool(path) and simplify(path[-1]) in ("schedule", "solution")
 
 
 def _instances(data: Any, items: dict[KeyPath, Item], source: Source) -> Iterator[_Found]:
