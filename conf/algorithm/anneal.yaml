@@ -12,4 +12,4 @@ solver:
   probing_share: 0.3  # the most of the budget for first seeking a schedule at the lower bound
   threads: null  # null: 1
   slices: null  # time windows annealed separately; a number or by_size; null: by_size with threads
-  spread: null  # of the random tolerances; a number from 1, or by_shape; null: 1
+  spread: null  # of the acceptance thresholds; a number from 1, or by_shape; null: 1

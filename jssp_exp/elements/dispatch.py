@@ -1,4 +1,9 @@
-"""Initial solutions for instances with stages, where the order of the jobs matters most."""
+"""Initial solutions from a randomized dispatching rule, for instances that resemble a flow shop.
+
+In such instances, some machines come early in most routings and others late. A machine's stage is
+the mean relative position, from 0 to 1, of its operations in their jobs. A job has a high slope
+index if most of its work is at late stages, and such jobs should start first.
+"""
 
 import math
 from dataclasses import dataclass
@@ -22,7 +27,7 @@ class Dispatch:
 
     Args:
         noise: The random perturbation of the slope index, in standard deviations.
-        progress_weight: How much an advanced job yields to one that lags behind, so that no job is
+        progress_weight: The priority given to jobs with few completed operations, so that no job is
             left to run alone at the end.
     """
 
@@ -41,7 +46,7 @@ class Dispatch:
         perturbation = (search.permutation(instance.jobs) / instance.jobs - 0.5) * math.sqrt(12)
         job_rank = _ranks(self.noise * perturbation - slope) / instance.jobs
         priorities = _ranks(job_rank[instance.job] + self.progress_weight * progress)
-        skip(search.stream, instance.operations)  # stored results depend on this offset
+        skip(search.stream, instance.operations)  # Stored results depend on skipping these draws.
         return non_delay_schedule(search, priorities)
 
 
@@ -60,7 +65,7 @@ def _slope_and_progress(search: Search) -> tuple[NDArray[np.float64], NDArray[np
 
 
 def progress_and_stage(instance: Instance) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return each operation's relative position in its job, and the mean of its machine."""
+    """Return each operation's relative position in its job, and the stage of its machine."""
     step = np.arange(instance.operations) - instance.first_operation[instance.job]
     progress = (step + 0.5) / np.diff(instance.first_operation)[instance.job]
     stage = np.bincount(instance.machine, progress) / np.bincount(instance.machine).clip(min=1)

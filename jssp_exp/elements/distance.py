@@ -1,4 +1,4 @@
-"""Distances between solutions (section 2.4 of the paper).
+"""The distances between solutions, after section 2.4 of Sels et al. (2011).
 
 Example:
     >>> import jssp_exp
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from jssp_exp.errors import JsspError
-from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.compiling import inline_kernel, kernel
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.kernels.machine_order import OTHER_INSTANCE
 from jssp_exp.search.built_in import built_in
@@ -79,7 +79,7 @@ def distances_to_rows(
     return True
 
 
-@helper
+@inline_kernel
 def _sum_of_differences(one: Ints, other: Ints) -> np.int64:
     if len(one) != len(other):
         raise JsspError(OTHER_INSTANCE)

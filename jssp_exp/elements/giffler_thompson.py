@@ -1,4 +1,8 @@
-"""Giffler and Thompson's (1960) construction of active schedules."""
+"""Giffler and Thompson's (1960) construction of active schedules.
+
+Each step finds the operation that can end first. The operations that could start on its machine
+before that time form the conflict set, and one of them is scheduled.
+"""
 
 from typing import Any, NamedTuple
 
@@ -7,22 +11,22 @@ from numpy.typing import NDArray
 
 from jssp_exp.kernels.compiling import bind, kernel
 from jssp_exp.kernels.decoding import Ints, Shop
-from jssp_exp.kernels.memory import raw
+from jssp_exp.kernels.memory import as_pointer
 from jssp_exp.kernels.queues import INFINITE, key_and_index, new_tournament_tree, set_key
-from jssp_exp.kernels.stream import Stream, below
+from jssp_exp.kernels.stream import Stream, randrange
 from jssp_exp.search.context import Search
 
 NO_PRIORITIES = np.empty((0, 0), np.int32)
-CHUNK_WORK = 20_000_000  # the most queue entries visited between two checks of the clock
+CHUNK_WORK = 20_000_000  # At most this many queue entries are visited between checks of the clock.
 
 
 class _State(NamedTuple):
     next_operation: Ints
     job_free: NDArray[np.int64]
     machine_free: NDArray[np.int64]
-    queue: Ints  # the jobs that wait at each machine
+    queue: Ints  # This lists the waiting jobs, machine by machine.
     queue_end: Ints
-    earliest_ends: NDArray[np.int64]  # a tournament tree of each machine's earliest completion
+    earliest_ends: NDArray[np.int64]  # This tournament tree holds each machine's earliest end.
     conflict_set: Ints
 
 
@@ -32,7 +36,7 @@ def active_schedule(search: Search, priorities: NDArray[np.int32] = NO_PRIORITIE
     Each conflict is won by the operation with the smallest value in a random row of `priorities`,
     or by a random operation if there are no rows.
     """
-    schedule, state = search.workspace(_builder)
+    schedule, state = search.workspace(_bind_kernel)
     size, step = search.shop.operations, max(1, CHUNK_WORK // search.shop.jobs)
     genes = np.empty(size, np.int32)
     for first in range(0, size, step):
@@ -47,7 +51,7 @@ def active_schedule(search: Search, priorities: NDArray[np.int32] = NO_PRIORITIE
     return genes
 
 
-def _builder(search: Search) -> tuple[Any, _State]:
+def _bind_kernel(search: Search) -> tuple[Any, _State]:
     shop = search.shop
     state = _State(
         np.empty(shop.jobs, np.int32),
@@ -73,7 +77,7 @@ def _schedule_operations(
     last: int,
 ) -> None:
     """Fill in the genes from `first` up to `last`."""
-    shop, state, stream = raw(shop), raw(state), raw(stream)
+    shop, state, stream = as_pointer(shop), as_pointer(state), as_pointer(stream)
     next_operation, job_free, machine_free, queue, queue_end, earliest_ends, conflict_set = state
 
     def end_of(job: int, machine: int) -> int:
@@ -102,12 +106,12 @@ def _schedule_operations(
             conflict_set[count] = slot
             count += starts_before | (end_of(job, machine) == earliest_end)
         if len(priorities) == 0:
-            winner = conflict_set[below(stream, count)]
+            winner = conflict_set[randrange(stream, count)]
         else:
-            row, winner = below(stream, len(priorities)), conflict_set[0]
+            row, winner = randrange(stream, len(priorities)), conflict_set[0]
             for index in range(1, count):
-                contender = next_operation[queue[conflict_set[index]]]
-                if priorities[row, contender] < priorities[row, next_operation[queue[winner]]]:
+                candidate = next_operation[queue[conflict_set[index]]]
+                if priorities[row, candidate] < priorities[row, next_operation[queue[winner]]]:
                     winner = conflict_set[index]
         job = genes[position] = queue[winner]
         queue_end[machine] -= 1

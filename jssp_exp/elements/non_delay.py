@@ -1,4 +1,8 @@
-"""Non-delay schedule generation from a priority for each operation, in O(n log n) time."""
+"""Builds a non-delay schedule from a priority for each operation, in O(n log n) time.
+
+This is a discrete-event simulation. Each machine has a heap of arriving jobs, by time, and one of
+waiting jobs, by priority. A tournament tree finds the machine that starts next.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,7 +10,7 @@ from numpy.typing import ArrayLike
 from jssp_exp.errors import JsspError
 from jssp_exp.kernels.compiling import kernel
 from jssp_exp.kernels.decoding import Ints, Shop
-from jssp_exp.kernels.memory import offset, raw
+from jssp_exp.kernels.memory import as_pointer, offset
 from jssp_exp.kernels.queues import (
     INFINITE,
     entry,
@@ -57,11 +61,11 @@ def _dispatch(
             start = max(
                 free[machine], key_and_index(arriving_heaps[shop.machine_offset[machine]])[0]
             )
-        set_key(raw(next_starts), shop.machines, machine, start)
+        set_key(as_pointer(next_starts), shop.machines, machine, start)
 
     def release(rank: int, arrival: int) -> None:
         machine = shop.machine[next_operation[rank]]
-        heap = offset(raw(arriving_heaps), shop.machine_offset[machine])
+        heap = offset(as_pointer(arriving_heaps), shop.machine_offset[machine])
         push(heap, arriving[machine], entry(arrival, rank))
         arriving[machine] += 1
         update_next_start(machine)
@@ -71,8 +75,8 @@ def _dispatch(
     genes = np.empty(shop.operations, np.int32)
     for position in range(shop.operations):
         now, machine = key_and_index(next_starts[1])
-        arriving_heap = offset(raw(arriving_heaps), shop.machine_offset[machine])
-        waiting_heap = offset(raw(waiting_heaps), shop.machine_offset[machine])
+        arriving_heap = offset(as_pointer(arriving_heaps), shop.machine_offset[machine])
+        waiting_heap = offset(as_pointer(waiting_heaps), shop.machine_offset[machine])
         while arriving[machine] and key_and_index(arriving_heap[0])[0] <= now:
             arrival, rank = key_and_index(pop(arriving_heap, arriving[machine]))
             priority = arrival if first_come else priorities[next_operation[rank]]

@@ -1,4 +1,7 @@
-"""The default sizes of the memetic algorithm, which docs/explanation/method.md explains."""
+"""Derives the default patience, population size and tabu tenures from the instance and budget.
+
+The formulas are empirical. docs/explanation/method.md says on which instances they were fitted.
+"""
 
 import math
 
@@ -18,6 +21,7 @@ def expected_iterations(search: Search) -> float:
 
 
 def default_patience(search: Search) -> int:
+    """Return the number of iterations without an improvement after which tabu search stops."""
     return _clamp(4.5 * math.sqrt(expected_iterations(search)), 100, 100_000)
 
 

@@ -1,1 +1,1 @@
-"""The basis of all numba kernels: compilation, raw pointers, random numbers and decoding."""
+"""Shared code for kernels, the functions that numba compiles: pointers, decoding and more."""

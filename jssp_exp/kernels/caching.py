@@ -41,13 +41,15 @@ def uses_our_cache(dispatcher: Any) -> bool:
 class _Locator(UserProvidedCacheLocator):
     def __init__(self, function: Any, file: str, folder: Path, users_version: str) -> None:
         super().__init__(function, file)
-        self.folder, self._is_users = folder, bool(users_version)
-        # Our own folder is named after all our sources, so equal checkouts can share it.
-        own = ("users", users_version, self.get_suitable_cache_subpath(file))
-        self._cache_path = str(folder.joinpath(*(own if users_version else [function.__module__])))
+        self.folder, self._is_user_code = folder, bool(users_version)
+        # The package's folder name is a hash of its sources, so identical checkouts can share it.
+        subfolder = ("users", users_version, self.get_suitable_cache_subpath(file))
+        self._cache_path = str(
+            folder.joinpath(*(subfolder if users_version else [function.__module__]))
+        )
 
     def get_source_stamp(self) -> Any:
-        return super().get_source_stamp() if self._is_users else None
+        return super().get_source_stamp() if self._is_user_code else None
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator | None":
@@ -62,7 +64,7 @@ def _is_ours(cache: Any) -> bool:
 def _load(cache: Any, signature: Any, context: Any) -> Any:
     try:
         return _original_load(cache, signature, context)
-    except Exception:  # unpickling a truncated file can raise any exception
+    except Exception:  # Unpickling a truncated file can raise any exception.
         if not _is_ours(cache):
             raise
     _flush(cache)
@@ -77,7 +79,7 @@ def _flush(cache: Any) -> None:
 def _save(cache: Any, signature: Any, compiled: Any) -> None:
     try:
         _original_save(cache, signature, compiled)
-    except Exception:  # a damaged index that `_load` could not replace raises here again
+    except Exception:  # A damaged index that `_load` could not replace raises here again.
         if not _is_ours(cache):
             raise
         _warn_unwritable(cache._impl.locator.folder.parent)

@@ -1,4 +1,8 @@
-"""The decorators for kernels, their cache on disk, and a clock that excludes compile time."""
+"""Decorators that compile functions with numba, and a clock that excludes compile time.
+
+A `kernel` is called from Python and cached on disk. An `inline_kernel` is called only from other
+kernels, and is compiled as a part of them.
+"""
 
 import hashlib
 import os
@@ -19,7 +23,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.kernels.caching import caching_in
 from jssp_exp.resources import PACKAGE, user_path
 
-_LAYERS = ("kernels", "elements", "solvers")
+_PACKAGES = ("kernels", "elements", "solvers")
 
 
 def kernel(function: Callable[..., Any], nogil: bool = False) -> Any:
@@ -28,13 +32,13 @@ def kernel(function: Callable[..., Any], nogil: bool = False) -> Any:
     Call it with one set of argument types only: when two processes add different signatures
     to numba's cache at once, its index can point to the wrong one.
     """
-    is_ours = str(function.__module__).startswith(tuple(f"jssp_exp.{one}." for one in _LAYERS))
+    is_ours = str(function.__module__).startswith(tuple(f"jssp_exp.{one}." for one in _PACKAGES))
     with caching_in(_cache_folder(), "" if is_ours else "any"):
         return numba.njit(cache=True, error_model="numpy", nogil=nogil)(function)
 
 
 def nogil_kernel(function: Callable[..., Any]) -> Any:
-    """Compile a kernel that releases the GIL. For a short one, taking it back costs too much."""
+    """Compile a kernel that releases the GIL, which is worth its cost only for long calls."""
     return kernel(function, nogil=True)
 
 
@@ -43,7 +47,7 @@ def users_cache(version: str) -> AbstractContextManager[None]:
     return caching_in(_cache_folder(), version) if version else nullcontext()
 
 
-def helper(function: Callable[..., Any]) -> Any:
+def inline_kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call, and inline it into its callers."""
     no_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return numba.njit(forceinline=True, error_model="numpy", **no_wrappers)(function)
@@ -72,13 +76,13 @@ def require_jit() -> None:
 def _cache_folder() -> Path:
     """Return a writable folder whose name is a hash of all kernel sources and the processor.
 
-    Numba alone would miss an edit to a helper in another file, and the nodes of a cluster would
-    share one index.
+    Numba alone would miss an edit to an inlined function in another file, and the nodes of a
+    cluster would share one index.
     """
     digest = hashlib.sha256(llvmlite.binding.get_host_cpu_features().flatten().encode())
     digest.update(f"{llvmlite.binding.get_host_cpu_name()} {numba.__version__}".encode())
-    for layer in _LAYERS:
-        for source in sorted((PACKAGE / layer).rglob("*.py")):
+    for package in _PACKAGES:
+        for source in sorted((PACKAGE / package).rglob("*.py")):
             digest.update(source.read_bytes())
     home_cache = os.environ.get("XDG_CACHE_HOME") or user_path("~/.cache")
     for root in filter(None, (numba.config.CACHE_DIR, home_cache)):
@@ -96,7 +100,7 @@ class _CompileTimer(event.Listener):
     """Adds up the time that any thread spends compiling or loading from numba's cache."""
 
     def __init__(self) -> None:
-        # Total seconds, nesting depth and start time, in one tuple so that readers need no lock.
+        # One tuple holds total seconds, nesting depth and start time, so that readers need no lock.
         self.state = 0.0, 0, 0.0
         self._lock = threading.Lock()
 

@@ -1,4 +1,7 @@
-"""A solution's critical path and machine orders, and the conversion of orders to genes."""
+"""Finds a solution's critical path and machine orders, and converts machine orders to genes.
+
+`positions` holds each operation's index in the concatenated machine orders.
+"""
 
 import numpy as np
 
@@ -41,7 +44,10 @@ def critical_path(shop: Shop, positions: Ints, start_times: Ints) -> Ints:
 
 @kernel
 def genes_of_orders(shop: Shop, job: Ints, by_machine: Ints, genes: Ints) -> int:
-    """Fill in the genes and return 0, or return MISPLACED or CYCLE for invalid orders."""
+    """Fill in the genes by a topological sort of the machine orders, and return 0.
+
+    Return MISPLACED if an operation is missing or on the wrong machine, and CYCLE for a cycle.
+    """
     is_listed = np.zeros(shop.operations, np.bool_)
     for machine in range(shop.machines):
         first, stop = shop.machine_offset[machine], shop.machine_offset[machine + 1]

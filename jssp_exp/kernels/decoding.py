@@ -1,5 +1,6 @@
-"""An instance as plain arrays, and the decoding of chromosomes.
+"""Holds an instance as plain arrays, and decodes chromosomes into schedules.
 
+A chromosome lists each job once for each of its operations, which are scheduled in that order.
 Kernels do not check array bounds, and a user's code can replace a solution's genes. So every kernel
 that reads a chromosome checks the genes as it reads them.
 """
@@ -10,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from jssp_exp.errors import JsspError
-from jssp_exp.kernels.compiling import helper, kernel
-from jssp_exp.kernels.memory import raw
+from jssp_exp.kernels.compiling import inline_kernel, kernel
+from jssp_exp.kernels.memory import as_pointer
 from jssp_exp.problem.instance import Instance
 
 Ints: TypeAlias = NDArray[np.int32]
@@ -24,7 +25,7 @@ INVALID_GENES = (
 
 
 class Shop(NamedTuple):
-    """An instance in the form that kernels take."""
+    """The sizes and arrays of an `Instance`, as a named tuple that numba can take."""
 
     jobs: int
     machines: int
@@ -32,7 +33,7 @@ class Shop(NamedTuple):
     machine: Ints
     duration: Ints
     first_operation: Ints
-    machine_offset: Ints  # where each machine begins in a list of operations grouped by machine
+    machine_offset: Ints  # Each machine begins at this index in the concatenated machine orders.
 
 
 def shop_of(instance: Instance) -> Shop:
@@ -47,7 +48,7 @@ def as_genes(shop: Shop, genes: ArrayLike) -> Ints:
     """Return a solution's genes with the length and memory layout that kernels expect."""
     array = np.asarray(genes)
     if array.dtype is not GENE and array.dtype.kind in "iu":
-        array = array.astype(np.int64).clip(-1, shop.jobs).astype(GENE)  # so that nothing wraps
+        array = array.astype(np.int64).clip(-1, shop.jobs).astype(GENE)  # Clipping avoids overflow.
     if array.dtype is not GENE or array.shape != (shop.operations,):
         raise JsspError(INVALID_GENES)
     return np.ascontiguousarray(array)
@@ -56,7 +57,7 @@ def as_genes(shop: Shop, genes: ArrayLike) -> Ints:
 @kernel
 def decode(checked_shop: Shop, genes: Ints, start_times: Ints) -> int:
     """Fill in the semi-active schedule and return its makespan, or INVALID for invalid genes."""
-    shop = raw(checked_shop)
+    shop = as_pointer(checked_shop)
     if len(genes) != shop.operations:
         return INVALID
     next_operation = checked_shop.first_operation.copy()
@@ -75,7 +76,7 @@ def decode(checked_shop: Shop, genes: Ints, start_times: Ints) -> int:
     return job_free.max()
 
 
-@helper
+@inline_kernel
 def operations_of(shop: Any, genes: Ints) -> Ints:
     """Return the operation of each gene. A job's k-th gene stands for its k-th operation.
 
@@ -94,7 +95,7 @@ def operations_of(shop: Any, genes: Ints) -> Ints:
     return operations
 
 
-@helper
+@inline_kernel
 def positions_of(shop: Shop, genes: Ints) -> Ints:
     """Return the position of each operation's gene."""
     positions = np.empty(len(genes), np.int32)

@@ -1,4 +1,4 @@
-"""Seeding the global random generators: Python's, NumPy's, and numba's copies of both."""
+"""Seeds the global random generators: Python's, NumPy's, and numba's copies of both."""
 
 import hashlib
 import random

@@ -1,4 +1,7 @@
-"""SIMD arithmetic on rows of LANES numbers. LLVM picks the processor's vector instructions."""
+"""SIMD arithmetic for kernels. A row is a pointer to LANES integers that form one vector.
+
+Each numba intrinsic here returns its type signature and a function that generates its LLVM code.
+"""
 
 from typing import Any
 
@@ -20,8 +23,8 @@ def aligned_zeros(count: int, dtype: DTypeLike = np.int32) -> NDArray[Any]:
     return padded[skip : skip + count]
 
 
-def _as_vector(builder: Any, row: Any, kind: Any) -> Any:
-    vector = ir.VectorType(ir.IntType(kind.bitwidth), LANES)
+def _as_vector(builder: Any, row: Any, item_type: Any) -> Any:
+    vector = ir.VectorType(ir.IntType(item_type.bitwidth), LANES)
     return builder.bitcast(row, vector.as_pointer())
 
 
@@ -69,9 +72,9 @@ def subtract_in_range(typing_context: Any, row: Any, low: Any, high: Any, amount
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = _as_vector(builder, arguments[0], row.dtype)
         numbers = builder.load(address, align=1)
-        least, most, less = (_broadcast(builder, one, numbers.type) for one in arguments[1:])
-        inside = builder.icmp_unsigned("<=", builder.sub(numbers, least), builder.sub(most, least))
-        builder.store(builder.select(inside, builder.sub(numbers, less), numbers), address, align=1)
+        lows, highs, step = (_broadcast(builder, one, numbers.type) for one in arguments[1:])
+        inside = builder.icmp_unsigned("<=", builder.sub(numbers, lows), builder.sub(highs, lows))
+        builder.store(builder.select(inside, builder.sub(numbers, step), numbers), address, align=1)
         return context.get_dummy_value()
 
     return types.none(row, row.dtype, row.dtype, row.dtype), generate

@@ -1,9 +1,9 @@
-"""The order of operations on their machines, and how two such orders differ."""
+"""Computes the order of operations on their machines, and the distance between two such orders."""
 
 import numpy as np
 
 from jssp_exp.errors import JsspError
-from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.compiling import inline_kernel, kernel
 from jssp_exp.kernels.decoding import Ints, Shop, operations_of
 
 OTHER_INSTANCE = "a distance needs two solutions of the same instance"
@@ -11,7 +11,7 @@ OTHER_INSTANCE = "a distance needs two solutions of the same instance"
 
 @kernel
 def machine_positions_of(shop: Shop, genes: Ints) -> Ints:
-    """Return each operation's index in a list of all, machine by machine in processing order."""
+    """Return each operation's index in the concatenated machine orders."""
     next_position = shop.machine_offset.copy()
     positions = np.empty(len(genes), np.int32)
     for operation in operations_of(shop, genes):
@@ -36,7 +36,7 @@ def reversed_pair_fraction(machine_offset: Ints, positions: Ints, other_position
     return reversed_pairs / max(pairs, 1)
 
 
-@helper
+@inline_kernel
 def _inversions(positions: Ints, first: int) -> int:
     """Count the pairs out of order with a Fenwick tree, in n log n steps."""
     seen = np.zeros(len(positions) + 1, np.int32)

@@ -1,8 +1,10 @@
-"""Raw pointers for hot loops.
+"""Raw pointers for the inner loops of kernels.
 
-Numba tests every array index for a negative sign and counts references to arrays that pass
-between functions. A pointer is indexed like an array and costs neither. It keeps nothing alive,
-so take pointers only to a kernel's arguments.
+Numba tests every array index for a negative sign, and counts references to arrays that pass between
+functions. A pointer is indexed like an array and avoids both costs. It does not stop its array from
+being freed, so take pointers only to a kernel's arguments.
+
+Each numba intrinsic here returns its type signature and a function that generates its LLVM code.
 """
 
 from typing import Any, TypeAlias
@@ -16,28 +18,28 @@ Pointer: TypeAlias = Any
 
 
 @intrinsic
-def raw(typing_context: Any, value: Any) -> Any:
+def as_pointer(typing_context: Any, value: Any) -> Any:
     """Return a pointer to an array, or a named tuple with pointers in place of its arrays."""
 
-    def raw_type(kind: Any) -> Any:
-        return types.CPointer(kind.dtype) if isinstance(kind, types.Array) else kind
+    def pointer_type(type_: Any) -> Any:
+        return types.CPointer(type_.dtype) if isinstance(type_, types.Array) else type_
 
     is_tuple = isinstance(value, types.BaseTuple)
     result = (
-        types.BaseTuple.from_types([raw_type(kind) for kind in value], value.instance_class)
+        types.BaseTuple.from_types([pointer_type(type_) for type_ in value], value.instance_class)
         if is_tuple
-        else raw_type(value)
+        else pointer_type(value)
     )
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        def raw_value(kind: Any, item: Any) -> Any:
-            if isinstance(kind, types.Array):
-                return context.make_array(kind)(context, builder, item).data
+        def pointer_value(type_: Any, item: Any) -> Any:
+            if isinstance(type_, types.Array):
+                return context.make_array(type_)(context, builder, item).data
             return item
 
         if not is_tuple:
-            return raw_value(value, arguments[0])
-        items = map(raw_value, value, cgutils.unpack_tuple(builder, arguments[0]))
+            return pointer_value(value, arguments[0])
+        items = map(pointer_value, value, cgutils.unpack_tuple(builder, arguments[0]))
         return context.make_tuple(builder, result, list(items))
 
     return result(value), generate
@@ -70,10 +72,10 @@ def prefetch(typing_context: Any, pointer: Any) -> Any:
     """Prefetch memory that will soon be written. Any address is allowed."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        address, number = builder.bitcast(arguments[0], cgutils.voidptr_t), cgutils.int32_t
-        kind = ir.FunctionType(ir.VoidType(), [address.type, number, number, number])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for_writing, into_all_caches, as_data = number(1), number(3), number(1)
+        address, int32 = builder.bitcast(arguments[0], cgutils.voidptr_t), cgutils.int32_t
+        function_type = ir.FunctionType(ir.VoidType(), [address.type, int32, int32, int32])
+        function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
+        for_writing, into_all_caches, as_data = int32(1), int32(3), int32(1)
         builder.call(function, [address, for_writing, into_all_caches, as_data])
         return context.get_dummy_value()
 

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.compiling import inline_kernel, kernel
 
-Stream: TypeAlias = NDArray[np.uint64]  # one word of state
+Stream: TypeAlias = NDArray[np.uint64]  # The generator's state is one 64-bit word in an array.
 _STEP = 0x9E3779B97F4A7C15
 
 
@@ -19,7 +19,7 @@ def skip(stream: Stream, draws: int) -> None:
     stream[0] = (int(stream[0]) + draws * _STEP) % 2**64
 
 
-@helper
+@inline_kernel
 def _next_word(stream: Stream) -> np.uint64:
     word = stream[0] + np.uint64(_STEP)
     stream[0] = word
@@ -28,39 +28,39 @@ def _next_word(stream: Stream) -> np.uint64:
     return word ^ (word >> np.uint64(31))
 
 
-@helper
+@inline_kernel
 def undo_draw(stream: Stream) -> None:
     """Undo the last draw."""
     stream[0] -= np.uint64(_STEP)
 
 
-@helper
+@inline_kernel
 def _scaled(half_word: np.uint64, count: int) -> np.int64:
     return np.int64((half_word * np.uint64(count)) >> np.uint64(32))
 
 
-@helper
-def below(stream: Stream, count: int) -> np.int64:
+@inline_kernel
+def randrange(stream: Stream, count: int) -> np.int64:
     """Draw an integer from 0 to `count - 1`."""
     return _scaled(_next_word(stream) >> np.uint64(32), count)
 
 
-@helper
-def two_below(stream: Stream, count: int) -> tuple[np.int64, np.int64]:
+@inline_kernel
+def randrange_pair(stream: Stream, count: int) -> tuple[np.int64, np.int64]:
     """Draw two independent integers from 0 to `count - 1`, from one random word."""
     word = _next_word(stream)
     return _scaled(word >> np.uint64(32), count), _scaled(word & np.uint64(0xFFFFFFFF), count)
 
 
-@helper
+@inline_kernel
 def uniform(stream: Stream) -> np.float64:
     return np.float64(_next_word(stream) >> np.uint64(11)) / 2.0**53
 
 
-@helper
+@inline_kernel
 def shuffle(stream: Stream, items: NDArray[np.int32]) -> None:
     for last in range(len(items) - 1, 0, -1):
-        other = below(stream, last + 1)
+        other = randrange(stream, last + 1)
         items[last], items[other] = items[other], items[last]
 
 
@@ -76,6 +76,6 @@ def draw_permutation(stream: Stream, count: int) -> NDArray[np.int32]:
     return items
 
 
-@helper
+@inline_kernel
 def random_bits(stream: Stream) -> np.int64:
     return np.int64(_next_word(stream))

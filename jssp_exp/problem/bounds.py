@@ -31,22 +31,22 @@ def one_machine_bound(
     machines, heads, tails = machine[order].astype(np.int64), heads[order], tails[order]
     durations = duration[order].astype(np.int64)
 
-    # Processing in order of arrival splits each machine into independent busy periods, and gives
-    # an upper bound for each. So most periods can be skipped.
+    # Processing in order of arrival splits each machine into independent busy periods, and gives an
+    # upper bound for each. A period whose upper bound cannot raise the result is skipped.
     work_before = np.cumsum(durations) - durations
     separation = machines << 33
     starts = np.maximum.accumulate(heads - work_before + separation) - separation + work_before
-    firsts = np.flatnonzero(
+    period_starts = np.flatnonzero(
         np.append(True, _starts_busy_period(machines, heads, starts + durations))
     )
-    upper_bounds = np.maximum.reduceat(starts + durations + tails, firsts)
-    stops = np.append(firsts[1:], len(order))
+    upper_bounds = np.maximum.reduceat(starts + durations + tails, period_starts)
+    period_stops = np.append(period_starts[1:], len(order))
 
     bound = int(job_lengths.max())
     for period in np.argsort(-upper_bounds):
         if upper_bounds[period] <= bound:
             break
-        period_range = slice(firsts[period], stops[period])
+        period_range = slice(period_starts[period], period_stops[period])
         bound = max(
             bound,
             _jackson_makespan(heads[period_range], durations[period_range], tails[period_range]),
@@ -61,7 +61,7 @@ def _starts_busy_period(machines: Times, heads: Times, ends: Times) -> NDArray[n
 
 def _jackson_makespan(heads: Times, durations: Times, tails: Times) -> int:
     """Return the makespan of Jackson's preemptive schedule, for operations sorted by head."""
-    # One number for each waiting operation is faster than a tuple: -tail, then the work left.
+    # A heap entry packs -tail and the remaining work into one integer, for speed.
     keys = ((-tails << 32) + durations).tolist()
     next_arrivals = [*heads[1:].tolist(), 2**62]
     waiting: list[int] = []

@@ -1,4 +1,4 @@
-"""The published instances: the bundled ones by name, family or set, and all known bounds."""
+"""Loads the benchmark instances that come with the package, and looks up published bounds."""
 
 import csv
 import re
@@ -83,7 +83,7 @@ def with_known_bounds(instance: Instance) -> Instance:
             best_known=int(row["best_known"]),
             published_bound=int(row["lower_bound"]),
         )
-        vars(known)["fingerprint"] = instance.fingerprint  # slow to compute again at this size
+        vars(known)["fingerprint"] = instance.fingerprint  # It is slow to compute again.
         return known
     size = str(instance.jobs), str(instance.machines)
     same_size = [name for name, row in bounds().items() if (row["jobs"], row["machines"]) == size]
@@ -101,6 +101,7 @@ def with_known_bounds(instance: Instance) -> Instance:
 
 
 def _canonical_routings(instance: Instance) -> list[Routing]:
+    """Return the routings with the jobs sorted and the machines numbered by first use."""
     routings = sorted(instance.routings, key=lambda routing: [time for _, time in routing])
     renamed: dict[int, int] = {}
     return [[(renamed.setdefault(m, len(renamed)), time) for m, time in job] for job in routings]

@@ -29,10 +29,10 @@ def taillard(name: str, jobs: int, machines: int, time_seed: int, machine_seed: 
     durations = 1 + (_uniform(time_seed, count) * _MAX_DURATION).astype(np.int64)
     # This is a Fisher-Yates shuffle of each job's machines.
     steps = np.tile(np.arange(machines), jobs)
-    ahead = (_uniform(machine_seed, count) * (machines - steps)).astype(np.int64)
+    distances = (_uniform(machine_seed, count) * (machines - steps)).astype(np.int64)
     routes = steps.tolist()
-    for at, distance in enumerate(ahead.tolist()):
-        routes[at], routes[at + distance] = routes[at + distance], routes[at]
+    for index, distance in enumerate(distances.tolist()):
+        routes[index], routes[index + distance] = routes[index + distance], routes[index]
     return Instance.from_arrays(name, routes, durations, np.full(jobs, machines))
 
 

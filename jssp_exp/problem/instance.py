@@ -26,7 +26,7 @@ class Instance:
     """A job shop instance, as `load_instance` returns it. Its arrays are read-only.
 
     Jobs and machines are numbered from 0. Operations are numbered job by job, in routing order.
-    Times are whole numbers of ticks.
+    Times are whole numbers of ticks, the smallest time step of the instance.
 
     Attributes:
         name: The name under which its runs are stored.
@@ -145,7 +145,7 @@ class Instance:
 
     @cached_property
     def plain_bound(self) -> int:
-        """The best of the published bound, the longest job and the busiest machine.
+        """The trivial lower bound (longest job or busiest machine), or the published one if higher.
 
         Seeded searches and tuners' scores depend on it, so a tighter bound must not replace it.
         """
@@ -187,6 +187,7 @@ def check_size(count: int, what: str = "operations") -> None:
 
 
 def numbered(count: int, first: int = 0) -> tuple[str, ...]:
+    """Return consecutive numbers as the default names of jobs or machines."""
     return tuple(map(str, range(first, first + count)))
 
 

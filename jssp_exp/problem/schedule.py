@@ -1,4 +1,4 @@
-"""Checking and converting schedules. The checker shares no code with the search's decoder."""
+"""Checks and converts schedules. The checker shares no code with the search's decoder."""
 
 from collections.abc import Sequence
 
@@ -81,11 +81,11 @@ def earliest_starts(instance: Instance, orders: Sequence[ArrayLike]) -> NDArray[
     successors = np.full((2, count), -1)
     for following, (earlier, later) in zip(successors, arcs, strict=True):
         following[earlier] = later
-    waits_for = np.bincount(successors[successors >= 0], minlength=count)
-    ready = np.flatnonzero(waits_for == 0).tolist()
+    in_degree = np.bincount(successors[successors >= 0], minlength=count)
+    ready = np.flatnonzero(in_degree == 0).tolist()
     # Memoryviews are indexed almost as fast as lists, and need no object for each item.
     start = np.zeros(count, np.int64)
-    starts, waiting, duration = start.data, waits_for.data, instance.duration.data
+    starts, waiting, duration = start.data, in_degree.data, instance.duration.data
     in_job, on_machine = successors[0].data, successors[1].data
     while ready:
         operation = ready.pop()
@@ -97,8 +97,8 @@ def earliest_starts(instance: Instance, orders: Sequence[ArrayLike]) -> NDArray[
                 waiting[after] -= 1
                 if not waiting[after]:
                     ready.append(after)
-    if waits_for.any():
-        raise _cycle_error(instance, arcs, waits_for > 0)
+    if in_degree.any():
+        raise _cycle_error(instance, arcs, in_degree > 0)
     return start
 
 
@@ -108,14 +108,14 @@ def _cycle_error(
     is_blocked: NDArray[np.bool_],
 ) -> InfeasibleSchedule:
     """Describe a cycle, found by following blocked predecessors until one repeats."""
-    awaited = np.full(instance.operations, -1)
+    blocked_predecessor = np.full(instance.operations, -1)
     for earlier, later in reversed(arcs):
-        awaited[later[is_blocked[earlier]]] = earlier[is_blocked[earlier]]
+        blocked_predecessor[later[is_blocked[earlier]]] = earlier[is_blocked[earlier]]
     seen: dict[int, int] = {}
     operation = int(is_blocked.argmax())
     while operation not in seen:
         seen[operation] = len(seen)
-        operation = int(awaited[operation])
+        operation = int(blocked_predecessor[operation])
     cycle = list(seen)[seen[operation] :]
     steps = [
         f"{describe_operation(instance, one)} on machine "

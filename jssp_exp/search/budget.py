@@ -15,9 +15,8 @@ class Budget:
 
     def __post_init__(self) -> None:
         if isinstance(self.evaluations, float) and self.evaluations.is_integer():
-            object.__setattr__(
-                self, "evaluations", int(self.evaluations)
-            )  # written as 1e7, for example
+            # YAML reads 1e7 as a float.
+            object.__setattr__(self, "evaluations", int(self.evaluations))
         checks.optional_whole("budget.evaluations", self.evaluations, 1)
         checks.flag("budget.stop_at_bound", self.stop_at_bound)
         if self.seconds is not None:

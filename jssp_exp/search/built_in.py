@@ -7,7 +7,10 @@ BUILT_IN_CLASSES: set[type] = set()
 
 
 def built_in(cls: Class) -> Class:
-    """Exempt a class and its bases, but not its subclasses, from the checks of their output."""
+    """Mark a class and its bases as built in, so that their output is not checked during a run.
+
+    A user's subclass is still checked.
+    """
     BUILT_IN_CLASSES.update(cls.__mro__)
     return cls
 

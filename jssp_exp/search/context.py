@@ -1,4 +1,9 @@
-"""The context of a run: its instance, random numbers, evaluation function and budget."""
+"""The context of a run: its instance, random numbers, evaluation function and budget.
+
+Four methods keep a solution if it is the best so far. `evaluate` takes a chromosome and `submit`
+takes start times; both count one evaluation, and end the run when the budget is spent. `adopt` (a
+chromosome) and `record` (start times) do neither, and leave the counting to their caller.
+"""
 
 import hashlib
 import math
@@ -28,7 +33,7 @@ UNLIMITED = 2**62
 
 
 class BudgetSpent(BaseException):
-    """Ends a run. It is a `BaseException` so that `except Exception` in an element misses it."""
+    """Ends a run. It is a `BaseException`, so that `except Exception` does not catch it."""
 
 
 class InvalidChromosome(JsspError):
@@ -90,7 +95,7 @@ class Search:
         self.best_start_times: Ints | None = None
         self.outcome = Outcome(instance.lower_bound)
         self.threads = 1
-        self.worker_contexts: list[Search] = []  # they may hold a better schedule than this one
+        self.worker_contexts: list[Search] = []  # These may hold a better schedule than this one.
         self._workspaces: dict[Hashable, Any] = {}
         self._decode = bind(decode, self.shop, like=(instance.job, self.shop.duration))
         self._began = clock()
@@ -151,6 +156,7 @@ class Search:
         return self.budget.stop_at_bound and makespan <= self.instance.lower_bound
 
     def stop_if_spent(self) -> None:
+        """End the run, by raising `BudgetSpent`, if a stopping criterion is met."""
         if self.stop_reason:
             raise BudgetSpent
 
@@ -161,7 +167,7 @@ class Search:
             genes: Each job's number, once for each of its operations. The array is copied.
 
         Returns:
-            The solution. The run keeps the best one by itself.
+            The solution. The run records the best one automatically.
         """
         self.stop_if_spent()
         self.evaluations += 1
@@ -194,7 +200,7 @@ class Search:
         self.evaluations += int(evaluations)
 
     def adopt(self, genes: ArrayLike, evaluations_ago: int = 0) -> Solution:
-        """Decode a chromosome whose evaluation is already counted, and keep it if it is best."""
+        """Decode a chromosome and keep it if it is the best, without counting an evaluation."""
         solution = self.decode(genes)
         if solution.makespan < self.best_makespan:
             self._set_best(solution.start_times, solution.makespan, evaluations_ago)
@@ -219,7 +225,7 @@ class Search:
         return self.decode(genes_of_schedule(self.instance, checked))
 
     def record(self, start_times: ArrayLike) -> Ints:
-        """Check a schedule, and keep it if it is the best. This never ends the run."""
+        """Check start times and keep them if they are the best, without counting an evaluation."""
         checked = as_start_times(self.instance, start_times)
         makespan = int((checked + self.instance.duration).max())
         check_schedule(self.instance, checked)
@@ -235,7 +241,7 @@ class Search:
         """Check and decode a copy of the genes, without counting or recording the solution."""
         try:
             given = np.asarray(genes)
-        except ValueError:  # ragged
+        except ValueError:  # The rows have unequal lengths.
             given = np.empty(())
         is_int32 = given.dtype is GENE
         if given.ndim != 1 or not (is_int32 or given.dtype.kind in "iu"):
@@ -305,7 +311,7 @@ class Search:
         return self.elements.distance.between(one, other, self)
 
     def genes_from(self, group: str, element: object, method: Any, argument: object) -> Ints:
-        """Return the chromosome `method(argument, self)`. An invalid one names the element."""
+        """Return the chromosome `method(argument, self)`, or name the element if it is invalid."""
         if not needs_checks(element):
             return method(argument, self)
         with attribute_errors(group, element):

@@ -1,4 +1,4 @@
-"""Sampling the diversity of a population during a run."""
+"""Samples the diversity of a population at regular intervals of a run's budget."""
 
 from statistics import fmean
 
@@ -20,22 +20,22 @@ def hamming_distance(one: Solution, other: Solution, search: Search) -> float:
 
 
 class DiversityLog:
-    """Records the mean Hamming distance of evenly spread pairs. It draws no random number."""
+    """Records the mean Hamming distance of a fixed sample of pairs. It draws no random number."""
 
     def __init__(self, search: Search, population: Population) -> None:
         self._search = search
         self._population = population
-        self._due = 0.0
+        self._next_sample_at = 0.0
         self.sample_if_due()
 
     def sample_if_due(self) -> None:
         search, population = self._search, self._population
-        if search.progress < self._due:
+        if search.progress < self._next_sample_at:
             return
-        self._due = (int(search.progress * SAMPLES) + 1) / SAMPLES
+        self._next_sample_at = (int(search.progress * SAMPLES) + 1) / SAMPLES
         size = len(population)
         count = max(2, min(MAX_PAIRS, MAX_OPERATIONS_COMPARED // search.shop.operations))
-        # The pairs form a golden-ratio lattice over (member, offset of its partner).
+        # Multiples of the golden ratio spread the partners evenly over the population.
         members = [pair * size // count for pair in range(count)]
         steps = [1 + int(pair * 0.618034 % 1 * (size - 1)) for pair in range(count)]
         distances = (

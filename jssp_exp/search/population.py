@@ -13,7 +13,7 @@ class Population:
 
     Args:
         members: Two or more solutions from `search.evaluate`.
-        split: In a dual population, the size of RefSet1. The remaining members are RefSet2.
+        split: In a scatter search, the size of RefSet1. The remaining members are RefSet2.
 
     Attributes:
         makespans: An array of the members' makespans, which is kept up to date.

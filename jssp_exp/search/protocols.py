@@ -263,7 +263,7 @@ class Declarations:
     threads: int | None = None
     """One run occupies this many cores. None means 1."""
     check_elements: Callable[[Mapping[str, Any]], None] | None = None
-    """This hook gets the elements by group, and raises a `JsspError` if they do not suit."""
+    """This hook gets the elements by group, and raises a `JsspError` for an unsuitable one."""
     fit_budget: Callable[[Budget], Budget] | None = None
     """This hook returns the limits of a budget that the solver can honour, or refuses it."""
     own_instances: Callable[[], list[str]] | None = None
@@ -272,11 +272,11 @@ class Declarations:
     # A selection:
 
     dual: bool = False
-    """The selection needs two reference sets. On an update, it says that it keeps two."""
+    """A selection needs, or an update keeps, the two reference sets of a scatter search."""
     elitist: bool = True
     """Under the updates `sm` and `vm`, a child replaces a parent only if it is better."""
     has_mothers: bool = False
-    """Under a generational update, a child replaces its first parent."""
+    """The first parent is the mother, whom the child replaces under a generational update."""
     uses_lineage: bool = False
     """The selection reads `Solution.lineage`, so the ancestors of each child are recorded."""
 
@@ -299,7 +299,7 @@ class Declarations:
     inputs: Callable[[], Iterable[Path | bytes]] | None = None
     """This hook returns the files and data whose content is part of the run id."""
     known: Any = None
-    """The search starts from these `KnownSchedules`."""
+    """A warm start reads its initial schedules from this `KnownSchedules` object."""
 
 
 # These describe the code of one built-in class, which a subclass may have replaced.
@@ -316,5 +316,5 @@ def declared(part: object, name: str) -> Any:
         for cls in (cls for cls in type(part).__mro__ if name in vars(cls)):
             if cls not in BUILT_IN_CLASSES:
                 break
-            source = super(cls, part)  # skip the built-in class's value
+            source = super(cls, part)  # Skip the built-in class's value.
     return getattr(source, name, getattr(Declarations, name))

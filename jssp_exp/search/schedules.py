@@ -1,4 +1,4 @@
-"""Converting start times and machine orders to chromosomes."""
+"""Checks start times, and converts start times and machine orders to chromosomes."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -17,7 +17,7 @@ def as_start_times(instance: Instance, given: ArrayLike) -> Ints:
     """Return a read-only flat copy of start times given flat or by job. Nothing is rounded."""
     try:
         times = np.asarray(given)
-    except ValueError:  # rows of unequal length
+    except ValueError:  # The rows have unequal lengths.
         rows: list[ArrayLike] = list(given)  # type: ignore[arg-type]
         lengths = [np.size(row) for row in rows]
         times = np.concatenate([np.ravel(row) for row in rows])

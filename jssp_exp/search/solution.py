@@ -1,4 +1,4 @@
-"""A decoded chromosome."""
+"""A solution, which is a chromosome together with its decoded schedule."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -7,7 +7,7 @@ from jssp_exp.kernels import critical
 from jssp_exp.kernels.decoding import Ints, Shop, as_genes
 from jssp_exp.kernels.machine_order import machine_positions_of
 
-LINEAGE_DEPTH = 3
+LINEAGE_DEPTH = 3  # Incest prevention can look back this many generations.
 
 
 class Solution:
@@ -38,9 +38,9 @@ class Solution:
         self.genes = genes
         self.start_times = start_times
         self.makespan = makespan
-        # A unique token of this solution, then the tokens of its parents, grandparents and so on.
+        # This holds a unique id of the solution, then the ids of its parents, grandparents, etc.
         self.lineage: tuple[tuple[object, ...], ...] = ((object(),),)
-        self._shop = shop
+        self._shop = shop  # This is the instance, as the arrays that kernels take.
         self._machine_positions: Ints | None = None
 
     @property
@@ -86,8 +86,8 @@ class Solution:
         """Record the parents and their ancestors in `lineage`."""
         generations: list[tuple[object, ...]] = [()] * LINEAGE_DEPTH
         for parent in parents:
-            for age, tokens in enumerate(parent.lineage[:LINEAGE_DEPTH]):
-                generations[age] += tokens
+            for age, ancestor_ids in enumerate(parent.lineage[:LINEAGE_DEPTH]):
+                generations[age] += ancestor_ids
         self.lineage = (self.lineage[0], *generations)
 
     def __repr__(self) -> str:

@@ -1,4 +1,4 @@
-"""Running a solver, and checking its outcome."""
+"""Runs a solver, and checks its outcome."""
 
 import math
 from contextlib import suppress
@@ -18,7 +18,7 @@ def run_solver(solver: Solver, search: Search) -> Outcome:
     outcome = search.outcome
     # Only imported schedules have no budget, and their running time is unknown.
     outcome.seconds = search.seconds if search.budget.is_limited else math.nan
-    outcome.evaluations = search.evaluations or None  # external solvers count none
+    outcome.evaluations = search.evaluations or None  # External solvers count none.
     if search.best_start_times is not None:
         check_schedule(search.instance, search.best_start_times, search.best_makespan)
         outcome.start_times = search.best_start_times.tolist()

@@ -11,7 +11,7 @@ class ThreadPool:
 
     def __init__(self, size: int) -> None:
         self.size = size
-        self.is_cancelled = False  # long tasks poll this flag, and end early
+        self.is_cancelled = False  # Long tasks poll this flag, and end early.
         self._executor = ThreadPoolExecutor(max(1, size - 1), "jssp_exp")
 
     def run(self, tasks: int, work: Callable[[int, int], None]) -> None:

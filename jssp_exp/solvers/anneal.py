@@ -1,4 +1,8 @@
-"""Annealing for large instances, and the automatic choice between it and the memetic algorithm."""
+"""Annealing for large instances, and the automatic choice between it and the memetic algorithm.
+
+The solver first tries `probe_bound`, a backtracking search for a schedule at the lower bound. It
+then anneals, and spends the rest of the budget on the `neighborhood` element.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -37,13 +41,13 @@ class Anneal:
     Args:
         hot: The first temperature, as a multiple of the mean duration.
         cold: The last temperature.
-        annealing_share: The fraction of the budget after the probe that goes to annealing.
+        annealing_share: The fraction of the budget left by `probe_bound` that goes to annealing.
         probing_share: The largest fraction of the budget that `probe_bound` may use.
         threads: The number of time windows that are annealed in parallel. None means 1.
         slices: The number of time windows, or "by_size". None means "by_size" if there are several
             threads, and otherwise 1.
-        spread: A factor of at least 1 that stretches the random tolerances, or "by_shape". None
-            means 1.
+        spread: A factor of at least 1 on the deviation of the acceptance thresholds, or
+            "by_shape" to choose it from the ratio of machines to jobs. None means 1.
 
     Example:
         >>> import jssp_exp
@@ -117,13 +121,13 @@ class Auto(Anneal):
         search.threads = self.threads or 1
         if not suits_annealing(search):
             Evolution(self.threads).solve(search)
-        elif search.elements.init == DEFAULT_DISPATCH:  # the user has not chosen another init
+        elif search.elements.init == DEFAULT_DISPATCH:  # The user has not chosen another init.
             self.solve_from(search.evaluate(EvenPace().create(0, search)), search)
         else:
             super().solve(search)
 
 
 def suits_annealing(search: Search) -> bool:
-    """Return whether the budget is too small for the memetic algorithm to catch up."""
+    """Return whether annealing is expected to beat the memetic algorithm within the budget."""
     needed = BREAK_EVEN_ITERATIONS * (search.shop.operations / BREAK_EVEN_OPERATIONS) ** 4
     return expected_iterations(search) < needed

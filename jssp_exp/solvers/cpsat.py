@@ -113,9 +113,9 @@ def _solve_interruptibly(solver: Any, model: Any, callback: Any) -> Any:
         solving = executor.submit(solver.solve, model, callback)
         try:
             while not solving.done():
-                wait([solving], POLL_SECONDS)  # on Windows, a wait without a timeout ignores Ctrl-C
+                wait([solving], POLL_SECONDS)  # On Windows, an endless wait ignores Ctrl-C.
         finally:
-            while not solving.done():  # a request to stop is lost if the search has not yet begun
+            while not solving.done():  # A request to stop is lost if the search has not yet begun.
                 solver.stop_search()
                 wait([solving], POLL_SECONDS)
         return solving.result()

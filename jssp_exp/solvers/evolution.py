@@ -1,4 +1,9 @@
-"""The main loop of the genetic algorithm and the scatter search (section 2.2 of the paper)."""
+"""The main loop of the genetic algorithm and the scatter search (Sels et al. 2011, section 2.2).
+
+In each generation, the selection yields sets of parents. Each set gives one child by crossover,
+mutation and local search. The update's `offer` inserts or discards the child, and its `close` ends
+the generation.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence, Sized
 from functools import partial
@@ -87,9 +92,9 @@ def evolve_in_parallel(search: Search) -> None:
         population = _checked_population(update.populate_in_parallel(search, improve_all), update)
         diversity = DiversityLog(search, population)
         while True:
-            families = list(_select(population, search))
-            children = [_make_child(parents, population, search) for parents in families]
-            for child, parents in zip(improve_all(children), families, strict=True):
+            parent_sets = list(_select(population, search))
+            children = [_make_child(parents, population, search) for parents in parent_sets]
+            for child, parents in zip(improve_all(children), parent_sets, strict=True):
                 child.descend_from(parents)
                 update.offer(child, parents, population, search)
             update.close(population, search)

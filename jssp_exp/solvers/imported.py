@@ -1,4 +1,4 @@
-"""Schedules that were made elsewhere, stored for comparison."""
+"""A solver that reads schedules made by another program, so that they can be compared as runs."""
 
 import logging
 from collections.abc import Iterator

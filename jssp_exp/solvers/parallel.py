@@ -1,4 +1,4 @@
-"""Running the local searches of one generation on several threads.
+"""Runs the local searches of one generation on several threads.
 
 Each local search has its own random stream, and evaluations are counted as if the searches ran one
 after the other. So under an evaluation budget, the result depends neither on the number of threads
@@ -32,17 +32,17 @@ class WorkerContext(Search):
     def stop_reason(self) -> str | None:
         return "finished" if self._pool.is_cancelled else super().stop_reason
 
-    def run_local_search(self, start: Solution, seed: int) -> _Result:
+    def run_local_search(self, initial: Solution, seed: int) -> _Result:
         """Improve a solution as if this were the next local search of the run."""
         parent, self.outcome = self._parent, Outcome(0)
         self.stream[0] = self._entropy = seed
         vars(self).pop("rng", None)  # it is created again from the new seed
         self.evaluations = parent.evaluations
         self.best_makespan, self.best_start_times = parent.best_makespan, parent.best_start_times
-        solution = start
+        solution = initial
         with suppress(BudgetSpent):
             self.stop_if_spent()
-            solution = self.improve(start)
+            solution = self.improve(initial)
         best = self.best_start_times
         if best is not None and self.best_makespan < min(solution.makespan, parent.best_makespan):
             # The local search was cut off, or did not return its best solution.
@@ -53,9 +53,11 @@ class WorkerContext(Search):
         )
 
 
-def improve_in_parallel(search: Search, pool: ThreadPool, starts: list[Solution]) -> list[Solution]:
+def improve_in_parallel(
+    search: Search, pool: ThreadPool, solutions: list[Solution]
+) -> list[Solution]:
     """Return the improved solutions in order, or end the run if they use up the budget."""
-    seeds = [search.below(2**53) for _ in starts]
+    seeds = [search.below(2**53) for _ in solutions]
     workers: Any = search.worker_contexts
     results: dict[int, _Result] = {}
 
@@ -63,16 +65,16 @@ def improve_in_parallel(search: Search, pool: ThreadPool, starts: list[Solution]
         earlier = [result for other, result in results.copy().items() if other < task]
         is_spent = sum(result.evaluations for result in earlier) >= search.evaluations_left
         if not is_spent and not any(search.is_at_bound(one.solution.makespan) for one in earlier):
-            results[task] = workers[thread].run_local_search(starts[task], seeds[task])
+            results[task] = workers[thread].run_local_search(solutions[task], seeds[task])
 
-    pool.run(len(starts), improve)
+    pool.run(len(solutions), improve)
     improved = []
-    for task, start in enumerate(starts):
+    for task, initial in enumerate(solutions):
         if search.stop_reason in ("bound", "evaluations"):
             break
         result = results[task]
-        if result.evaluations > search.evaluations_left:  # repeat it with what is left
-            result = workers[0].run_local_search(start, seeds[task])
+        if result.evaluations > search.evaluations_left:  # Repeat it with the remaining budget.
+            result = workers[0].run_local_search(initial, seeds[task])
         search.spend(result.evaluations)
         improved.append(search.adopt(result.solution.genes, result.evaluations_since_improvement))
     search.stop_if_spent()

@@ -1,4 +1,8 @@
-"""A solver that runs an external program."""
+"""A solver that runs an external program.
+
+The program runs under `supervisor.py`, which ends all of its processes with the run. Its schedule
+file is polled, so a program that rewrites the file gets a convergence trace.
+"""
 
 import json
 import os
@@ -26,7 +30,7 @@ from jssp_exp.search.context import Search
 from jssp_exp.search.protocols import declared
 from jssp_exp.solvers import supervisor
 
-GRACE_SECONDS = 1.0  # from the budget's end to SIGTERM, and from there to SIGKILL
+GRACE_SECONDS = 1.0  # This time passes from the budget's end to SIGTERM, and again until SIGKILL.
 POLL_SECONDS = 0.25
 MAX_OUTPUT_LOGGED = 20_000
 _RUN_PLACEHOLDERS = ("instance", "schedule", "seconds", "evaluations", "seed")
@@ -78,15 +82,15 @@ class Program:
         # The names of these attributes are part of the run ids of users' subclasses.
         self._reading = SolverOptions(layout)
         self._values = {name: _as_word(value) for name, value in values.items()}
-        if taken := [name for name in values if hasattr(Program, name) or name.startswith("_")]:
-            raise JsspError(f"solver.{taken[0]} cannot name a placeholder; choose another name")
-        vars(self).update(values)  # as parameters, for a sweep over objects
+        if reserved := [name for name in values if hasattr(Program, name) or name.startswith("_")]:
+            raise JsspError(f"solver.{reserved[0]} cannot name a placeholder; choose another name")
+        vars(self).update(values)  # A sweep over objects reads these as parameters.
         self._names = {m[2] for word in self.command for m in _PLACEHOLDER.finditer(word) if m[2]}
         if undefined := self._names - {*_RUN_PLACEHOLDERS, *values}:
             raise unknown("placeholder", min(undefined), [*_RUN_PLACEHOLDERS, *values])
         if unused := values.keys() - (self._names - set(_RUN_PLACEHOLDERS)):
             raise JsspError(f"solver.{min(unused)} is not used as a placeholder in solver.command")
-        program = self._filled({})[0]
+        program = self._expand_command({})[0]
         if shutil.which(program) is None:
             if Path(program).is_file() and Path(program).name != program:
                 raise JsspError(f"the program {program} is not executable; run chmod +x on it")
@@ -94,7 +98,7 @@ class Program:
                 f"the program {program} is not found; write ./NAME for one in this folder"
             )
 
-    def _filled(self, run_values: Mapping[str, Any]) -> list[str]:
+    def _expand_command(self, run_values: Mapping[str, Any]) -> list[str]:
         def value_of(found: re.Match[str]) -> str:
             values = {**self._values, **run_values}
             return f"{{{found[1]}}}" if found[1] else str(values.get(found[2], found[0]))
@@ -102,7 +106,8 @@ class Program:
         return [_PLACEHOLDER.sub(value_of, word) for word in self.command]
 
     def inputs(self) -> Iterator[Path | bytes]:
-        program, *arguments = self._filled({})
+        """Yield the command and the files that it may read, whose content is part of the run id."""
+        program, *arguments = self._expand_command({})
         yield json.dumps(self.command).encode()
         yield Path(str(shutil.which(program)))
         for word in arguments:
@@ -110,17 +115,17 @@ class Program:
                 if text.strip("./ ") and text not in declared(self, "writes"):
                     yield Path(text)
         for flag, module in pairwise(arguments):
-            if flag == "-m":  # as Python takes it
+            if flag == "-m":  # Python's -m runs a module or a package.
                 path = module.replace(".", "/")
                 yield from (Path(f"{path}.py"), Path(path, "__main__.py"))
 
     def fit_budget(self, budget: Budget) -> Budget:
-        counts = "evaluations" in self._names
-        if counts and budget.evaluations is None:
+        counts_evaluations = "evaluations" in self._names
+        if counts_evaluations and budget.evaluations is None:
             raise UnfitError("solver.command has {evaluations}, so it needs budget.evaluations")
-        if budget.seconds is None and ("seconds" in self._names or not counts):
+        if budget.seconds is None and ("seconds" in self._names or not counts_evaluations):
             raise UnfitError(f"the program {self.command[0]} needs a time budget: add budget=time")
-        return budget if counts else replace(budget, evaluations=None)
+        return budget if counts_evaluations else replace(budget, evaluations=None)
 
     def solve(self, search: Search) -> None:
         with tempfile.TemporaryDirectory(prefix="jssp_exp-", ignore_cleanup_errors=True) as name:
@@ -136,16 +141,16 @@ class Program:
                 "seed": search.seed,
             }
             reads_stdin = "instance" not in self._names
-            with _supervised(self._filled(values), folder, reads_stdin) as running:
+            with _supervised(self._expand_command(values), folder, reads_stdin) as running:
                 read = partial(read_schedule, schedule, as_numbered(search.instance), self._reading)
                 try:
                     code = _wait_for_exit(running, schedule, read, search)
-                    self._conclude(code, schedule, read, search)
+                    self._record_final_schedule(code, schedule, read, search)
                 except JsspError as error:
-                    error.add_note(_output_in(folder))
+                    error.add_note(_captured_output(folder))
                     raise
 
-    def _conclude(
+    def _record_final_schedule(
         self, code: int | None, schedule: Path, read: Callable[[], Any], search: Search
     ) -> None:
         """Record the final schedule, or raise an error. `code` is None if it was stopped."""
@@ -165,7 +170,7 @@ class Program:
                 start_times = read()
         except JsspError as error:
             if code is None and search.best_start_times is not None:
-                return  # it was stopped while writing a later schedule
+                return  # It was stopped while writing a later schedule.
             cause = str(error).removeprefix(f"{schedule}: ")
             raise JsspError(f"{program} wrote a faulty schedule: {cause}") from None
         search.record(start_times)
@@ -215,7 +220,7 @@ def _wait_for_exit(
             if not running.exit_code.result():
                 raise JsspError("the process that supervises the program has died")
             return int(running.exit_code.result())
-        with suppress(JsspError, OSError):  # it may be half written
+        with suppress(JsspError, OSError):  # The file may be half written.
             status = schedule.stat()
             if status.st_size and seen != (seen := (status.st_size, status.st_mtime_ns)):
                 search.record(read())
@@ -225,7 +230,7 @@ def _wait_for_exit(
     return None
 
 
-def _output_in(folder: Path) -> str:
+def _captured_output(folder: Path) -> str:
     return "\n".join(f"--- its {name}\n{_tail(folder / name)}" for name in ("stdout", "stderr"))
 
 

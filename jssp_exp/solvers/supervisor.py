@@ -22,9 +22,9 @@ _POLL_SECONDS = 0.02
 
 
 def supervise(folder: Path, input_file: Path, command: list[str]) -> None:
-    if sys.platform == "linux":  # become the parent of orphans, even of those in other sessions
+    if sys.platform == "linux":  # Become the parent of orphans, even of those in other sessions.
         ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1)
-    for number in signal.SIGINT, signal.SIGTERM:  # not SIG_IGN, which the program would inherit
+    for number in signal.SIGINT, signal.SIGTERM:  # The program would inherit SIG_IGN.
         signal.signal(number, lambda *_: None)
     should_stop, stop_requested, stdin_closed = (threading.Event() for _ in range(3))
 
@@ -85,7 +85,7 @@ class _ProcessTree:
     """
 
     def __init__(self) -> None:
-        import psutil  # imported late, so that it does not delay the program's start
+        import psutil  # A late import does not delay the program's start.
 
         self._psutil = psutil
         self._known: set[Any] = set()

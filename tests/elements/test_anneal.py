@@ -44,7 +44,7 @@ class PlainSchedule:
         self.reverse()
         return max(heads[one] + self.duration[one] + tails[one] for one in operations)
 
-    def make_pass(self, visit_order, tolerances):
+    def make_pass(self, visit_order, thresholds):
         """Returns the operations in the order of placing."""
         job_before = {b: a for job in self.jobs for a, b in pairwise(job)}
         placed = []
@@ -57,7 +57,7 @@ class PlainSchedule:
                     kept = self.longest_through(own, successor)
                     order[at : at + 2] = successor, own
                     increase = self.longest_through(own, successor) - kept
-                    if increase < tolerances[len(placed) % passes.DRAWS]:
+                    if increase < thresholds[len(placed) % passes.THRESHOLD_COUNT]:
                         placed.append(successor)
                         continue
                     order[at : at + 2] = own, successor
@@ -94,14 +94,14 @@ def test_passes_equal_their_replay(seed, is_sparse):
         visit_order = latest_start_first(placed, plain.heads(), makespan)
         plain.reverse()
         longest = int(instance.duration.max())
-        tolerances = search.rng.integers(-1, longest + 2, 2 * passes.DRAWS, np.int32)
-        first = int(draw_uniform(search.stream.copy()) * passes.DRAWS)
-        placed = plain.make_pass(visit_order, tolerances[first:].tolist())
+        thresholds = search.rng.integers(-1, longest + 2, 2 * passes.THRESHOLD_COUNT, np.int32)
+        first = int(draw_uniform(search.stream.copy()) * passes.THRESHOLD_COUNT)
+        placed = plain.make_pass(visit_order, thresholds[first:].tolist())
         heads = plain.heads()
         makespan = max(heads[one] + plain.duration[one] for one in heads)
 
         states["pause_at"], states["best"] = number, 2**40
-        passes.make_passes(annealer.memory, search.stream, is_sparse, tolerances, states)
+        passes.make_passes(annealer.memory, search.stream, is_sparse, thresholds, states)
         in_time = placed if number % 2 else placed[::-1]
         assert annealer.memory.best_genes.tolist() == instance.job[in_time].tolist()
         assert states["makespan"] == makespan == search.decode(annealer.memory.best_genes).makespan
@@ -157,8 +157,8 @@ def test_auto_is_one_of_the_two(name, chosen, spread):
     assert solve(name, "auto", **settings).start_times == same.start_times
 
 
-def test_a_spread_stretches_the_tolerances_around_twice_the_temperature():
+def test_a_spread_scales_the_thresholds_around_twice_the_temperature():
     shop = Instance.from_routings("even", [[(0, 10), (1, 10)], [(1, 10), (0, 10)]])
-    plain, wide = (Annealer(new_search(shop), spread).noise for spread in (1, 1.5))
+    plain, wide = (Annealer(new_search(shop), spread).unit_thresholds for spread in (1, 1.5))
     assert plain.min() > 0 and plain.mean() == pytest.approx(10, 0.001)
     assert wide == pytest.approx(20 + 1.5 * (plain - 20))

@@ -9,8 +9,8 @@ from support import new_search, random_solutions
 from jssp_exp import Population, load_instance
 from jssp_exp.elements.selection.wheel import sigma_scaled, spin
 from jssp_exp.elements.sizing import default_patience, default_population_size, default_tenures
-from jssp_exp.elements.update.bnp import SpacedPopulation
-from jssp_exp.elements.update.mutation import spread
+from jssp_exp.elements.update.bnp import BnpPopulation
+from jssp_exp.elements.update.mutation import fitness_range
 
 FT06 = load_instance("ft06")
 
@@ -119,12 +119,12 @@ def test_mutation_inverts_one_segment_at_its_rate():
 
 
 def test_variable_rates_follow_equation_4():
-    assert spread([100, 300]) == pytest.approx(1.0)
+    assert fitness_range([100, 300]) == pytest.approx(1.0)
     search = new_search(FT06, "ga")
     update = search.elements.update
     population = update.populate(search)
     assert search.evaluations == 100, "the calibration is not counted"
-    low, high = population.normal_spread
+    low, high = population.normal_range
     for wanted, rate in ((low * 0.9, 0.10), ((low + high) / 2, 0.05), (high * 1.1, 0.01)):
         population.replace_all(
             with_makespans(search, 1000, round(1000 * (2 + wanted) / (2 - wanted)))
@@ -173,8 +173,8 @@ class OnALine:
 )
 def test_bnp_keeps_a_distance_that_shrinks(spent, kept):
     search = new_search(FT06, "memetic", evaluations=10_000, distance=OnALine())
-    population = SpacedPopulation(with_makespans(search, 11, 22, 40))
-    population.children, population.first_spacing = with_makespans(search, 10, 12, 13), 32
+    population = BnpPopulation(with_makespans(search, 11, 22, 40))
+    population.children, population.initial_min_distance = with_makespans(search, 10, 12, 13), 32
     search.spend(int(spent * 10_000))
     search.elements.update.close(population, search)
     assert population.makespans.tolist() == kept

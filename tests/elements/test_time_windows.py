@@ -6,7 +6,7 @@ from support import new_search, plain_decode, random_instance
 
 from jssp_exp import load_instance
 from jssp_exp.elements.neighborhood.anneal import passes, time_windows
-from jssp_exp.elements.neighborhood.anneal.slots import ENTRY, listing_of
+from jssp_exp.elements.neighborhood.anneal.slots import ENTRY, sequence_of
 from jssp_exp.elements.neighborhood.anneal.windowed import WindowedAnnealer, window_count_by_size
 from jssp_exp.kernels.decoding import Shop
 from jssp_exp.problem.instance import MAX_TOTAL_DURATION, Instance
@@ -17,15 +17,15 @@ def partitioned(instance, count, seed=0):
     search = new_search(instance, seed=seed)
     solution = search.evaluate(search.rng.permutation(instance.job))
     partition = time_windows.new_partition(search.shop, count)
-    partition.listing[:] = listing_of(search.shop, solution.genes)
+    partition.sequence[:] = sequence_of(search.shop, solution.genes)
     assert time_windows.update_heads(partition) == solution.makespan
     time_windows.repartition(partition, search.stream, solution.makespan)
     return search, solution, partition
 
 
-def anneal(partition, number, makespan, count, tolerance):
-    tolerances = np.full(2 * passes.DRAWS, tolerance, np.int32)
-    time_windows.anneal_window(partition, False, number, makespan, count, tolerances)
+def anneal(partition, number, makespan, count, threshold):
+    thresholds = np.full(2 * passes.THRESHOLD_COUNT, threshold, np.int32)
+    time_windows.anneal_window(partition, False, number, makespan, count, thresholds)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -38,27 +38,27 @@ def test_a_partition_keeps_the_schedule_and_passes_keep_it_feasible(seed):
     )
     for number in range(partition.windows):
         anneal(partition, number, solution.makespan, 1 + seed % 3, int(instance.duration.max()))
-    genes = partition.listing[::ENTRY].copy()
-    assert listing_of(search.shop, genes).tolist() == partition.listing.tolist()
+    genes = partition.sequence[::ENTRY].copy()
+    assert sequence_of(search.shop, genes).tolist() == partition.sequence.tolist()
     assert (
         time_windows.update_heads(partition) == plain_decode(instance.routings, genes.tolist())[0]
     )
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_one_cold_window_without_damping_never_increases_the_makespan(seed):
-    """Its margins are then exact, so it sees every path that it can change."""
+def test_one_cold_window_without_reserved_slack_never_increases_the_makespan(seed):
+    """Its release and delivery times are then exact, so it sees every path that it can change."""
     _, solution, partition = partitioned(random_instance(seed), 4, seed)
-    partition = partition._replace(max_damping=0)
+    partition = partition._replace(max_reserved_slack=0)
     for number in range(4):
-        partition.listing[:] = partition.grouped
+        partition.sequence[:] = partition.grouped
         anneal(partition, number, solution.makespan, 6, 1)
         assert time_windows.update_heads(partition) <= solution.makespan
 
 
 def test_borders_shift_by_up_to_half_a_window():
     shop = load_instance("random:40x40")
-    sizes = np.array([np.diff(partitioned(shop, 4, seed)[2].firsts) for seed in range(40)]) / 400
+    sizes = np.array([np.diff(partitioned(shop, 4, seed)[2].offsets) for seed in range(40)]) / 400
     assert sizes[:, 1:3] == pytest.approx(1, abs=0.03)
     assert sizes[:, 0] + sizes[:, 3] == pytest.approx(2, abs=0.03)
     assert 0.47 < sizes[:, 0].min() < 0.7 < 1.3 < sizes[:, 0].max() < 1.53
@@ -71,14 +71,14 @@ def test_the_last_twentieth_cools_to_zero():
     assert temperatures == pytest.approx([3, 1.1, 0.525, 0])
 
 
-def test_damped_margins_do_not_overflow():
+def test_release_and_delivery_times_do_not_overflow():
     long = MAX_TOTAL_DURATION // 24
     routings = [[((job + step) % 2, long - job) for step in range(4)] for job in range(6)]
     search, solution, partition = partitioned(Instance.from_routings("long", routings), 4)
     for number in range(4):
         anneal(partition, number, solution.makespan, 4, long)
     assert (
-        time_windows.update_heads(partition) == search.decode(partition.listing[::ENTRY]).makespan
+        time_windows.update_heads(partition) == search.decode(partition.sequence[::ENTRY]).makespan
     )
 
 

@@ -1,6 +1,6 @@
-"""Crossovers: the solution combination methods of section 2.6 of the paper, and blending.
+"""The crossovers of Sels et al. (2011, section 2.6), and a blend crossover.
 
-Each takes `rate`, the probability that a child is crossed and is not a copy of a parent.
+Each takes `rate`, the probability that a child is made by crossover and not copied from a parent.
 
 Example:
     >>> import jssp_exp
@@ -34,7 +34,7 @@ class _Crossover:
 
     def cross(self, parents: Sequence[Solution], search: Search) -> Ints:
         """Cross the first two parents, and their child with each further one."""
-        # Selections order their parents by set or by sex, so the donor is drawn at random.
+        # Selections yield parents in a fixed order of roles, so the first one is drawn at random.
         first = search.below(2)
         child = as_genes(search.shop, parents[first].genes).copy()
         for parent in (parents[1 - first], *parents[2:]):
@@ -115,7 +115,7 @@ class Blend(_Crossover):
     Args:
         rate: The probability that a child is crossed.
         min_weight: The lower limit of the random weight of one parent.
-        max_weight: Its upper limit.
+        max_weight: The upper limit of that weight.
     """
 
     min_weight: float

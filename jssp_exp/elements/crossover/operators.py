@@ -1,12 +1,16 @@
-"""The kernels of the crossovers. Genes are matched by the operation that they stand for."""
+"""The kernels of the crossovers PPX, CX, GPMX and GOX.
+
+A job's k-th gene stands for its k-th operation, and the genes of two parents are matched by that
+operation. The donor is the parent that gives a gene or substring, and the receiver gives the rest.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from jssp_exp.errors import JsspError
-from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.compiling import inline_kernel, kernel
 from jssp_exp.kernels.decoding import INVALID_GENES, Ints, Shop, operations_of, positions_of
-from jssp_exp.kernels.stream import Stream, below
+from jssp_exp.kernels.stream import Stream, randrange
 
 
 @kernel
@@ -14,7 +18,7 @@ def ppx_at_random(jobs: int, parents: Ints, stream: Stream, child: Ints) -> None
     """Fill in a PPX child with random donors. `parents` holds the concatenated chromosomes."""
     rows = parents.reshape(-1, len(child))
     for position in range(len(child)):
-        child[position] = below(stream, len(rows))
+        child[position] = randrange(stream, len(rows))
     for position, job in enumerate(ppx(jobs, rows, child)):
         child[position] = job
 
@@ -42,6 +46,7 @@ def ppx(jobs: int, parents: NDArray[np.int32], donors: Ints) -> Ints:
 
 @kernel
 def cx(shop: Shop, one: Ints, other: Ints) -> Ints:
+    """Return the child of cycle crossover, which takes cycles from the parents alternately."""
     position_in_one, operations_of_other = positions_of(shop, one), operations_of(shop, other)
     child = np.full(len(one), -1, np.int32)
     from_one = True
@@ -56,8 +61,10 @@ def cx(shop: Shop, one: Ints, other: Ints) -> Ints:
     return child
 
 
-@helper
-def _implant(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int, at: int) -> Ints:
+@inline_kernel
+def _insert_substring(
+    shop: Shop, donor: Ints, receiver: Ints, start: int, length: int, at: int
+) -> Ints:
     """Return the donor's substring at position `at`, surrounded by the receiver's other genes."""
     size = len(donor)
     position_in_donor = positions_of(shop, donor)
@@ -75,12 +82,14 @@ def _implant(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int, a
 
 @kernel
 def gpmx(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int) -> Ints:
-    return _implant(shop, donor, receiver, start, length, start)
+    """Return the child that has the donor's substring at the donor's positions."""
+    return _insert_substring(shop, donor, receiver, start, length, start)
 
 
 @kernel
 def gox(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int) -> Ints:
-    at = start  # a substring that wraps around keeps the donor's positions
+    """Return the child that has the donor's substring where the receiver has its first gene."""
+    at = start  # A substring that wraps around keeps the donor's positions.
     if start + length <= len(donor):
         position_in_donor = positions_of(shop, donor)
         at = 0
@@ -88,7 +97,7 @@ def gox(shop: Shop, donor: Ints, receiver: Ints, start: int, length: int) -> Int
             if position_in_donor[operation] == start:
                 break
             at += not start < position_in_donor[operation] < start + length
-    return _implant(shop, donor, receiver, start, length, at)
+    return _insert_substring(shop, donor, receiver, start, length, at)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Initial solutions: the diversification generation methods of section 2.4 of the paper.
+"""The initial solutions (diversification generation methods) of Sels et al. (2011, section 2.4).
 
 Example:
     >>> import jssp_exp
@@ -43,7 +43,7 @@ class GifflerThompson:
 @built_in
 @dataclass(frozen=True)
 class Combined:
-    """COMB uses HEUR for evenly spread members of the population, and RAND for the others.
+    """COMB uses HEUR for evenly spaced members of the population, and RAND for the others.
 
     Args:
         heuristic_share: The fraction of the members that HEUR creates.

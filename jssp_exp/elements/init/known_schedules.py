@@ -1,4 +1,4 @@
-"""The schedules of a warm start: a file, a folder of files, or a runs folder."""
+"""Reads the schedules for a warm start from a file, a folder of files, or a runs folder."""
 
 import hashlib
 from collections.abc import Iterator
@@ -31,6 +31,7 @@ class KnownSchedules:
         return user_path(str(self._source))
 
     def inputs(self) -> Iterator[Path | bytes]:
+        """Yield the files and data whose content is part of the run id."""
         if self._stored is not None:
             for fingerprint, start_times in sorted(self._stored.items()):
                 yield fingerprint.encode() + hashlib.sha256(start_times.tobytes()).digest()
@@ -45,6 +46,7 @@ class KnownSchedules:
         return self._stored is not None and self._path.resolve().is_relative_to(runs_dir.resolve())
 
     def start_times(self, instance: Instance) -> Any:
+        """Return the checked start times for an instance, or raise an error if there are none."""
         if self._stored is None:
             path = schedule_file(self._path, instance) if self._path.is_dir() else self._path
             key = file_version(path), instance.name, instance.fingerprint, instance.ticks_per_unit

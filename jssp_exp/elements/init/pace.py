@@ -1,4 +1,7 @@
-"""The initial solution for annealing, which is slow to correct a job far ahead or behind."""
+"""An initial solution in which all jobs advance at the same relative speed.
+
+It suits annealing, which needs many passes to correct a job that starts far too early or too late.
+"""
 
 from dataclasses import dataclass
 
@@ -10,9 +13,10 @@ from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 
-# The fraction of the variance of an operation's position in its job that its machine explains is
-# near 0 for random routings, 0.75 for two stages, and 1 for a flow shop.
-STAGED_THRESHOLD = 0.4
+# An instance resembles a flow shop if an operation's machine explains more than this fraction of
+# the variance of its position in its job. The fraction is near 0 for random routings, 0.75 for two
+# stages, and 1 for a flow shop.
+FLOW_SHOP_THRESHOLD = 0.4
 
 
 @built_in
@@ -20,8 +24,9 @@ STAGED_THRESHOLD = 0.4
 class EvenPace:
     """Sorts operations by the fraction of their job's work that is done at their midpoint.
 
-    For further members of a population, each job gets a random lead of up to one operation. On an
-    instance with stages, an even pace would leave the late machines idle, so `Dispatch` is used.
+    For further members of a population, each job gets a random head start of up to one operation.
+    If the instance resembles a flow shop, this would leave the late machines idle, so `Dispatch` is
+    used instead.
     """
 
     adapts_to_budget = False
@@ -30,12 +35,12 @@ class EvenPace:
     def create(self, index: int, search: Search) -> Ints:
         instance = search.instance
         progress, stage = progress_and_stage(instance)
-        if stage.var() > STAGED_THRESHOLD * progress.var():
+        if stage.var() > FLOW_SHOP_THRESHOLD * progress.var():
             return DEFAULT_DISPATCH.create(index, search)
-        left = work_remaining(instance) - instance.duration / 2
+        remaining = work_remaining(instance) - instance.duration / 2
         work = np.bincount(instance.job, instance.duration)[instance.job]
-        fraction_done = (work - left) / (work + 1)
+        fraction_done = (work - remaining) / (work + 1)
         if index:
-            leads = search.permutation(instance.jobs) / instance.operations
-            fraction_done -= leads[instance.job]
+            head_starts = search.permutation(instance.jobs) / instance.operations
+            fraction_done -= head_starts[instance.job]
         return instance.job.take(np.argsort(fraction_done, kind="stable"))

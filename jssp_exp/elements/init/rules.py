@@ -14,7 +14,7 @@ from jssp_exp.search.context import Search
 
 @dataclass(frozen=True)
 class _Rule:
-    """Ties go to the first job, and for further members of a population to a random job."""
+    """Builds a non-delay schedule. Ties go to the first job, or after member 0 to a random job."""
 
     first_come = False
     adapts_to_budget = False

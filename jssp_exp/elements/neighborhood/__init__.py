@@ -1,4 +1,4 @@
-"""Local searches: those of section 2.7 of the paper, tabu search and simulated annealing.
+"""The local searches of Sels et al. (2011, section 2.7), tabu search and simulated annealing.
 
 Example:
     >>> import jssp_exp

@@ -10,26 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jssp_exp.errors import JsspError
-from jssp_exp.kernels.compiling import helper
+from jssp_exp.kernels.compiling import inline_kernel
 from jssp_exp.kernels.decoding import INVALID_GENES, Ints, Shop
 from jssp_exp.kernels.lanes import LANES
 
 SENTINEL = 0
-NO_POSITION = 2**30  # of a sentinel
+NO_POSITION = 2**30  # Sentinels have this position in the topological order.
 
 
 class Graph(NamedTuple):
+    """A graph of `size` operations. Its arrays are indexed by node unless stated otherwise."""
+
     jobs: int
     machines: int
     size: int
-    first_node: Ints  # of each job
+    first_node: Ints  # This is indexed by job.
     job: Ints
     machine: Ints
     duration: Ints
-    before: Ints  # the machine predecessor
-    after: Ints  # the machine successor
-    order: Ints  # topological
-    position: Ints  # of each node in the order; padded to whole SIMD rows
+    before: Ints  # This is the machine predecessor, or SENTINEL.
+    after: Ints  # This is the machine successor, or SENTINEL.
+    order: Ints  # This lists the operations' nodes in topological order.
+    position: Ints  # This is the inverse of `order`, padded to whole SIMD vectors.
 
 
 def new_graph(shop: Shop, job: Ints) -> Graph:
@@ -55,7 +57,7 @@ def new_graph(shop: Shop, job: Ints) -> Graph:
     )
 
 
-@helper
+@inline_kernel
 def load(graph: Graph, genes: Ints) -> None:
     """Set the machine arcs and the topological order from a chromosome."""
     taken = np.zeros(graph.jobs, np.int32)
@@ -71,13 +73,14 @@ def load(graph: Graph, genes: Ints) -> None:
         last_on[graph.machine[node]] = node
 
 
-@helper
+@inline_kernel
 def set_position(graph: Graph, node: int, position: int) -> None:
     graph.order[position] = node
     graph.position[node] = position
 
 
-@helper
+@inline_kernel
 def link(graph: Graph, earlier: int, later: int) -> None:
+    """Make two nodes neighbours on their machine."""
     graph.after[earlier] = later
     graph.before[later] = earlier

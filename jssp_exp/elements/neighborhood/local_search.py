@@ -1,40 +1,44 @@
-"""The driver of the compiled local searches. It runs them in chunks, so that time limits hold."""
+"""Runs the compiled local searches in short chunks, and checks the budget after each chunk.
+
+A kernel keeps its progress and its stopping criteria in a COUNTERS record. It returns when it has
+made `pause_at` evaluations, and continues from there when it is called again.
+"""
 
 import threading
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from jssp_exp.kernels.compiling import bind, helper
+from jssp_exp.kernels.compiling import bind, inline_kernel
 from jssp_exp.kernels.decoding import Ints, as_genes
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
 
 COUNTERS = np.dtype(
     [
-        ("makespan", np.int64),  # the best so far
+        ("makespan", np.int64),  # This is the best makespan so far.
         ("evaluations", np.int64),
-        ("last_improvement", np.int64),  # the evaluation that found that makespan
+        ("last_improvement", np.int64),  # This evaluation found it.
         ("pause_at", np.int64),
         ("max_evaluations", np.int64),
         ("patience", np.int64),
-        ("target", np.int64),
+        ("target", np.int64),  # The search stops at this makespan.
     ]
 )
-Counters: TypeAlias = Any  # one record of COUNTERS; kernels receive it as an array of one
+Counters: TypeAlias = Any  # This is one COUNTERS record, which kernels receive in an array.
 
 # One kernel call decodes at most this many operations, which takes some tens of milliseconds.
 CHUNK_WORK = 5_000_000
 
 
-@helper
+@inline_kernel
 def should_continue(counters: Counters) -> bool:
     stagnates_at = counters.last_improvement + counters.patience
     stop = min(counters.pause_at, counters.max_evaluations, stagnates_at)
     return counters.evaluations < stop and counters.makespan > counters.target
 
 
-@helper
+@inline_kernel
 def count_evaluation(counters: Counters, makespan: int) -> bool:
     """Count one evaluation, and return whether its makespan is at least as good as the best."""
     counters.evaluations += 1
@@ -62,7 +66,7 @@ class LocalSearch:
         self, solution: Solution, search: Search, patience: int, max_evaluations: int | None
     ) -> Solution:
         """Improve a solution until `patience`, `max_evaluations` or the budget is used up."""
-        with self._lock:  # a user's solver may call this from two threads, which share the memory
+        with self._lock:  # A user's solver may call this from two threads, which share the arrays.
             return self._run(solution, search, patience, max_evaluations)
 
     def _run(

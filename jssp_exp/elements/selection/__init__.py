@@ -1,4 +1,4 @@
-"""Parent selection: the subset generation methods of section 2.5 of the paper.
+"""The parent selections (subset generation methods) of Sels et al. (2011, section 2.5).
 
 Example:
     >>> import jssp_exp

@@ -1,4 +1,4 @@
-"""Selections from the two reference sets of a scatter search."""
+"""Selects parents from a scatter search's good solutions (RefSet1) and diverse ones (RefSet2)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,7 +1,7 @@
-"""Selections from a single population.
+"""The parent selections of the genetic algorithm, named as in Sels et al. (2011).
 
-Each takes `elitist`, the paper's ELI: under the updates `sm` and `vm`, a child then replaces a
-parent only if it is better.
+Each takes `elitist`, the paper's ELI. If it is true, the updates `sm` and `vm` replace a parent by
+its child only if the child is better.
 """
 
 from collections.abc import Iterator
@@ -74,7 +74,7 @@ class Sexual(_SingleSelection):
     """
 
     tournament_size: int
-    has_mothers = True  # a child replaces its first parent
+    has_mothers = True  # Under a generational update, a child replaces its first parent.
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -90,8 +90,8 @@ class Sexual(_SingleSelection):
     def mate(
         self, female: Solution, males: NDArray[np.int32], population: Population, search: Search
     ) -> Solution:
-        entrants = males[search.permutation(len(males))[: self.tournament_size]]
-        return population[entrants[population.makespans[entrants].argmin()]]
+        candidates = males[search.permutation(len(males))[: self.tournament_size]]
+        return population[candidates[population.makespans[candidates].argmin()]]
 
 
 @built_in
@@ -115,12 +115,12 @@ class IncestPrevention(Sexual):
     def mate(
         self, female: Solution, males: NDArray[np.int32], population: Population, search: Search
     ) -> Solution:
-        family = self._family(female)
+        ancestors = self._ancestors(female)
         for _ in range(self.tries):
             male = super().mate(female, males, population, search)
-            if family.isdisjoint(self._family(male)):
+            if ancestors.isdisjoint(self._ancestors(male)):
                 break
         return male
 
-    def _family(self, solution: Solution) -> set[object]:
+    def _ancestors(self, solution: Solution) -> set[object]:
         return set().union(*solution.lineage[: self.generations + 1])

@@ -1,4 +1,4 @@
-"""Roulette wheel selection."""
+"""Roulette wheel selection without replacement, with 1 / makespan as the fitness."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,21 +23,21 @@ def sigma_scaled(fitness: NDArray[np.float64], scaling: float) -> NDArray[np.flo
 @kernel
 def spin(weights: NDArray[np.float64], count: int, stream: Stream) -> list[int]:
     """Draw up to `count` different indices, with probabilities proportional to the weights."""
-    left = weights.copy()
+    remaining = weights.copy()
     drawn = [0 for _ in range(min(count, len(weights)))]
     for draw in range(len(drawn)):
-        if left.sum() == 0:
-            left[:] = 1.0
+        if remaining.sum() == 0:
+            remaining[:] = 1.0
             for earlier in drawn[:draw]:
-                left[earlier] = 0.0
-        remainder = uniform(stream) * left.sum()
-        for index, weight in enumerate(left):
+                remaining[earlier] = 0.0
+        remainder = uniform(stream) * remaining.sum()
+        for index, weight in enumerate(remaining):
             if weight > 0:
                 drawn[draw] = index
                 remainder -= weight
                 if remainder < 0:
                     break
-        left[drawn[draw]] = 0.0
+        remaining[drawn[draw]] = 0.0
     return drawn
 
 

@@ -1,4 +1,4 @@
-"""Population and reference set update methods (section 2.8 of the paper), and BNP.
+"""The population updates of Sels et al. (2011, section 2.8), and best-non-penalized replacement.
 
 Example:
     >>> import jssp_exp

@@ -1,4 +1,9 @@
-"""Best-non-penalized replacement (Constantino and Segura 2022)."""
+"""Best-non-penalized (BNP) replacement (Constantino and Segura 2022).
+
+The survivors of a generation are chosen one at a time from the members and their children. A
+candidate is penalized if it lies within a minimum distance of a survivor. The best candidate that
+is not penalized survives next or, if all are penalized, the one farthest from the survivors.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -13,9 +18,9 @@ from jssp_exp.search.population import Population
 from jssp_exp.search.solution import Solution
 
 
-class SpacedPopulation(Population):
+class BnpPopulation(Population):
     children: list[Solution]
-    first_spacing: float
+    initial_min_distance: float
 
 
 @built_in
@@ -37,56 +42,57 @@ class BestNonPenalized:
         checks.optional_whole("update.population_size", self.population_size, 2)
         checks.between("update.spacing", self.spacing, 0, 10)
 
-    def populate(self, search: Search) -> SpacedPopulation:
-        starts = (search.evaluate(search.create(index)) for index in range(self.size(search)))
-        return self.spaced([search.improve(start) for start in starts], search)
+    def populate(self, search: Search) -> BnpPopulation:
+        solutions = (search.evaluate(search.create(index)) for index in range(self.size(search)))
+        return self._population_of([search.improve(solution) for solution in solutions], search)
 
     def populate_in_parallel(
         self, search: Search, improve_all: Callable[[list[Solution]], list[Solution]]
-    ) -> SpacedPopulation:
-        starts = [search.evaluate(search.create(index)) for index in range(self.size(search))]
-        return self.spaced(improve_all(starts), search)
+    ) -> BnpPopulation:
+        solutions = [search.evaluate(search.create(index)) for index in range(self.size(search))]
+        return self._population_of(improve_all(solutions), search)
 
     def size(self, search: Search) -> int:
         return self.population_size or default_population_size(search)
 
-    def spaced(self, members: list[Solution], search: Search) -> SpacedPopulation:
+    def _population_of(self, members: list[Solution], search: Search) -> BnpPopulation:
         """Return the initial population of these members, with its minimum distance."""
-        population = SpacedPopulation(members)
+        population = BnpPopulation(members)
         population.children = []
         nearest = []
         for one in population:
             search.stop_if_spent()
             nearest.append(min(search.distance(one, o) for o in population if o is not one))
-        population.first_spacing = self.spacing * fmean(nearest)
+        population.initial_min_distance = self.spacing * fmean(nearest)
         return population
 
-    def mutate(self, genes: Ints, population: SpacedPopulation, search: Search) -> Ints:
+    def mutate(self, genes: Ints, population: BnpPopulation, search: Search) -> Ints:
         return genes
 
     def offer(
         self,
         child: Solution,
         parents: Sequence[Solution],
-        population: SpacedPopulation,
+        population: BnpPopulation,
         search: Search,
     ) -> None:
+        """Keep the child as a candidate until the generation ends."""
         population.children.append(child)
 
-    def close(self, population: SpacedPopulation, search: Search) -> None:
-        """Choose the next population from the members and their children."""
-        spacing = population.first_spacing * (1 - search.progress)
-        # Children come first among equals, which lets the population drift on a plateau.
+    def close(self, population: BnpPopulation, search: Search) -> None:
+        """End the generation by choosing the survivors from the members and their children."""
+        min_distance = population.initial_min_distance * (1 - search.progress)
+        # Children win ties in makespan, so that the population can move across a plateau.
         ranked = sorted([*population.children, *population], key=lambda one: one.makespan)
-        distance_to_kept = dict.fromkeys(ranked, float("inf"))
-        kept = []
+        distances = dict.fromkeys(ranked, float("inf"))  # These are to the nearest survivor.
+        survivors = []
         for _ in range(len(population)):
             search.stop_if_spent()
-            spaced = (one for one, distance in distance_to_kept.items() if distance > spacing)
-            chosen = next(spaced, None) or max(distance_to_kept, key=distance_to_kept.__getitem__)
-            kept.append(chosen)
-            del distance_to_kept[chosen]
-            for one, distance in distance_to_kept.items():
-                distance_to_kept[one] = min(distance, search.distance(one, chosen))
-        population.replace_all(kept)
+            non_penalized = (one for one, d in distances.items() if d > min_distance)
+            chosen = next(non_penalized, None) or max(distances, key=distances.__getitem__)
+            survivors.append(chosen)
+            del distances[chosen]
+            for one, distance in distances.items():
+                distances[one] = min(distance, search.distance(one, chosen))
+        population.replace_all(survivors)
         population.children = []

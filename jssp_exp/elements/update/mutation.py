@@ -1,4 +1,8 @@
-"""The updates of the genetic algorithm, with inversion mutation at a static or variable rate."""
+"""The updates of the genetic algorithm, with inversion mutation at a static or variable rate.
+
+The main loop calls `offer` with each child, and `close` at the end of each generation. The variable
+rate follows the fitness range, (max - min) / mean, which is small in a converged population.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -20,7 +24,7 @@ CALIBRATION_SHARE = 0.05
 
 class MutatedPopulation(replacement.Generation):
     mutation_rate: float
-    normal_spread: tuple[float, float]
+    normal_range: tuple[float, float]
 
 
 @built_in
@@ -83,15 +87,15 @@ class StaticMutation:
 @built_in
 @dataclass(frozen=True)
 class VariableMutation(StaticMutation):
-    """VM (Cheung and Zhou 2001) is SM with a rate that depends on the spread of the fitness.
+    """VM (Cheung and Zhou 2001) is SM with a rate that depends on the fitness range.
 
     It takes the arguments of `StaticMutation`, and these:
 
     Args:
-        converged_rate: The mutation rate while the spread is below the low percentile.
-        diverse_rate: The mutation rate while the spread is above the high percentile.
-        low_percentile: That low percentile of the spreads of initial populations.
-        high_percentile: That high percentile.
+        converged_rate: The mutation rate while the fitness range is below the low percentile.
+        diverse_rate: The mutation rate while the fitness range is above the high percentile.
+        low_percentile: The low percentile of the fitness ranges of initial populations.
+        high_percentile: The high percentile of those ranges.
         calibration_populations: The number of initial populations that are sampled.
     """
 
@@ -112,29 +116,29 @@ class VariableMutation(StaticMutation):
     def populate(self, search: Search) -> MutatedPopulation:
         population = super().populate(search)
         search.stop_if_spent()
-        spreads = [spread(population.makespans), *self._further_spreads(search)]
-        low, high = np.percentile(spreads, [self.low_percentile, self.high_percentile])
-        population.normal_spread = low, high
+        ranges = [fitness_range(population.makespans), *self._sample_ranges(search)]
+        low, high = np.percentile(ranges, [self.low_percentile, self.high_percentile])
+        population.normal_range = low, high
         self.close(population, search)
         return population
 
-    def _further_spreads(self, search: Search) -> list[float]:
-        """Return the spreads of further initial populations, which cost no evaluations."""
+    def _sample_ranges(self, search: Search) -> list[float]:
+        """Return the fitness ranges of further initial populations, which cost no evaluations."""
         seconds = search.budget.seconds
-        spreads: list[float] = []
+        ranges: list[float] = []
         for _ in range(self.calibration_populations - 1):
             makespans = []
             for index in range(self.population_size):
                 if seconds and search.seconds > CALIBRATION_SHARE * seconds:
-                    return spreads
+                    return ranges
                 makespans.append(search.decode(search.create(index)).makespan)
-            spreads.append(spread(makespans))
-        return spreads
+            ranges.append(fitness_range(makespans))
+        return ranges
 
     def close(self, population: MutatedPopulation, search: Search) -> None:
         super().close(population, search)
-        low, high = population.normal_spread
-        current = spread(population.makespans)
+        low, high = population.normal_range
+        current = fitness_range(population.makespans)
         if current < low:
             population.mutation_rate = self.converged_rate
         elif current > high:
@@ -143,7 +147,7 @@ class VariableMutation(StaticMutation):
             population.mutation_rate = self.mutation_rate
 
 
-def spread(makespans: ArrayLike) -> float:
+def fitness_range(makespans: ArrayLike) -> float:
     """Return the relative range of the fitness 1 / makespan (equation 4)."""
     fitness = 1 / np.maximum(makespans, 1)
     return float(np.ptp(fitness) / fitness.mean())

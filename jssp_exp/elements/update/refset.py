@@ -1,4 +1,9 @@
-"""The update of the scatter search, with one set of good solutions and one of diverse ones."""
+"""The reference set update of the scatter search.
+
+RefSet1 holds good solutions, and RefSet2 solutions that are far from RefSet1. A child replaces the
+worst member of RefSet1 if it is better and no duplicate. Otherwise it replaces the member of
+RefSet2 that is nearest to RefSet1, if it is farther away.
+"""
 
 import math
 from collections.abc import Sequence
@@ -46,11 +51,11 @@ class _DistanceToSet:
 
 
 class ReferenceSets(Population):
-    distances: NDArray[np.float64]  # from each member of RefSet2 to each of RefSet1
+    distances: NDArray[np.float64]  # Rows are the members of RefSet2, and columns those of RefSet1.
     to_refset1: _DistanceToSet
     to_refset2: _DistanceToSet
-    worst: int  # the index of RefSet1's worst member
-    nearest: int  # the row in `distances` of RefSet2's least diverse member
+    worst: int  # This is the index of RefSet1's worst member.
+    nearest: int  # This is the row of the member of RefSet2 that is nearest to RefSet1.
     min_distance: float
     has_changed = False
 
@@ -58,9 +63,9 @@ class ReferenceSets(Population):
         members = list(self)
         self.distances, self.to_refset1 = distances, _DistanceToSet(members[: self.split], search)
         self.to_refset2 = _DistanceToSet(members[self.split :], search)
-        self.find_weakest()
+        self.find_members_to_replace()
 
-    def find_weakest(self) -> None:
+    def find_members_to_replace(self) -> None:
         self.worst = int(self.makespans[: self.split].argmax())
         smallest = int(self.distances.argmin())
         self.nearest = smallest // self.distances.shape[1]
@@ -93,17 +98,17 @@ class ReferenceSet:
         checks.whole("update.pool_size", self.pool_size, self.refset1_size + self.refset2_size)
 
     def populate(self, search: Search) -> ReferenceSets:
-        members, distances = self._seed([], search)
+        members, distances = self._build_sets([], search)
         sets = ReferenceSets(members, split=self.refset1_size)
         sets.reset(distances, search)
         return sets
 
-    def _seed(
+    def _build_sets(
         self, kept: list[Solution], search: Search
     ) -> tuple[list[Solution], NDArray[np.float64]]:
         """Return the members of both sets from a new pool, and the distances between the sets."""
-        fresh = [search.evaluate(search.create(i)) for i in range(self.pool_size - len(kept))]
-        pool = sorted(kept + fresh, key=lambda solution: solution.makespan)
+        created = [search.evaluate(search.create(i)) for i in range(self.pool_size - len(kept))]
+        pool = sorted(kept + created, key=lambda solution: solution.makespan)
         good, others = pool[: self.refset1_size], pool[self.refset1_size :]
         rows, to_refset1 = [], _DistanceToSet(good, search)
         for other in others:
@@ -123,6 +128,7 @@ class ReferenceSet:
         population: ReferenceSets,
         search: Search,
     ) -> None:
+        """Add the child to one of the sets, or discard it."""
         is_good = child.makespan < population[population.worst].makespan
         threshold = 0.0 if is_good else population.min_distance
         distances = population.to_refset1.distances(child, threshold)
@@ -136,12 +142,13 @@ class ReferenceSet:
             population.to_refset2[population.nearest] = child
             population.distances[population.nearest] = distances
         population.has_changed = True
-        population.find_weakest()
+        population.find_members_to_replace()
 
     def close(self, population: ReferenceSets, search: Search) -> None:
+        """End the generation, and rebuild both sets if no child was admitted."""
         if not population.has_changed:
             best = population[int(population.makespans.argmin())]
-            members, distances = self._seed([best], search)
+            members, distances = self._build_sets([best], search)
             population.replace_all(members)
             population.reset(distances, search)
         population.has_changed = False

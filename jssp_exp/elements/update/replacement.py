@@ -1,4 +1,8 @@
-"""Steady-state and generational replacement for the genetic algorithm."""
+"""Steady-state and generational replacement for the genetic algorithm.
+
+In steady-state replacement, a child enters the population at once. In generational replacement, it
+is stored as the successor of a member, and all successors enter when the generation ends.
+"""
 
 from collections.abc import Sequence
 
@@ -9,7 +13,7 @@ from jssp_exp.search.solution import Solution
 
 
 class Generation(Population):
-    successors: dict[int, Solution]  # by the index of the member that each will replace
+    successors: dict[int, Solution]  # The key is the index of the member to replace.
 
 
 def replace_worse_parent(
@@ -17,8 +21,8 @@ def replace_worse_parent(
 ) -> None:
     """Replace the worse parent by the child.
 
-    With elitism, the child must be better. Without, it only may not displace the single best
-    member.
+    With elitism, the child must be better. Without, it is discarded only if it would replace the
+    population's single best member by a worse solution.
     """
     # A selection that draws a whole generation ahead may yield parents that were since replaced.
     present = [parent for parent in parents if parent in population] or list(population)
@@ -39,12 +43,12 @@ def assign_successor(
     elitist: bool,
     has_mothers: bool,
 ) -> None:
-    """Choose the member that a child will replace: its mother, or else the next in order.
+    """Choose the member that a child will replace: its first parent, or else the next in order.
 
     With elitism, a parent that is better than the child takes its place as the successor.
     """
     successors = population.successors
-    if has_mothers:  # the same solution may occur several times
+    if has_mothers:  # The same solution may occur several times.
         indices = (index for index, one in enumerate(population) if one is parents[0])
         index = next(index for index in indices if index not in successors)
     else:
@@ -56,7 +60,7 @@ def install_successors(population: Generation) -> None:
     """Replace members by their successors. If the best member is lost, it replaces the worst."""
     size, best = len(population), population[int(population.makespans.argmin())]
     successors, population.successors = population.successors, {}
-    if len(successors) > size:  # a user's selection may breed more than there is room for
+    if len(successors) > size:  # A user's selection may make more children than there are members.
         successors = dict(enumerate(sorted(successors.values(), key=lambda s: s.makespan)[:size]))
     for index, successor in successors.items():
         population[index] = successor

@@ -1,8 +1,11 @@
 """The passes of two-way annealing. A pass schedules all operations, and tries a swap at each.
 
+An operation's head is the longest path up to it, and its tail the longest path from it to the end.
 In a forward pass, the scheduled operations have new heads, and the others still have the tails of
 the last backward pass. So the longest path through an operation and its machine successor is known
-exactly, in both orders. The names describe a forward pass. A backward pass is its mirror image.
+exactly, in both orders. The names describe a forward pass, and a backward pass is symmetric.
+
+Each operation is stored in a slot, a record of integers next to those of its machine neighbours.
 """
 
 from typing import Any, TypeAlias
@@ -27,50 +30,52 @@ from jssp_exp.elements.neighborhood.anneal.slots import (
     SLOT,
     Slots,
 )
-from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.compiling import inline_kernel, kernel
 from jssp_exp.kernels.decoding import Ints
-from jssp_exp.kernels.memory import Pointer, compiler_barrier, offset, prefetch, raw
-from jssp_exp.kernels.stream import Stream, below
+from jssp_exp.kernels.memory import Pointer, as_pointer, compiler_barrier, offset, prefetch
+from jssp_exp.kernels.stream import Stream, randrange
 
 FORWARD, BACKWARD = 1, -1
-DRAWS = 2048  # a pass cycles through this many tolerances, from a random offset in twice as many
+# A pass cycles through this many acceptance thresholds. They start at a random offset in a table
+# that is twice as long.
+THRESHOLD_COUNT = 2048
 STATE = np.dtype(
     [
         ("passes", np.int64),
         ("makespan", np.int64),
         ("best", np.int64),
-        ("last_improvement", np.int64),  # the pass that found the best
+        ("last_improvement", np.int64),  # This pass found the best makespan.
         ("pause_at", np.int64),
         ("target", np.int64),
     ]
 )
-State: TypeAlias = Any  # one record of STATE; kernels receive it as an array of one
+State: TypeAlias = Any  # This is one STATE record, which kernels receive in an array.
 
 
 @kernel
 def make_passes(
-    memory: Slots, stream: Stream, is_sparse: bool, tolerances: Ints, states: State
+    memory: Slots, stream: Stream, is_sparse: bool, thresholds: Ints, states: State
 ) -> None:
-    """Run passes. A swap is made if its longest path grows by less than a random tolerance."""
-    memory, stream, state = raw(memory), raw(stream), states[0]
+    """Run passes. A swap is accepted if its longest path grows by less than a random threshold."""
+    memory, stream, state = as_pointer(memory), as_pointer(stream), states[0]
     while state.passes < state.pause_at and state.best > state.target:
         step = BACKWARD if state.passes % 2 else FORWARD
-        margins = memory.head_margins if step == FORWARD else memory.tail_margins
+        boundary_times = memory.release_times if step == FORWARD else memory.delivery_times
         _sort_by_latest_start(memory, state.makespan)
         for job in range(memory.jobs):
             ends = memory.first_operation[job], memory.first_operation[job + 1] - 1
-            _job_state(memory, job)[FREE] = margins[job]
+            _job_state(memory, job)[FREE] = boundary_times[job]
             _job_state(memory, job)[NEXT] = ends[0] if step == FORWARD else ends[1]
-        drawn = offset(raw(tolerances), below(stream, DRAWS))
+        pass_thresholds = offset(as_pointer(thresholds), randrange(stream, THRESHOLD_COUNT))
         # Constant arguments give each of the four cases its own machine code.
         if step == FORWARD and is_sparse:
-            _run_pass(memory, FORWARD, drawn, True)
+            _run_pass(memory, FORWARD, pass_thresholds, True)
         elif step == FORWARD:
-            _run_pass(memory, FORWARD, drawn, False)
+            _run_pass(memory, FORWARD, pass_thresholds, False)
         elif is_sparse:
-            _run_pass(memory, BACKWARD, drawn, True)
+            _run_pass(memory, BACKWARD, pass_thresholds, True)
         else:
-            _run_pass(memory, BACKWARD, drawn, False)
+            _run_pass(memory, BACKWARD, pass_thresholds, False)
         state.passes += 1
         state.makespan = 0
         for job in range(memory.jobs):
@@ -82,7 +87,7 @@ def make_passes(
                 memory.best_genes[position] = memory.log[LOG_ENTRY * scheduled + LOGGED_JOB]
 
 
-@helper
+@inline_kernel
 def _sort_by_latest_start(memory: Slots, makespan: int) -> None:
     """Order the operations so that those which the last pass started last come first.
 
@@ -104,65 +109,73 @@ def _sort_by_latest_start(memory: Slots, makespan: int) -> None:
         memory.visit_order[cursor] = log[LOG_ENTRY * scheduled + LOGGED_SLOT]
 
 
-@helper
-def _run_pass(memory: Slots, step: int, tolerances: Pointer, is_sparse: bool) -> None:
+@inline_kernel
+def _run_pass(memory: Slots, step: int, thresholds: Pointer, is_sparse: bool) -> None:
+    """Schedule every operation once. `step` is FORWARD or BACKWARD."""
     cursor, stride = memory.visit_order, step * SLOT
-    at, scheduled = np.int64(cursor[0]), 0
+    index, scheduled = np.int64(cursor[0]), 0
     while True:
-        own, successor = offset(memory.slots, at), offset(memory.slots, at + stride)
-        own_job, successor_job = _job_state(memory, own[JOB]), _job_state(memory, successor[JOB])
+        slot, successor = offset(memory.slots, index), offset(memory.slots, index + stride)
+        job, successor_job = _job_state(memory, slot[JOB]), _job_state(memory, successor[JOB])
         # A successor whose job predecessor is scheduled can go first without closing a cycle.
         not_ready = np.int64(np.uint32(successor_job[NEXT] ^ successor[OPERATION]))
-        swaps = False
+        is_accepted = False
         if not (is_sparse and not_ready):
-            increase = _path_increase(own, successor, own_job[FREE], successor_job[FREE], stride)
+            increase = _path_increase(slot, successor, job[FREE], successor_job[FREE], stride)
             # One sign bit tests both conditions: a branch on readiness alone cannot be predicted.
-            swaps = (increase - tolerances[scheduled % DRAWS]) & (not_ready - 1) < 0
-        if swaps:
+            is_accepted = (increase - thresholds[scheduled % THRESHOLD_COUNT]) & (not_ready - 1) < 0
+        if is_accepted:
             compiler_barrier()
-            _swap(own, successor, stride)
-            _schedule(memory, at, scheduled, step)
-            at, scheduled = at + stride, scheduled + 1  # next, the overtaken operation
+            _swap(slot, successor, stride)
+            _schedule(memory, index, scheduled, step)
+            # The same operation is next.
+            index, scheduled = index + stride, scheduled + 1
             continue
-        _schedule(memory, at, scheduled, step)
+        _schedule(memory, index, scheduled, step)
         scheduled += 1
         if scheduled == memory.size:
             return
-        while True:  # skip the slots that a swap has already scheduled
+        while True:  # Skip the operations that were scheduled by a swap.
             cursor = offset(cursor, 1)
-            at = np.int64(cursor[0])
+            index = np.int64(cursor[0])
             prefetch(offset(memory.slots, cursor[LOOK_AHEAD] + 2 * stride + PATH))
-            if _job_state(memory, memory.slots[at + JOB])[NEXT] == memory.slots[at + OPERATION]:
+            if (
+                _job_state(memory, memory.slots[index + JOB])[NEXT]
+                == memory.slots[index + OPERATION]
+            ):
                 break
 
 
-@helper
+@inline_kernel
 def _path_increase(
-    own: Pointer, successor: Pointer, own_free: int, successor_free: int, stride: int
+    slot: Pointer, successor: Pointer, job_free: int, successor_free: int, stride: int
 ) -> int:
     """Return how much a swap would lengthen the longest path through a pair."""
-    machine_free = own[PATH - stride]
-    kept = max(_sum(max(own_free, machine_free), own[PATH]), _sum(successor_free, successor[PATH]))
-    successor_end = _sum(max(successor_free, machine_free), successor[DURATION])
-    through_own = _sum(max(own_free, successor_end), _tail_if_overtaken(own, successor, stride))
-    return max(_sum(successor_end, successor[JOB_PATH]), through_own) - kept
+    machine_free = slot[PATH - stride]
+    old_length = max(
+        _add32(max(job_free, machine_free), slot[PATH]), _add32(successor_free, successor[PATH])
+    )
+    successor_end = _add32(max(successor_free, machine_free), successor[DURATION])
+    through_slot = _add32(max(job_free, successor_end), _tail_after_swap(slot, successor, stride))
+    return max(_add32(successor_end, successor[JOB_PATH]), through_slot) - old_length
 
 
-@helper
-def _tail_if_overtaken(own: Pointer, successor: Pointer, stride: int) -> int:
-    return _sum(max(own[JOB_PATH], successor[PATH + stride]), own[DURATION])
+@inline_kernel
+def _tail_after_swap(slot: Pointer, successor: Pointer, stride: int) -> int:
+    return _add32(max(slot[JOB_PATH], successor[PATH + stride]), slot[DURATION])
 
 
-@helper
-def _swap(own: Pointer, successor: Pointer, stride: int) -> None:
-    successor[PATH] = _tail_if_overtaken(own, successor, stride)
+@inline_kernel
+def _swap(slot: Pointer, successor: Pointer, stride: int) -> None:
+    successor[PATH] = _tail_after_swap(slot, successor, stride)
     for field in range(PATH):
-        own[field], successor[field] = successor[field], own[field]
+        slot[field], successor[field] = successor[field], slot[field]
 
 
-@helper
-def _schedule(memory: Slots, at: int, scheduled: int, step: int) -> None:
-    slot, logged = offset(memory.slots, at), offset(memory.log, LOG_ENTRY * scheduled)
+@inline_kernel
+def _schedule(memory: Slots, index: int, scheduled: int, step: int) -> None:
+    """Start the operation in this slot as early as possible, and log it."""
+    slot, logged = offset(memory.slots, index), offset(memory.log, LOG_ENTRY * scheduled)
     job, duration = slot[JOB], slot[DURATION]
     job_state = _job_state(memory, job)
     job_free = job_state[FREE]
@@ -170,15 +183,15 @@ def _schedule(memory: Slots, at: int, scheduled: int, step: int) -> None:
     job_state[NEXT] += step
     slot[PATH] = job_state[FREE] = start + duration
     slot[JOB_PATH] = job_free
-    logged[LOGGED_SLOT], logged[LOGGED_START], logged[LOGGED_JOB] = at, start, job
+    logged[LOGGED_SLOT], logged[LOGGED_START], logged[LOGGED_JOB] = index, start, job
 
 
-@helper
+@inline_kernel
 def _job_state(memory: Slots, job: int) -> Pointer:
     return offset(memory.job_states, JOB_STATE * np.int64(np.uint32(job)))
 
 
-@helper
-def _sum(one: int, other: int) -> Any:
+@inline_kernel
+def _add32(one: int, other: int) -> Any:
     """Add in 32 bits, which hold any real path. Numba would otherwise widen each term."""
     return np.int32(one + other)

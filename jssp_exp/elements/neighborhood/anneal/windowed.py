@@ -1,10 +1,13 @@
-"""Annealing in rounds over time windows, which can run in parallel and fit the CPU cache."""
+"""Anneals a schedule in time windows, which can run in parallel and fit into the CPU cache.
+
+Each round partitions the schedule at new random borders, and anneals every window for some passes.
+"""
 
 import math
 
 from jssp_exp.elements.neighborhood.anneal import Annealer
 from jssp_exp.elements.neighborhood.anneal.passes import State
-from jssp_exp.elements.neighborhood.anneal.slots import ENTRY, LISTED_JOB, listing_of
+from jssp_exp.elements.neighborhood.anneal.slots import ENTRY, ENTRY_JOB, sequence_of
 from jssp_exp.elements.neighborhood.anneal.time_windows import (
     anneal_window,
     new_partition,
@@ -17,20 +20,22 @@ from jssp_exp.kernels.decoding import Ints, Shop
 from jssp_exp.search.context import Search
 from jssp_exp.search.thread_pool import ThreadPool
 
-# A window should fit the cache and be worth waking a thread. It needs enough operations of each job
-# and machine that its fixed borders cost less than another thread gains.
-CACHED_OPERATIONS, MIN_OPERATIONS, MIN_DEPTH = 200_000, 1000, 25
+# A window should fit into the cache, and be large enough to repay waking a thread. It also needs
+# enough operations of each job and machine (resource), since none can cross a border.
+CACHED_OPERATIONS, MIN_OPERATIONS, MIN_PER_RESOURCE = 200_000, 1000, 25
 MAX_PASSES_PER_ROUND = 150
-QUENCHING_SHARE = 0.05
-ROUND_WORK = 30_000_000  # operations scheduled between two checks of the clock
+QUENCHING_SHARE = 0.05  # Over this last fraction of the run, the temperature falls to 0.
+ROUND_WORK = 30_000_000  # This many operations are scheduled between two checks of the clock.
 
 
 def window_count_by_size(shop: Shop, threads: int) -> int:
     """Return a number of time windows that divides evenly among the threads, if possible."""
-    depth = shop.operations // max(shop.jobs, shop.machines)
-    most = min(shop.operations // MIN_OPERATIONS, depth // MIN_DEPTH)
-    per_thread = max(1, min(round(shop.operations / CACHED_OPERATIONS / threads), most // threads))
-    return max(1, min(per_thread * threads, most))
+    per_resource = shop.operations // max(shop.jobs, shop.machines)
+    max_windows = min(shop.operations // MIN_OPERATIONS, per_resource // MIN_PER_RESOURCE)
+    per_thread = max(
+        1, min(round(shop.operations / CACHED_OPERATIONS / threads), max_windows // threads)
+    )
+    return max(1, min(per_thread * threads, max_windows))
 
 
 class WindowedAnnealer(Annealer):
@@ -50,23 +55,23 @@ class WindowedAnnealer(Annealer):
         return int(min(balanced, MAX_PASSES_PER_ROUND, ROUND_WORK / self._search.shop.operations))
 
     def temperature(self, hot: float, cold: float, progress: float) -> float:
-        """End at 0, since on a large instance tabu search cannot remove the noise of `cold`."""
+        """Cool to 0 at the end, since tabu search is too slow to finish a large instance."""
         return super().temperature(hot, cold, progress) * min(1, (1 - progress) / QUENCHING_SHARE)
 
     def load(self, genes: Ints) -> None:
-        self._partition.listing[:] = listing_of(self._search.shop, genes)
+        self._partition.sequence[:] = sequence_of(self._search.shop, genes)
         self.best_genes = genes.copy()
         self._update_heads()
 
-    def make_passes(self, tolerances: Ints, states: State) -> None:
+    def make_passes(self, thresholds: Ints, states: State) -> None:
         partition = self._partition
         done, makespan, best, last_improvement, pause_at, target = states.item()
         passes = pause_at - done
         self._repartition(makespan)
         self._pool.run(
-            partition.windows, lambda one, _: self._anneal(one, makespan, passes, tolerances)
+            partition.windows, lambda window, _: self._anneal(window, makespan, passes, thresholds)
         )
         if (makespan := self._update_heads()) < best:
             best, last_improvement = makespan, pause_at
-            self.best_genes[:] = partition.listing[LISTED_JOB::ENTRY]
+            self.best_genes[:] = partition.sequence[ENTRY_JOB::ENTRY]
         states[0] = pause_at, makespan, best, last_improvement, pause_at, target

@@ -1,4 +1,4 @@
-"""The paper's local searches, which accept every random move that is not worse.
+"""The local searches of Sels et al. (2011), which accept every random move that is not worse.
 
 Each stops after `patience` consecutive evaluations without an improvement, or after
 `max_evaluations` in all if that is not None.

@@ -1,4 +1,8 @@
-"""A faster kernel for RI that uses job bounds. It makes the same moves as `moves.insertions`."""
+"""A faster kernel for random insertion (RI), which makes the same moves as `moves.insertions`.
+
+Each move is first tested against the lower bounds of `job_bounds`. A move that passes is applied to
+the disjunctive graph and evaluated exactly, and is undone if it is worse.
+"""
 
 from jssp_exp.elements.neighborhood.descent.job_bounds import (
     WORSE,
@@ -12,64 +16,66 @@ from jssp_exp.elements.neighborhood.descent.job_bounds import (
 )
 from jssp_exp.elements.neighborhood.graph import Graph, link, set_position
 from jssp_exp.elements.neighborhood.local_search import Counters, count_evaluation, should_continue
-from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.compiling import inline_kernel, kernel
 from jssp_exp.kernels.lanes import LANES, subtract_in_range
-from jssp_exp.kernels.memory import copy, offset, raw
-from jssp_exp.kernels.stream import Stream, two_below, undo_draw
+from jssp_exp.kernels.memory import as_pointer, copy, offset
+from jssp_exp.kernels.stream import Stream, randrange_pair, undo_draw
 
 
 @kernel
 def bounded_insertions(graph: Graph, paths: Paths, stream: Stream, records: Counters) -> None:
-    graph, paths, stream, counters = raw(graph), raw(paths), raw(stream), records[0]
-    # Drawn one move ahead, so that a move never waits for its random numbers.
-    next_move = two_below(stream, graph.size)
+    graph, paths, stream = as_pointer(graph), as_pointer(paths), as_pointer(stream)
+    counters = records[0]
+    # Each move is drawn one step ahead, so that it never waits for its random numbers.
+    next_move = randrange_pair(stream, graph.size)
     while should_continue(counters):
-        (origin, target), next_move = next_move, two_below(stream, graph.size)
+        (origin, target), next_move = next_move, randrange_pair(stream, graph.size)
         _try_insertion(graph, paths, counters, origin, target)
     undo_draw(stream)
 
 
-@helper
+@inline_kernel
 def _try_insertion(
     graph: Graph, paths: Paths, counters: Counters, origin: int, target: int
 ) -> None:
-    overtakers, last_node = screen_insertion(graph, paths, origin, target, counters.makespan)
-    if overtakers == WORSE:
+    moved_count, last_node = screen_insertion(graph, paths, origin, target, counters.makespan)
+    if moved_count == WORSE:
         counters.evaluations += 1
         return
     first_node, step = graph.order[origin], direction(origin, target)
     _reorder(graph, origin, target, last_node)
-    if overtakers == 0:  # the same schedule
+    if moved_count == 0:  # No machine order has changed.
         counters.evaluations += 1
         return
-    trailing_of, leading_of = machine_links(graph, step)
-    first_overtaken = leading_of[paths.overtakers[0]]
-    changed = graph.position[first_overtaken], graph.position[paths.overtakers[overtakers - 1]]
-    for index in range(overtakers):
-        node, overtaken = paths.overtakers[index], paths.overtaken[index]
-        paths.old_trailing[index], paths.old_leading[index] = trailing_of[node], leading_of[node]
-        _relink(graph, node, overtaken, leading_of[overtaken], step)
+    predecessor_of, successor_of = machine_links(graph, step)
+    first_passed = successor_of[paths.moved[0]]
+    changed = graph.position[first_passed], graph.position[paths.moved[moved_count - 1]]
+    for index in range(moved_count):
+        node, last_passed = paths.moved[index], paths.last_passed[index]
+        paths.old_predecessor[index] = predecessor_of[node]
+        paths.old_successor[index] = successor_of[node]
+        _relink(graph, node, last_passed, successor_of[last_passed], step)
     update_ends(graph, paths, min(changed))
     if count_evaluation(counters, makespan_of(graph, paths)):
         update_tails(graph, paths, max(changed))
         return
-    for index in range(overtakers - 1, -1, -1):
-        gap = paths.old_trailing[index], paths.old_leading[index]
-        _relink(graph, paths.overtakers[index], *gap, step)
+    for index in range(moved_count - 1, -1, -1):
+        neighbours = paths.old_predecessor[index], paths.old_successor[index]
+        _relink(graph, paths.moved[index], *neighbours, step)
     _reorder(graph, target, origin, first_node)
-    update_ends(graph, paths, min(min(changed), graph.position[paths.overtakers[0]]))
+    update_ends(graph, paths, min(min(changed), graph.position[paths.moved[0]]))
 
 
-@helper
-def _relink(graph: Graph, node: int, trailing: int, leading: int, step: int) -> None:
+@inline_kernel
+def _relink(graph: Graph, node: int, predecessor: int, successor: int, step: int) -> None:
     """Take a node out of its machine's order, and insert it between two neighbours."""
-    trailing_of, leading_of = machine_links(graph, step)
+    predecessor_of, successor_of = machine_links(graph, step)
     link(graph, graph.before[node], graph.after[node])
-    leading_of[trailing] = trailing_of[leading] = node
-    trailing_of[node], leading_of[node] = trailing, leading
+    successor_of[predecessor] = predecessor_of[successor] = node
+    predecessor_of[node], successor_of[node] = predecessor, successor
 
 
-@helper
+@inline_kernel
 def _reorder(graph: Graph, origin: int, target: int, last_node: int) -> None:
     """Move a gene in the topological order, keeping the order of its job's operations."""
     step, first_node = direction(origin, target), graph.order[origin]

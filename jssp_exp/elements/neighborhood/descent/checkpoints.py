@@ -1,21 +1,22 @@
-"""Exact evaluation of a change to a segment of genes, without decoding the other genes.
+"""Evaluates a change to a segment of genes exactly, without decoding the other genes.
 
-Checkpoints divide the chromosome into equal strides. Each stores when every job and machine is free
-(heads), and the longest path that still follows (tails). A candidate is written into `trial`,
-decoded from the checkpoint before its change to the one after, and combined with the tails there.
-Accepting it invalidates the checkpoints beyond, which are recomputed on demand.
+A checkpoint lies at every `2**stride_bits` genes. For each job and machine, it stores the time at
+which that is free (heads), and the longest path that still follows (tails). A changed order is
+written into `candidate`, decoded from the checkpoint before the change to the one after, and
+combined with the tails there. Accepting it invalidates the later heads and the earlier tails, which
+are recomputed on demand.
 
-Loops run over whole blocks, so that their ends are predictable and copies are single instructions.
+Loops run over whole blocks of genes, which makes branches predictable and copies fast.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from jssp_exp.kernels.compiling import helper, kernel
+from jssp_exp.kernels.compiling import inline_kernel, kernel
 from jssp_exp.kernels.decoding import Ints, Shop, operations_of
 from jssp_exp.kernels.lanes import LANES, aligned_zeros, max_of_sums
-from jssp_exp.kernels.memory import Pointer, copy, offset, raw
+from jssp_exp.kernels.memory import Pointer, as_pointer, copy, offset
 
 BLOCK = 8
 HEADS_UP_TO, TAILS_FROM = 0, 1
@@ -25,19 +26,19 @@ class Checkpoints(NamedTuple):
     jobs: int
     operations: int
     stride_bits: int
-    width: int  # of a checkpoint: jobs, machines, one dummy resource, and padding
+    width: int  # A checkpoint has this many entries: jobs, machines, one dummy, and padding.
     first_operation: Ints
     # These have an entry for each operation, and for a dummy one that pads the order.
     job: Ints
-    machine: Ints  # numbered after the jobs
+    machine: Ints  # Machines are numbered after the jobs.
     duration: Ints
     position: Ints
-    order: Ints  # the operation that each gene stands for
-    trial: Ints
+    order: Ints  # This is the operation of each gene in the current solution.
+    candidate: Ints
     heads: Ints
     tails: Ints
-    free: Ints  # scratch for one checkpoint
-    valid: Ints  # which checkpoints are up to date: [HEADS_UP_TO, TAILS_FROM]
+    free: Ints  # This is scratch space for one checkpoint.
+    valid: Ints  # Heads are valid up to checkpoint `valid[0]`, and tails from `valid[1]` on.
 
 
 def new_checkpoints(shop: Shop, job: Ints) -> Checkpoints:
@@ -58,7 +59,7 @@ def new_checkpoints(shop: Shop, job: Ints) -> Checkpoints:
         duration=np.append(shop.duration, 0).astype(np.int32),
         position=np.zeros(shop.operations + 1, np.int32),
         order=order,
-        trial=aligned_zeros(len(order)),
+        candidate=aligned_zeros(len(order)),
         heads=aligned_zeros(checkpoints * width),
         tails=aligned_zeros(checkpoints * width),
         free=aligned_zeros(width),
@@ -72,15 +73,15 @@ def load_checkpoints(state: Checkpoints, genes: Ints) -> None:
         state.order[position] = operation
         state.position[operation] = position
     state.valid[HEADS_UP_TO] = 0
-    state.valid[TAILS_FROM] = _checkpoints_around(raw(state), 0, state.operations - 1)[1]
+    state.valid[TAILS_FROM] = _checkpoints_around(as_pointer(state), 0, state.operations - 1)[1]
 
 
-@helper
+@inline_kernel
 def _checkpoints_around(state: Checkpoints, low: int, high: int) -> tuple[int, int]:
     return low >> state.stride_bits, (high >> state.stride_bits) + 1
 
 
-@helper
+@inline_kernel
 def copy_in_lanes(target: Pointer, source: Pointer, count: int) -> None:
     """Copy at least `count` items, and fewer than LANES more."""
     done = 0
@@ -91,20 +92,20 @@ def copy_in_lanes(target: Pointer, source: Pointer, count: int) -> None:
             break
 
 
-@helper
+@inline_kernel
 def _append(state: Checkpoints, free: Pointer, operation: int) -> None:
     job, machine = state.job[operation], state.machine[operation]
     free[job] = free[machine] = max(free[job], free[machine]) + state.duration[operation]
 
 
-@helper
+@inline_kernel
 def _decode(state: Checkpoints, order: Pointer, first: int, last: int, free: Pointer) -> None:
     for block in range(first << state.stride_bits, last << state.stride_bits, BLOCK):
         for step in range(BLOCK):
             _append(state, free, order[block + step])
 
 
-@helper
+@inline_kernel
 def _update_heads(state: Checkpoints, first: int, last: int) -> None:
     """Recompute the heads after checkpoint `first`, up to `last`."""
     for checkpoint in range(first, last):
@@ -113,7 +114,7 @@ def _update_heads(state: Checkpoints, first: int, last: int) -> None:
         _decode(state, state.order, checkpoint, checkpoint + 1, heads)
 
 
-@helper
+@inline_kernel
 def _update_tails(state: Checkpoints, first: int, last: int) -> None:
     """Recompute the tails before checkpoint `last`, back to `first`."""
     for checkpoint in range(last, first, -1):
@@ -125,24 +126,24 @@ def _update_tails(state: Checkpoints, first: int, last: int) -> None:
                 _append(state, tails, state.order[block - 1 - step])
 
 
-@helper
-def start_trial(state: Checkpoints, low: int, high: int) -> None:
-    """Make the trial equal to the order between the checkpoints around a segment."""
+@inline_kernel
+def reset_candidate(state: Checkpoints, low: int, high: int) -> None:
+    """Copy the current order into the candidate, between the checkpoints around a segment."""
     first, last = _checkpoints_around(state, low, high)
     begin, end = first << state.stride_bits, last << state.stride_bits
-    copy_in_lanes(offset(state.trial, begin), offset(state.order, begin), end - begin)
+    copy_in_lanes(offset(state.candidate, begin), offset(state.order, begin), end - begin)
 
 
-@helper
+@inline_kernel
 def evaluate(state: Checkpoints, low: int, high: int) -> int:
-    """Return the makespan of the trial, which differs from the order only from `low` to `high`."""
+    """Return the makespan of the candidate, which is changed only from `low` to `high`."""
     first, last = _checkpoints_around(state, low, high)
     _update_heads(state, state.valid[HEADS_UP_TO], first)
     _update_tails(state, last, state.valid[TAILS_FROM])
     state.valid[HEADS_UP_TO] = max(state.valid[HEADS_UP_TO], first)
     state.valid[TAILS_FROM] = min(state.valid[TAILS_FROM], last)
     copy_in_lanes(state.free, offset(state.heads, first * state.width), state.width)
-    _decode(state, state.trial, first, last, state.free)
+    _decode(state, state.candidate, first, last, state.free)
     tails = offset(state.tails, last * state.width)
     makespan = 0
     for lane in range(0, state.width, LANES):
@@ -150,12 +151,12 @@ def evaluate(state: Checkpoints, low: int, high: int) -> int:
     return makespan
 
 
-@helper
+@inline_kernel
 def accept(state: Checkpoints, low: int, high: int, same_schedule: bool) -> None:
-    """Make the trial the current order."""
+    """Accept the candidate. `same_schedule` says that no machine order has changed."""
     for position in range(low, high + 1):
-        state.order[position] = state.trial[position]
-        state.position[state.trial[position]] = position
+        state.order[position] = state.candidate[position]
+        state.position[state.candidate[position]] = position
     first, last = _checkpoints_around(state, low, high)
     if same_schedule:
         # Only the checkpoints inside the segment have other operations on their two sides.

@@ -1,7 +1,8 @@
-"""The kernels of the paper's local searches.
+"""The kernels of the insertion, swap and scramble local searches of Sels et al. (2011).
 
+Each writes a random move into `state.candidate`, evaluates it, and accepts it unless it is worse.
 The k-th gene of a job stands for its k-th operation. So when a gene moves past other genes of its
-job, each of those comes to stand for the neighbouring operation.
+job, each of those then stands for the neighbouring operation.
 """
 
 from jssp_exp.elements.neighborhood.descent.checkpoints import (
@@ -9,17 +10,20 @@ from jssp_exp.elements.neighborhood.descent.checkpoints import (
     accept,
     copy_in_lanes,
     evaluate,
-    start_trial,
+    reset_candidate,
 )
 from jssp_exp.elements.neighborhood.local_search import Counters, count_evaluation, should_continue
-from jssp_exp.kernels.compiling import helper, kernel
-from jssp_exp.kernels.memory import offset, raw
-from jssp_exp.kernels.stream import Stream, below, two_below
+from jssp_exp.kernels.compiling import inline_kernel, kernel
+from jssp_exp.kernels.memory import as_pointer, offset
+from jssp_exp.kernels.stream import Stream, randrange, randrange_pair
 
 
-@helper
+@inline_kernel
 def _shift_job(state: Checkpoints, origin: int, target: int, shift: int) -> None:
-    """Write a moved gene's job into the trial, where its other genes lie `shift` further on."""
+    """Write the moved gene into the candidate, and renumber the genes of its job that it passes.
+
+    Those genes lie `shift` positions further on in the candidate than in the current order.
+    """
     step = 1 if origin < target else -1
     operation = state.order[origin]
     job = state.job[operation]
@@ -28,71 +32,71 @@ def _shift_job(state: Checkpoints, origin: int, target: int, shift: int) -> None
         passed = state.position[neighbour]
         if (state.job[neighbour] != job) | ((target - passed) * step < 0):
             break
-        state.trial[passed + shift] = operation
+        state.candidate[passed + shift] = operation
         operation = neighbour
-    state.trial[target] = operation
+    state.candidate[target] = operation
 
 
-@helper
+@inline_kernel
 def _try_insertion(state: Checkpoints, counters: Counters, origin: int, target: int) -> None:
     low, high = min(origin, target), max(origin, target)
     forward = 0 + (origin < target)
-    trial, order = state.trial, state.order
-    start_trial(state, low, low)
-    copy_in_lanes(offset(trial, low + 1 - forward), offset(order, low + forward), high - low)
-    copy_in_lanes(offset(trial, high + 1), offset(order, high + 1), 1 << state.stride_bits)
+    candidate, order = state.candidate, state.order
+    reset_candidate(state, low, low)
+    copy_in_lanes(offset(candidate, low + 1 - forward), offset(order, low + forward), high - low)
+    copy_in_lanes(offset(candidate, high + 1), offset(order, high + 1), 1 << state.stride_bits)
     _shift_job(state, origin, target, 1 - 2 * forward)
     if count_evaluation(counters, evaluate(state, low, high)):
         accept(state, low, high, False)
 
 
-@helper
+@inline_kernel
 def _job_at(state: Checkpoints, position: int) -> int:
     return state.job[state.order[position]]
 
 
-@helper
+@inline_kernel
 def _try_swap(state: Checkpoints, counters: Counters, one: int, other: int) -> None:
     if _job_at(state, one) == _job_at(state, other):
         count_evaluation(counters, counters.makespan)
         return
     low, high = min(one, other), max(one, other)
-    start_trial(state, low, high)
+    reset_candidate(state, low, high)
     _shift_job(state, low, high, 0)
     _shift_job(state, high, low, 0)
     if count_evaluation(counters, evaluate(state, low, high)):
         accept(state, low, high, False)
 
 
-@helper
+@inline_kernel
 def _try_adjacent_swap(state: Checkpoints, counters: Counters, left: int) -> None:
     one, other = state.order[left], state.order[left + 1]
     if state.machine[one] == state.machine[other] or state.job[one] == state.job[other]:
         _try_swap(state, counters, left, left + 1)
     else:
         count_evaluation(counters, counters.makespan)
-        state.trial[left], state.trial[left + 1] = other, one
+        state.candidate[left], state.candidate[left + 1] = other, one
         accept(state, left, left + 1, True)
 
 
-@helper
+@inline_kernel
 def _three_positions(stream: Stream, size: int) -> tuple[int, int, int]:
     """Draw three different positions, in ascending order."""
-    one, other = below(stream, size), below(stream, size - 1)
+    one, other = randrange(stream, size), randrange(stream, size - 1)
     other += other >= one
     low, high = min(one, other), max(one, other)
-    third = below(stream, size - 2)
+    third = randrange(stream, size - 2)
     third += third >= low
     third += third >= high
     return min(low, third), max(low, min(high, third)), max(high, third)
 
 
-@helper
+@inline_kernel
 def _write_scramble(
     state: Checkpoints, positions: tuple[int, int, int], jobs: tuple[int, int, int]
 ) -> tuple[int, int]:
-    """Write the trial with these jobs at these positions, and return the changed range."""
-    start_trial(state, positions[0], positions[2])
+    """Write the candidate with these jobs at these positions, and return the changed range."""
+    reset_candidate(state, positions[0], positions[2])
     low, high = positions[2], positions[0]
     # Among three genes, a job leaves at most one position and takes at most one.
     for origin, new_job in zip(positions, jobs):  # noqa: B905 - numba has no `strict`
@@ -105,7 +109,7 @@ def _write_scramble(
     return min(low, high), high
 
 
-@helper
+@inline_kernel
 def _try_scramble(state: Checkpoints, counters: Counters, positions: tuple[int, int, int]) -> None:
     a, b, c = (
         _job_at(state, positions[0]),
@@ -126,37 +130,37 @@ def _try_scramble(state: Checkpoints, counters: Counters, positions: tuple[int, 
 
 @kernel
 def swaps(state: Checkpoints, stream: Stream, records: Counters) -> None:
-    state, stream, counters = raw(state), raw(stream), records[0]
+    state, stream, counters = as_pointer(state), as_pointer(stream), records[0]
     while should_continue(counters):
-        _try_swap(state, counters, *two_below(stream, state.operations))
+        _try_swap(state, counters, *randrange_pair(stream, state.operations))
 
 
 @kernel
 def scrambles(state: Checkpoints, stream: Stream, records: Counters) -> None:
-    state, stream, counters = raw(state), raw(stream), records[0]
+    state, stream, counters = as_pointer(state), as_pointer(stream), records[0]
     while state.operations > 2 and should_continue(counters):
         _try_scramble(state, counters, _three_positions(stream, state.operations))
 
 
 @kernel
 def adjacent_swaps(state: Checkpoints, stream: Stream, records: Counters) -> None:
-    state, stream, counters = raw(state), raw(stream), records[0]
+    state, stream, counters = as_pointer(state), as_pointer(stream), records[0]
     while state.operations > 1 and should_continue(counters):
-        _try_adjacent_swap(state, counters, below(stream, state.operations - 1))
+        _try_adjacent_swap(state, counters, randrange(stream, state.operations - 1))
 
 
 @kernel
 def insertions(state: Checkpoints, stream: Stream, records: Counters) -> None:
-    state, stream, counters = raw(state), raw(stream), records[0]
+    state, stream, counters = as_pointer(state), as_pointer(stream), records[0]
     while should_continue(counters):
-        _try_insertion(state, counters, *two_below(stream, state.operations))
+        _try_insertion(state, counters, *randrange_pair(stream, state.operations))
 
 
 @kernel
 def swaps_and_insertions(state: Checkpoints, stream: Stream, records: Counters) -> None:
-    state, stream, counters = raw(state), raw(stream), records[0]
+    state, stream, counters = as_pointer(state), as_pointer(stream), records[0]
     while should_continue(counters):
-        one, other = two_below(stream, state.operations)
+        one, other = randrange_pair(stream, state.operations)
         if (counters.evaluations - counters.last_improvement) % 2 == 0:
             _try_swap(state, counters, one, other)
         else:

@@ -1,4 +1,9 @@
-"""Tabu search on the critical path."""
+"""Tabu search with the N7 neighbourhood (Zhang et al. 2007).
+
+Each iteration moves one operation within a block of a random critical path, that is, among
+consecutive operations on one machine. Undoing the move is then tabu for a random number of
+iterations, its tenure.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -19,8 +24,8 @@ from jssp_exp.elements.neighborhood.tabu.tabu_list import MAX_TENURE, TabuList, 
 from jssp_exp.elements.sizing import default_patience, default_tenures
 from jssp_exp.kernels.compiling import kernel, nogil_kernel
 from jssp_exp.kernels.decoding import Ints
-from jssp_exp.kernels.memory import copy, raw
-from jssp_exp.kernels.stream import Stream, below
+from jssp_exp.kernels.memory import as_pointer, copy
+from jssp_exp.kernels.stream import Stream, randrange
 from jssp_exp.search.built_in import built_in
 from jssp_exp.search.context import Search
 from jssp_exp.search.solution import Solution
@@ -34,9 +39,9 @@ class TabuSearch:
     Args:
         patience: The consecutive iterations without an improvement after which it stops. None
             derives it from the instance and the budget.
-        max_evaluations: The most iterations for one solution. None means no limit.
+        max_evaluations: The maximum number of iterations for one solution. None means no limit.
         min_tenure: The lower limit of a move's random tenure. None derives it from the instance.
-        max_tenure: Its upper limit, likewise.
+        max_tenure: The upper limit of the tenure. None derives it from the instance.
     """
 
     patience: int | None
@@ -82,30 +87,31 @@ def _tabu_search(search: Search, min_tenure: int, max_tenure: int) -> LocalSearc
 
 @kernel
 def _load(graph: Graph, times: Times, tabu: TabuList, buffers: _Buffers, genes: Ints) -> None:
-    load(raw(graph), genes)
-    update_times(raw(graph), raw(times), 0, graph.size - 1)
-    tabu_list.clear(raw(tabu))
-    copy(raw(buffers.best_order), raw(graph.order), graph.size)
+    load(as_pointer(graph), genes)
+    update_times(as_pointer(graph), as_pointer(times), 0, graph.size - 1)
+    tabu_list.clear(as_pointer(tabu))
+    copy(as_pointer(buffers.best_order), as_pointer(graph.order), graph.size)
 
 
 @nogil_kernel
 def _iterate(
     graph: Graph, times: Times, tabu: TabuList, buffers: _Buffers, stream: Stream, records: Counters
 ) -> None:
-    graph, times, tabu, stream = raw(graph), raw(times), raw(tabu), raw(stream)
-    path, counters = raw(buffers.critical_path), records[0]
+    graph, times = as_pointer(graph), as_pointer(times)
+    tabu, stream = as_pointer(tabu), as_pointer(stream)
+    path, counters = as_pointer(buffers.critical_path), records[0]
     makespan = n7.makespan_of(graph, times)
     while should_continue(counters):
-        active = tabu_list.begin_iteration(tabu, counters.evaluations)
+        unexpired = tabu_list.begin_iteration(tabu, counters.evaluations)
         n7.trace_critical_path(graph, times, makespan, path, stream)
-        status = n7.TabuStatus(tabu.put_ahead, tabu.put_behind, active, counters.makespan)
+        status = n7.TabuStatus(tabu.moved_earlier, tabu.moved_later, unexpired, counters.makespan)
         origin, target = n7.choose_move(graph, times, status, path, stream)
         if origin == target:
             break
-        tenure = tabu.min_tenure + below(stream, tabu.max_tenure - tabu.min_tenure + 1)
+        tenure = tabu.min_tenure + randrange(stream, tabu.max_tenure - tabu.min_tenure + 1)
         tabu_list.forbid_undoing(tabu, counters.evaluations, tenure, path, origin, target)
         move(graph, times, path[origin], path[target])
         makespan = n7.makespan_of(graph, times)
         if makespan < counters.makespan:
-            copy(raw(buffers.best_order), graph.order, graph.size)
+            copy(as_pointer(buffers.best_order), graph.order, graph.size)
         count_evaluation(counters, makespan)
