@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from jssp_exp import load_results, sweep
-from jssp_exp.errors import UnfitError
+from jssp_exp.errors import IncompatibleError
 from jssp_exp.groups import GROUPS
 from jssp_exp.report.statistics import half_interval
 from jssp_exp.report.table import Table, fixed
@@ -46,7 +46,7 @@ def race(scores: pd.DataFrame, budget: int, seed: int) -> str:
     def candidate_at(point: Point) -> Candidate:
         used = {g: one for g, one in point.items() if g != "distance" or "refset" in point.values()}
         if (name := " ".join(used.get(group, "none") for group in GROUPS)) not in rows:
-            raise UnfitError(name)
+            raise IncompatibleError(name)
         return Candidate(name, used)
 
     def score(trials: Sequence[Trial]) -> list[float]:

@@ -17,8 +17,8 @@ class JsspError(Exception):
     """
 
 
-class UnfitError(JsspError):
-    """Options are each valid but do not fit together. A sweep skips such a job."""
+class IncompatibleError(JsspError):
+    """Options are each valid but cannot be combined. A sweep skips such a job."""
 
 
 class UnknownKeyError(JsspError):

@@ -24,7 +24,7 @@ from jssp_exp.configuration.building import FIRST_PATHS, fitted_budget
 from jssp_exp.configuration.configuration import Configuration, digest
 from jssp_exp.configuration.recipe import Recipe
 from jssp_exp.console import notice
-from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.errors import IncompatibleError, JsspError
 from jssp_exp.groups import DEFAULT_ALGORITHM, GROUPS, SOLVER, Node
 from jssp_exp.identity import snapshot
 from jssp_exp.problem.catalog import bundled
@@ -151,7 +151,7 @@ def _are_compatible(nodes: Mapping[str, Node]) -> bool:
     try:
         Recipe.of(nodes, {}).parts()
     except JsspError as error:
-        return not isinstance(error, UnfitError)
+        return not isinstance(error, IncompatibleError)
     return True
 
 
@@ -175,7 +175,7 @@ def _results(recipe: Recipe) -> Iterator[list[Any]]:
     for instance, evaluations in list(_instances().items())[: 2 if is_evolution else None]:
         try:
             budget = fitted_budget(solver, Budget(evaluations, None, False))
-        except UnfitError:
+        except IncompatibleError:
             instance, budget = bundled("ft06"), _TIME_BUDGET
         with seeded_run(instance, _SEED):
             search = new_search(parts := recipe.parts(), instance, budget, _SEED)

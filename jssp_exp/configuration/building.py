@@ -8,7 +8,7 @@ from pkgutil import resolve_name
 from typing import Any
 
 from jssp_exp import checks
-from jssp_exp.errors import JsspError, UnfitError, unknown
+from jssp_exp.errors import IncompatibleError, JsspError, unknown
 from jssp_exp.groups import GROUPS, SOLVER, Node
 from jssp_exp.identity.code_hash import targets_of
 from jssp_exp.identity.imports import seeded_import
@@ -96,8 +96,8 @@ def assemble(part_of: Callable[[str], Any], names: Mapping[str, str]) -> Parts:
         elements["distance"] = part_of("distance")
     if {"selection", "update"} <= elements.keys():
         _check_fit(elements, names)
-    if check_elements := declared(solver, "check_elements"):
-        check_elements(elements)
+    if precheck_elements := declared(solver, "precheck_elements"):
+        precheck_elements(elements)
     return {SOLVER: solver} | {group: elements[group] for group in GROUPS if group in elements}
 
 
@@ -111,7 +111,7 @@ def _check_fit(elements: Parts, names: Mapping[str, str]) -> None:
             else "a single population: choose an update from sm, vm, bnp, or a selection from "
             "all, restr"
         )
-        raise UnfitError(
+        raise IncompatibleError(
             f"selection={names['selection']} does not fit update={names['update']}; "
             f"it needs {advice}"
         )

@@ -24,7 +24,7 @@ from jssp_exp.configuration.hydra_errors import one_line_errors
 from jssp_exp.configuration.hydra_private import apply_values, loader_of
 from jssp_exp.configuration.overrides import Expression, Overrides, is_object, to_arguments
 from jssp_exp.configuration.settings import HydraSettings, Settings, interpolations_in
-from jssp_exp.errors import JsspError, UnfitError, UnknownKeyError, unknown
+from jssp_exp.errors import IncompatibleError, JsspError, UnknownKeyError, unknown
 from jssp_exp.groups import ALL_GROUPS, PARTS
 from jssp_exp.identity import snapshot
 from jssp_exp.identity.values import as_plain
@@ -72,7 +72,7 @@ class Composer:
             # A glob matches new options in each release, which need not have the old ones' keys.
             typed = self._sweep.hydra.overrides.task if self._sweep else []
             if any(one.startswith(f"{error.key.partition('.')[0]}=glob(") for one in typed):
-                raise UnfitError(error) from error
+                raise IncompatibleError(error) from error
             raise
         return replace(settings, is_from_python=self._is_from_python)
 

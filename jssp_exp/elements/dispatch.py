@@ -34,7 +34,6 @@ class Dispatch:
     noise: float
     progress_weight: float
     adapts_to_budget = False
-    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.between("init.noise", self.noise, 0, 100)

@@ -22,7 +22,7 @@ from jssp_exp.configuration.configuration import Configuration
 from jssp_exp.configuration.overrides import Overrides, is_object, to_arguments
 from jssp_exp.configuration.settings import Settings
 from jssp_exp.console import notice
-from jssp_exp.errors import JsspError, UnfitError, suggestion, unknown
+from jssp_exp.errors import IncompatibleError, JsspError, suggestion, unknown
 from jssp_exp.groups import GROUPS, PARTS, SOLVER
 from jssp_exp.identity.imports import look_for_modules_in
 from jssp_exp.io import ReadOptions, load_instances
@@ -76,14 +76,16 @@ def plan(
                     raise settings
                 planned[index] = plan_job(settings, composer.is_for_cluster)
             except JsspError as error:
-                if not keep_errors and (len(requests) == 1 or not isinstance(error, UnfitError)):
+                if not keep_errors and (
+                    len(requests) == 1 or not isinstance(error, IncompatibleError)
+                ):
                     raise
                 planned[index] = error
             progress.count_job()
     results = [planned[index] for index in range(len(requests))]
     _report_skipped(requests, results)
     if not keep_errors and not any(isinstance(result, Job) for result in results):
-        raise UnfitError("no job of this sweep has compatible options")
+        raise IncompatibleError("no job of this sweep has compatible options")
     return results
 
 
@@ -130,7 +132,7 @@ def check_keys(settings: Settings) -> None:
 
 def check_instances(parts: Parts, instances: Sequence[Instance]) -> None:
     """Let the solver and its elements refuse instances that do not suit them."""
-    for check in filter(None, (declared(part, "check_instance") for part in parts.values())):
+    for check in filter(None, (declared(part, "precheck_instance") for part in parts.values())):
         for instance in instances:
             check(instance)
 
@@ -183,7 +185,7 @@ def _report_skipped(requests: Sequence[Overrides], results: Sequence[Job | JsspE
     arguments = [to_arguments(request) for request in requests]
     common = set(arguments[0]).intersection(*arguments)
     for own, result in zip(arguments, results, strict=True):
-        if isinstance(result, UnfitError):
+        if isinstance(result, IncompatibleError):
             varying = [argument for argument in own if argument not in common]
             notice(f"Skipping {' '.join(varying or own)}: {result}")
 

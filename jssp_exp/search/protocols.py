@@ -248,10 +248,11 @@ class Declarations:
     adapts_to_budget: bool = True
     """False guarantees that a run with fewer evaluations is the beginning of a longer one."""
     uses_distance: bool = True
-    """False guarantees that the element needs no distance, which then stays out of the run id."""
+    """False guarantees that the element needs no distance, which then stays out of the run id.
+    The default for a built-in class is False."""
     writes: Sequence[str] = ()
     """These parameters name output files, whose content stays out of the run id."""
-    check_instance: Callable[[Instance], None] | None = None
+    precheck_instance: Callable[[Instance], None] | None = None
     """This hook raises a `JsspError` for an unsuitable instance, before a sweep starts."""
     check_after_run: Callable[[Search], None] | None = None
     """This hook raises a `JsspError` if a finished run must not be stored."""
@@ -262,7 +263,7 @@ class Declarations:
     """The solver calls the elements of these groups. Only they are part of the run id."""
     threads: int | None = None
     """One run occupies this many cores. None means 1."""
-    check_elements: Callable[[Mapping[str, Any]], None] | None = None
+    precheck_elements: Callable[[Mapping[str, Any]], None] | None = None
     """This hook gets the elements by group, and raises a `JsspError` for an unsuitable one."""
     fit_budget: Callable[[Budget], Budget] | None = None
     """This hook returns the limits of a budget that the solver can honour, or refuses it."""
@@ -304,17 +305,20 @@ class Declarations:
 
 # These describe the code of one built-in class, which a subclass may have replaced.
 _NOT_INHERITED = frozenset(
-    {"adapts_to_budget", "uses_distance", "thread_safe", "populate_in_parallel", "inputs"}
-    | {"check_instance", "check_elements", "check_after_run"}
+    {"adapts_to_budget", "thread_safe", "populate_in_parallel", "inputs"}
+    | {"precheck_instance", "precheck_elements", "check_after_run"}
 )
 
 
 def declared(part: object, name: str) -> Any:
     """Return a solver's or element's value for one of the `Declarations`, or else the default."""
-    source = part
+    default = needs_checks(part) if name == "uses_distance" else getattr(Declarations, name)
     if name in _NOT_INHERITED and needs_checks(part) and name not in getattr(part, "__dict__", ()):
+        # Only the user's own classes count: no built-in base, and no `__getattr__` that forwards.
+        source = part
         for cls in (cls for cls in type(part).__mro__ if name in vars(cls)):
             if cls not in BUILT_IN_CLASSES:
-                break
-            source = super(cls, part)  # Skip the built-in class's value.
-    return getattr(source, name, getattr(Declarations, name))
+                return getattr(source, name, default)
+            source = super(cls, part)
+        return default
+    return getattr(part, name, default)

@@ -114,8 +114,8 @@ class Auto(Anneal):
 
     uses: ClassVar[tuple[str, ...]] = Evolution.uses
 
-    def check_elements(self, elements: Mapping[str, Any]) -> None:
-        Evolution(self.threads).check_elements(elements)
+    def precheck_elements(self, elements: Mapping[str, Any]) -> None:
+        Evolution(self.threads).precheck_elements(elements)
 
     def solve(self, search: Search) -> None:
         search.threads = self.threads or 1

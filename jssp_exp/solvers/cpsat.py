@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 
 from jssp_exp import checks
 from jssp_exp.elements.init.known_schedules import KnownSchedules
-from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.errors import IncompatibleError, JsspError
 from jssp_exp.io import SolverOptions
 from jssp_exp.kernels.compiling import paused_clock
 from jssp_exp.problem.instance import Instance
@@ -57,13 +57,13 @@ class CpSat:
     def inputs(self) -> Iterable[Path | bytes]:
         return self.known.inputs() if self.known else ()
 
-    def check_instance(self, instance: Instance) -> None:
+    def precheck_instance(self, instance: Instance) -> None:
         if self.known:
             self.known.start_times(instance)
 
     def fit_budget(self, budget: Budget) -> Budget:
         if budget.seconds is None:
-            raise UnfitError("algorithm=cpsat needs a time budget: add budget=time")
+            raise IncompatibleError("algorithm=cpsat needs a time budget: add budget=time")
         return replace(budget, evaluations=None)
 
     def solve(self, search: Search) -> None:

@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from jssp_exp import checks
-from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.errors import IncompatibleError, JsspError
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.search.built_in import built_in, needs_checks
 from jssp_exp.search.context import Search, attribute_errors
@@ -47,12 +47,12 @@ class Evolution:
         """With threads, the trace has a point only at the end of each local search."""
         return self.threads not in (None, 1)
 
-    def check_elements(self, elements: Mapping[str, Any]) -> None:
+    def precheck_elements(self, elements: Mapping[str, Any]) -> None:
         if self.threads not in (None, 1) and not (
             declared(elements["neighborhood"], "thread_safe")
             and declared(elements["update"], "populate_in_parallel")
         ):
-            raise UnfitError(
+            raise IncompatibleError(
                 "solver.threads above 1 needs neighborhood=tabu and update=bnp, or elements of "
                 "your own that declare thread_safe and populate_in_parallel"
             )

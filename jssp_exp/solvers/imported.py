@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar
 
-from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.errors import IncompatibleError, JsspError
 from jssp_exp.io import ReadOptions, is_named_after, read_schedule, schedule_file, schedule_files
 from jssp_exp.problem.catalog import bounds
 from jssp_exp.resources import user_path
@@ -33,7 +33,7 @@ class Imported:
 
     def __post_init__(self) -> None:
         if self.folder is None:
-            raise UnfitError("algorithm=imported needs solver.folder=DIR")
+            raise IncompatibleError("algorithm=imported needs solver.folder=DIR")
         if not self._path.is_dir():
             raise JsspError(f"solver.folder {self.folder} is not a folder")
 

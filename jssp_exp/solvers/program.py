@@ -21,7 +21,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jssp_exp.errors import JsspError, UnfitError, unknown
+from jssp_exp.errors import IncompatibleError, JsspError, unknown
 from jssp_exp.io import SolverOptions, as_numbered, read_schedule, standard_text
 from jssp_exp.kernels.compiling import paused_clock
 from jssp_exp.search.budget import Budget
@@ -122,9 +122,13 @@ class Program:
     def fit_budget(self, budget: Budget) -> Budget:
         counts_evaluations = "evaluations" in self._names
         if counts_evaluations and budget.evaluations is None:
-            raise UnfitError("solver.command has {evaluations}, so it needs budget.evaluations")
+            raise IncompatibleError(
+                "solver.command has {evaluations}, so it needs budget.evaluations"
+            )
         if budget.seconds is None and ("seconds" in self._names or not counts_evaluations):
-            raise UnfitError(f"the program {self.command[0]} needs a time budget: add budget=time")
+            raise IncompatibleError(
+                f"the program {self.command[0]} needs a time budget: add budget=time"
+            )
         return budget if counts_evaluations else replace(budget, evaluations=None)
 
     def solve(self, search: Search) -> None:

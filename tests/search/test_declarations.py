@@ -54,6 +54,15 @@ def test_the_distance_is_in_a_subclasss_id_unless_the_user_declares_otherwise(ba
     assert ("distance" in vars(elements)) == has_distance
 
 
+def test_a_wrapper_gets_no_guarantee_from_the_built_in_element_that_it_forwards_to():
+    class Wrapper:
+        def __getattr__(self, name):
+            return getattr(TabuSearch(100, None, None, None), name)
+
+    assert declared(Wrapper(), "uses_distance") and declared(Wrapper(), "adapts_to_budget")
+    assert not declared(Wrapper(), "thread_safe")
+
+
 def test_a_subclass_is_checked_and_its_overrides_are_called():
     class Truncating(Cycle):
         def cross_two(self, one, other, search):
@@ -80,7 +89,7 @@ def test_a_users_element_can_refuse_a_finished_run():
 
 def test_a_users_element_can_refuse_an_instance():
     class Picky(Cycle):
-        def check_instance(self, instance):
+        def precheck_instance(self, instance):
             raise JsspError(f"{instance.name} is too small")
 
     with pytest.raises(JsspError, match="ft06 is too small"):

@@ -3,14 +3,14 @@
 import numpy as np
 import pytest
 
-from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.errors import IncompatibleError, JsspError
 from jssp_exp.tuning.race import Tuner, min_runs
 from jssp_exp.tuning.space import Candidate, Choice, Interval, Space, choice
 
 
 def candidate_at(point):
     if point["kind"] == "c" and point["size"] > 50:
-        raise UnfitError("c is small")
+        raise IncompatibleError("c is small")
     used = {key: value for key, value in point.items() if key != "rate" or point["kind"] != "a"}
     return Candidate(str(used), used)
 

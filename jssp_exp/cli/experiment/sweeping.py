@@ -16,7 +16,7 @@ from jssp_exp.configuration.hydra_private import job_return
 from jssp_exp.configuration.overrides import from_arguments, to_arguments
 from jssp_exp.configuration.settings import Settings, sweep_wide_keys
 from jssp_exp.console import notice
-from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.errors import IncompatibleError, JsspError
 from jssp_exp.runner.execute import Backend, execute, raise_errors
 from jssp_exp.runner.job import Job
 from jssp_exp.runner.plan import plan, plan_job
@@ -67,7 +67,7 @@ def run_sweep(
     values = (one if isinstance(one, JsspError) else mean_deviation(one) for one in results)
     outcomes = (next(values) if isinstance(one, Job) else one for one in planned)
     return [
-        job_return(arguments, math.inf if isinstance(outcome, UnfitError) else outcome)
+        job_return(arguments, math.inf if isinstance(outcome, IncompatibleError) else outcome)
         for arguments, outcome in zip(sweep, outcomes, strict=True)
     ]
 
@@ -76,7 +76,7 @@ def run_single_job(config: DictConfig) -> float:
     """Run the job that Hydra composed, outside a sweep or under another launcher than ours."""
     try:
         job = plan_job(Settings.of_running_job(config))
-    except UnfitError as error:
+    except IncompatibleError as error:
         if HydraConfig.get().mode == RunMode.RUN:
             raise
         notice(f"Skipping this job: {error}")

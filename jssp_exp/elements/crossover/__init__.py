@@ -27,7 +27,6 @@ from jssp_exp.search.solution import Solution
 class _Crossover:
     rate: float
     adapts_to_budget = False
-    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.between("crossover.rate", self.rate, 0, 1)

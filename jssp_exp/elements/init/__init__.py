@@ -22,7 +22,6 @@ class Shuffled:
     """RAND shuffles the genes."""
 
     adapts_to_budget = False
-    uses_distance = False
 
     def create(self, index: int, search: Search) -> Ints:
         return search.instance.job.take(search.permutation(search.shop.operations))
@@ -34,7 +33,6 @@ class GifflerThompson:
     """HEUR builds an active schedule and resolves its conflicts at random."""
 
     adapts_to_budget = False
-    uses_distance = False
 
     def create(self, index: int, search: Search) -> Ints:
         return active_schedule(search)
@@ -51,7 +49,6 @@ class Combined:
 
     heuristic_share: float
     adapts_to_budget = False
-    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.between("init.heuristic_share", self.heuristic_share, 0, 1)

@@ -30,7 +30,6 @@ class EvenPace:
     """
 
     adapts_to_budget = False
-    uses_distance = False
 
     def create(self, index: int, search: Search) -> Ints:
         instance = search.instance

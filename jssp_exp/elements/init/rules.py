@@ -18,7 +18,6 @@ class _Rule:
 
     first_come = False
     adapts_to_budget = False
-    uses_distance = False
 
     def create(self, index: int, search: Search) -> Ints:
         ranks = search.permutation(search.shop.jobs) if index else None

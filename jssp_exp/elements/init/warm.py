@@ -7,7 +7,7 @@ from typing import Any
 
 from jssp_exp.elements.dispatch import DEFAULT_DISPATCH
 from jssp_exp.elements.init.known_schedules import KnownSchedules
-from jssp_exp.errors import JsspError, UnfitError
+from jssp_exp.errors import IncompatibleError, JsspError
 from jssp_exp.io import ReadOptions
 from jssp_exp.kernels.decoding import Ints
 from jssp_exp.problem.instance import Instance
@@ -29,18 +29,17 @@ class Warm:
     source: str | None
     read: dict[str, Any] | None = None
     known: KnownSchedules = field(init=False, repr=False, compare=False)
-    uses_distance = False
 
     def __post_init__(self) -> None:
         if self.source is None:
-            raise UnfitError("init=warm needs init.source=FILE_OR_RUNS_FOLDER")
+            raise IncompatibleError("init=warm needs init.source=FILE_OR_RUNS_FOLDER")
         known = KnownSchedules("init.source", self.source, ReadOptions(**self.read or {}))
         object.__setattr__(self, "known", known)
 
     def inputs(self) -> Iterator[Path | bytes]:
         return self.known.inputs()
 
-    def check_instance(self, instance: Instance) -> None:
+    def precheck_instance(self, instance: Instance) -> None:
         self.known.start_times(instance)
 
     def check_after_run(self, search: Search) -> None:

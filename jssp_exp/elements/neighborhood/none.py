@@ -13,7 +13,6 @@ class Unchanged:
     """Returns every solution as it is."""
 
     adapts_to_budget = False
-    uses_distance = False
 
     def improve(self, solution: Solution, search: Search) -> Solution:
         return solution

@@ -21,7 +21,6 @@ class AllPairs:
 
     dual = True
     adapts_to_budget = False
-    uses_distance = False
 
     def select(self, population: Population, search: Search) -> Iterator[list[Solution]]:
         pairs = list(combinations(range(len(population)), 2))
@@ -43,7 +42,6 @@ class Restricted:
     triples: bool
     dual = True
     adapts_to_budget = False
-    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.whole("selection.rounds", self.rounds, 1)

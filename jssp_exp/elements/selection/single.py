@@ -22,7 +22,6 @@ from jssp_exp.search.solution import LINEAGE_DEPTH, Solution
 class _SingleSelection:
     elitist: bool
     adapts_to_budget = False
-    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.flag("selection.elitist", self.elitist)

@@ -43,7 +43,6 @@ class StaticMutation:
     mutation_rate: float
     generational: bool | None = field(default=None, kw_only=True)
     adapts_to_budget = False
-    uses_distance = False
 
     def __post_init__(self) -> None:
         if self.generational is not None:

@@ -46,7 +46,6 @@ class Anneal:
     hot: float
     cold: float
     max_evaluations: int | None
-    uses_distance = False
 
     def __post_init__(self) -> None:
         check_temperatures("neighborhood", self.hot, self.cold)

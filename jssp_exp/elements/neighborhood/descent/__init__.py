@@ -29,7 +29,6 @@ class _Descent:
     max_evaluations: int | None
     kernel: ClassVar[Any]
     adapts_to_budget = False
-    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.whole("neighborhood.patience", self.patience, 1)

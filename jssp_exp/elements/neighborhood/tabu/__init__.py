@@ -49,7 +49,6 @@ class TabuSearch:
     min_tenure: int | None
     max_tenure: int | None
     thread_safe = True
-    uses_distance = False
 
     def __post_init__(self) -> None:
         checks.optional_whole("neighborhood.patience", self.patience, 1)
