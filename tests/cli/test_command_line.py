@@ -101,7 +101,7 @@ def test_a_parameter_of_all_swept_options_needs_not_be_the_defaults(tmp_path):
         ("+experiment=table3", ["table2", "table4"]),
         ("ft10", ["key=value"]),
         ("init=warm", ["init.source"]),
-        ("algorithm=imported solver.folder=nowhere", ["nowhere is no folder"]),
+        ("algorithm=imported solver.folder=nowhere", ["nowhere is not a folder"]),
         ("algorithm=anneal solver.cold=2", ["solver.cold", "0.26"]),
         ("reading=literl", ["did you mean literal"]),
         ("redo=maybe", ["redo", "true or false"]),
