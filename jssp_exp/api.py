@@ -58,12 +58,12 @@ def solve(
         algorithm: The name of an algorithm, or your own solver. The default is "ss".
         seed: The seed of all random numbers. The default is 0.
         evaluations: The most schedules to evaluate. Without this and `seconds`, the budget is
-            that of the command line: 10,000,000 evaluations, or 1,000,000 under the literal
-            reading.
+            that of the command line: 10,000,000 evaluations, or 1,000,000 if `overrides` has
+            `{"reading": "literal"}`.
         seconds: The most wall-clock seconds to spend.
         stop_at_bound: Whether to stop on reaching a proven lower bound. The default is True.
-        overrides: Options and their parameters, such as `{"crossover": "cx", "crossover.rate":
-            0.8}`. A group also takes an element of your own.
+        overrides: Hydra overrides, such as `{"crossover": "cx", "crossover.rate": 0.8}`. For a
+            config group such as "crossover", you may also pass an object of your own.
 
     Returns:
         The best schedule that was found, with its makespan and what the search spent.
@@ -82,14 +82,14 @@ def solve(
     given |= _overrides_of(evaluations, seconds, stop_at_bound, seed=seed)
     settings = python_composer().compose(given)
     check_keys(settings)
-    # Nothing is stored, so the parts need no id, and may be objects that could not get one.
+    # Nothing is stored, so no run id is computed, and elements need not be picklable.
     recipe = settings.recipe
-    parts = recipe.parts()
+    parts = recipe.parts()  # the solver and its elements
     note_unused_keys(settings, parts)
     loaded, budget = load_instance(instance), budget_of(settings, parts)
     seed = int(settings.values["seed"])
     check_instances(parts, [loaded])
-    if recipe.is_all_released(parts):
+    if recipe.runs_only_built_in_code(parts):
         return checked_outcome(parts, loaded, budget, seed)
     # A user's constructors may draw random numbers too, so they are called again after seeding.
     with current_code(parts), seeded_run(loaded, seed):
@@ -118,8 +118,8 @@ def sweep(
     Args:
         grid: A value or a list of values for "algorithm", and for any key that `solve` takes in
             `overrides`.
-        instances: A set, a name or a file, or a list of anything that `load_instance` takes. The
-            default is the set "hard".
+        instances: The name of an instance or of an instance set, a file, or a list of anything
+            that `load_instance` takes. The default is the instance set "hard".
         seed: The first seed. The default is 0.
         repeats: The number of seeds. The default is 1.
         evaluations: The most evaluations in a run, as in `solve`.
@@ -275,8 +275,12 @@ def rerun(
     forget_sources()
     folder = user_path(runs_dir or getattr(row, "attrs", {}).get("runs_dir", "runs"))
     run = run_of(row, folder, None if instance is None else load_instance(instance))
-    made = run.configuration
-    with current_code(made.parts), seeded_run(run.instance, run.seed), made.fresh_parts() as parts:
+    configuration = run.configuration
+    with (
+        current_code(configuration.parts),
+        seeded_run(run.instance, run.seed),
+        configuration.fresh_parts() as parts,
+    ):
         outcome = checked_outcome(parts, run.instance, run.budget, run.seed)
     check_repeated(row, run, outcome)
     return outcome
@@ -322,7 +326,7 @@ def _checked(name: str, given: Any) -> dict[str, Any]:
 def _overrides_of(
     evaluations: int | None, seconds: float | None, stop_at_bound: bool | None, **keys: Any
 ) -> dict[str, Any]:
-    """Turn the arguments that were given into overrides. Either limit replaces both."""
+    """Turn the given arguments into overrides. Giving one limit clears the other's default."""
     keys["budget.stop_at_bound"] = stop_at_bound
     overrides = {key: value for key, value in keys.items() if value is not None}
     if isinstance(folder := overrides.get("runs_dir"), str | os.PathLike):
@@ -339,6 +343,6 @@ def _loaded(instances: Any) -> Any:
 
 
 def _composer(config_dir: Folder | None) -> Composer:
-    """Start a request, for which the user's source files are read anew."""
+    """Return a config composer, after clearing the cache of the user's source files."""
     forget_sources()
     return python_composer(None if config_dir is None else os.fspath(config_dir))

@@ -42,7 +42,9 @@ def _short(error: Exception) -> JsspError:
     if isinstance(error, OverrideParseException):
         key, equals, value = error.override.partition("=")
         if not equals:
-            return JsspError(f"'{key}' is no setting; write key=value, such as instances=ft10")
+            return JsspError(
+                f"'{key}' is not a valid override; write key=value, such as instances=ft10"
+            )
         if value.startswith("[") and value.endswith(","):
             return JsspError(f"the list in {error.override} is cut off; write it without spaces")
         return JsspError(

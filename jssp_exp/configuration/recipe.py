@@ -59,7 +59,7 @@ class Recipe:
         """Build the solver and the elements that it uses."""
         return assemble(self._part, self.choices)
 
-    def is_all_released(self, parts: Parts) -> bool:
+    def runs_only_built_in_code(self, parts: Parts) -> bool:
         """Tell whether these parts run nothing but the package's own unedited code."""
         targets = (_target_of(self.nodes[group]) for group in parts.keys() - self.objects)
         is_built_by_us = all(map(is_built_in, parts.values())) and all(map(is_ours, targets))

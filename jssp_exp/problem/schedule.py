@@ -58,7 +58,7 @@ def describe_operation(instance: Instance, operation: int) -> str:
 
 
 def format_time(instance: Instance, ticks: int) -> str:
-    """Format a time in the units of the instance's file."""
+    """Convert an internal integer time to the units of the instance's file, as text."""
     return f"{in_units(ticks, instance.ticks_per_unit).normalize():f}"
 
 
@@ -86,11 +86,11 @@ def earliest_starts(instance: Instance, orders: Sequence[ArrayLike]) -> NDArray[
     # Memoryviews are indexed almost as fast as lists, and need no object for each item.
     start = np.zeros(count, np.int64)
     starts, waiting, duration = start.data, in_degree.data, instance.duration.data
-    in_job, on_machine = successors[0].data, successors[1].data
+    job_successor, machine_successor = successors[0].data, successors[1].data
     while ready:
         operation = ready.pop()
         end = starts[operation] + duration[operation]
-        for after in (in_job[operation], on_machine[operation]):
+        for after in (job_successor[operation], machine_successor[operation]):
             if after >= 0:
                 if end > starts[after]:
                     starts[after] = end
@@ -158,6 +158,6 @@ def _machine_neighbours(
 
 
 def _by_machine(instance: Instance, start: NDArray[np.int64]) -> NDArray[np.intp]:
-    # An operation of duration 0 occupies its machine too: it may touch another, but not lie in it.
+    # An operation of duration 0 may be at another's start or end, but not strictly between them.
     # Ties keep the order of the operations' numbers, which agrees with every job's routing.
     return np.lexsort((instance.duration, start, instance.machine))

@@ -1,4 +1,9 @@
-"""Notes on stored runs that look alike, but were made before and after a change in jssp_exp."""
+"""Warns when a runs folder mixes runs from before and after an upgrade of jssp_exp.
+
+Two kinds of change are detected. A new version may change a default, so that one label, such as
+`auto`, stands for two configurations. Or it may improve `instance.lower_bound`. Run ids do not
+cover that value, but a user's own element may read it, and would then search differently.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +32,7 @@ def upgrade_notes(runs: pd.DataFrame, runs_dir: Path) -> list[str]:
     configurations = oldest[CONFIGURATION_COLUMNS].to_dict("records")
     users_ids = [row["config_id"] for row in configurations if _has_users_code(row["config"])]
     users_runs = runs[runs.config_id.isin(users_ids)]
-    return _default_notes(configurations) + _lower_bound_notes(users_runs, runs_dir)
+    return _changed_default_notes(configurations) + _lower_bound_notes(users_runs, runs_dir)
 
 
 def changed_defaults_note(old: Row, new: Row) -> str | None:
@@ -37,30 +42,30 @@ def changed_defaults_note(old: Row, new: Row) -> str | None:
     under the same label, its default has changed.
     """
     changes = []
-    old_nodes, new_nodes = json.loads(old["config"]), json.loads(new["config"])
-    for group in sorted(old_nodes.keys() | new_nodes.keys()):
-        before, after = old_nodes.get(group, {}), new_nodes.get(group, {})
+    old_config, new_config = json.loads(old["config"]), json.loads(new["config"])
+    for group in sorted(old_config.keys() | new_config.keys()):
+        before, after = old_config.get(group, {}), new_config.get(group, {})
         if group in GROUPS and _text(old[group]) != _text(new[group]):
             changes.append(f"{group} from {_text(old[group])} to {_text(new[group])}")
             continue
-        # A release only adds parameters, and a label does not show these three keys.
+        # No version removes a parameter, so the new keys suffice. Labels omit these three.
         for key in sorted(after.keys() - {"_target_", "_source_", "command"}):
             if (was := _text(before.get(key))) != (now := _text(after.get(key))):
                 changes.append(f"{group}.{key} from {was} to {now}")
     if not changes:
         return None
     return (
-        f"The algorithm {_plain_label(old)} has changed, because jssp_exp changed its defaults: "
-        f"{', '.join(changes)}. Select the old runs ({old['label']}) with --where "
+        f"The algorithm {_label_without_hash(old)} has changed, because jssp_exp changed its "
+        f"defaults: {', '.join(changes)}. Select the old runs ({old['label']}) with --where "
         f"config_id={old['config_id']}, and the new runs ({new['label']}) with --where "
         f"config_id={new['config_id']}."
     )
 
 
-def _default_notes(configurations: list[Row]) -> list[str]:
+def _changed_default_notes(configurations: list[Row]) -> list[str]:
     by_label: dict[str, list[Row]] = {}
     for row in configurations:
-        by_label.setdefault(_plain_label(row), []).append(row)
+        by_label.setdefault(_label_without_hash(row), []).append(row)
     pairs = (pair for rows in by_label.values() for pair in pairwise(rows))
     notes = [note for pair in pairs if (note := changed_defaults_note(*pair))]
     if len(notes) > 2:
@@ -70,20 +75,24 @@ def _default_notes(configurations: list[Row]) -> list[str]:
 
 
 def _lower_bound_notes(runs: pd.DataFrame, runs_dir: Path) -> list[str]:
-    """Name the configurations that have runs with an outdated and with an improved lower bound."""
+    """Name the configurations that have runs from before and after a change of the lower bound.
+
+    Each row stores the bound of its run. A row is from before if that bound is below today's. It is
+    known to be from after only if today's bound on its instance exceeds the oldest one.
+    """
     commits = runs.git_commit
     if commits.notna().all() and commits.nunique() <= 1:
         return []
-    copies, current, weakest = InstanceCopies(runs_dir), {}, {}
+    copies, current, oldest = InstanceCopies(runs_dir), {}, {}
     instances = runs.groupby("fingerprint").agg({"instance": "first", "lower_bound": "min"})
     for fingerprint, name, least_stored in instances.itertuples():
         with suppress(JsspError):  # Without the copy, the current bound is unknown.
             instance = copies.find(fingerprint, name)
             current[fingerprint] = instance.lower_bound
-            # Early releases gave `plain_bound` as the lower bound.
-            weakest[fingerprint] = min(instance.plain_bound, least_stored)
+            # The first versions used the largest total duration of a job or a machine.
+            oldest[fingerprint] = min(instance.plain_bound, least_stored)
     is_outdated = runs.lower_bound < runs.fingerprint.map(current)
-    is_improved = ~is_outdated & (runs.lower_bound > runs.fingerprint.map(weakest))
+    is_improved = ~is_outdated & (runs.lower_bound > runs.fingerprint.map(oldest))
     mixed = set(runs.config_id[is_outdated]) & set(runs.config_id[is_improved])
     if not mixed:
         return []
@@ -91,7 +100,7 @@ def _lower_bound_notes(runs: pd.DataFrame, runs_dir: Path) -> list[str]:
     return [
         f"The runs of {listed(set(outdated.label), 3)} are from before and after a change of "
         f"instance.lower_bound: {counted(len(outdated), 'run')} on "
-        f"{listed(set(outdated.instance), 3)} saw a weaker bound. If your code reads that bound, "
+        f"{listed(set(outdated.instance), 3)} had a smaller bound. If your code reads that bound, "
         "repeat the sweep with redo=true."
     ]
 
@@ -101,7 +110,7 @@ def _has_users_code(config: str) -> bool:
     return not all(target.startswith("jssp_exp.") for target in targets)
 
 
-def _plain_label(row: Row) -> str:
+def _label_without_hash(row: Row) -> str:
     """Return the label without the hash that was appended to make it unique."""
     return row["label"].removesuffix(f"@{row['config_id'][:6]}")
 

@@ -25,7 +25,7 @@ from jssp_exp.errors import JsspError
 from jssp_exp.runner import processes
 
 log = logging.getLogger(__name__)
-POLL_SECONDS = 0.1
+RESULT_WAIT_SECONDS = 0.1
 EVENT_SECONDS = 0.5
 # After tasks this short, a worker is handed several, so that it never waits for its parent.
 SHORT_TASK_SECONDS, QUEUE_DEPTH = 0.1, 8
@@ -63,14 +63,14 @@ class _Worker:
     """The parent's handle on one worker process, with the indexes of the tasks sent to it."""
 
     def __init__(
-        self, start: Callable[..., Any], functions: tuple[Any, Any], inherited: _Batch | None
+        self, start: Callable[..., Any], functions: tuple[Any, Any], forked_with: _Batch | None
     ) -> None:
         self.connection, child_end = multiprocessing.Pipe()
-        tasks = inherited.tasks if inherited else ()
+        tasks = forked_with.tasks if forked_with else ()
         self.process = start(_serve, child_end, *functions, tasks, os.getpid())
         child_end.close()
         self.queue: deque[int] = deque()
-        self._batch = inherited
+        self._batch = forked_with
         self._depth = 1
 
     def feed(self, batch: _Batch, pool_size: int) -> None:
@@ -78,7 +78,7 @@ class _Worker:
         if batch.waiting and self._batch is not batch:
             self._send(batch.message)
             self._batch, self._depth = batch, 1
-        # Towards the end, a queue would hold tasks back from workers that have none.
+        # Queues get shorter when few tasks remain, so that no worker is idle.
         depth = max(1, min(self._depth, len(batch.waiting) // (QUEUE_DEPTH * pool_size)))
         while batch.waiting and len(self.queue) < depth:
             self.queue.append(batch.waiting.popleft())
@@ -114,7 +114,7 @@ class Pool:
         self._workers: list[_Worker] = []
 
     def run(self, tasks: Sequence[Any], size: int) -> Generator[list[tuple[int, Any]], None, None]:
-        """Yield lists of (index, result, Failure or Event), at least every POLL_SECONDS."""
+        """Yield batches of (index, value), where a value is a result, a Failure or an Event."""
         size = min(size, MAX_WORKERS_ON_WINDOWS) if sys.platform == "win32" else size
         batch = self._batch = _Batch(tasks)
         self._end([worker for worker in self._workers if not worker.process.is_alive()])
@@ -123,7 +123,7 @@ class Pool:
                 self._start(min(size, len(self._busy()) + len(batch.waiting)), batch)
                 for worker in self._workers[:size]:
                     worker.feed(batch, size)
-                ready = wait([worker.connection for worker in self._busy()], POLL_SECONDS)
+                ready = wait([worker.connection for worker in self._busy()], RESULT_WAIT_SECONDS)
                 yield [self._receive(one) for one in self._busy() if one.connection in ready]
         except BaseException:
             self.close()

@@ -22,7 +22,7 @@ Scorer = Callable[[Sequence[Trial]], Sequence[float]]  # less is better; NaN is 
 
 BLOCKS_BEFORE_TEST = 4
 SIGNIFICANCE = 0.05
-BLOCKS_PER_CANDIDATE = 6  # what a race expects to spend on each
+BLOCKS_PER_CANDIDATE = 6  # the runs that a race expects to spend on one
 DRAWS_PER_CANDIDATE = 24  # of which the most promising one enters the race
 BATCH_SIZE = 8
 
@@ -75,18 +75,18 @@ class Tuner:
         """Race until the runs are spent. The `initial` candidates take part in the first race."""
         space, elites = self._space, list(initial)
         races = min(_elite_count(space), self._max_runs // min_runs(space))
-        number = 0
+        finished = 0
         while self._runs_left >= min_runs(space):
-            runs = self._runs_left // max(1, races - number)
-            count = runs // (BLOCKS_PER_CANDIDATE + min(number, 4))
-            radius = max(0.2, 1 - 0.5 * number / max(1, races - 1))
-            sampled = self._sample(elites if number else [], count, radius)
+            runs = self._runs_left // max(1, races - finished)
+            count = runs // (BLOCKS_PER_CANDIDATE + min(finished, 4))
+            radius = max(0.2, 1 - 0.5 * finished / max(1, races - 1))
+            sampled = self._sample(elites if finished else [], count, radius)
             if not sampled:
                 break
-            number += 1
+            finished += 1
             entrants = list(dict.fromkeys([*elites, *sampled]))[: runs // BLOCKS_BEFORE_TEST]
             elites = self._race(entrants, runs, _elite_count(space))[: _elite_count(space)]
-            self._log(f"Race {number}: {len(elites)} of {len(entrants)} configurations go on.")
+            self._log(f"Race {finished}: {len(elites)} of {len(entrants)} configurations go on.")
         while not (elites := elites and self._race(elites, self._runs_left, 1)):
             # All elites have failed, so those that were eliminated last take their place.
             runs_of = Counter(one for one, _ in self.scores if one not in self.failed)
@@ -95,40 +95,47 @@ class Tuner:
                 raise JsspError("every configuration of the race has failed")
         return elites[0]
 
-    def _race(self, alive: list[Candidate], runs: int, enough: int) -> list[Candidate]:
-        """Race until `enough` candidates are left or `runs` are spent; return them, best first."""
+    def _race(self, alive: list[Candidate], runs: int, target: int) -> list[Candidate]:
+        """Race until `target` candidates are left or `runs` are spent; return them, best first."""
         # A new block comes first, so that no candidate wins all races by luck on the old ones.
         old = self._rng.permutation(self._blocks).tolist()
-        order = [self._blocks, *old] if enough > 1 and self._blocks < self._max_blocks else old
+        order = [self._blocks, *old] if target > 1 and self._blocks < self._max_blocks else old
         # An elite cannot be eliminated until the others have run on as many blocks.
-        protected = {
+        min_blocks = {
             one: max(BLOCKS_BEFORE_TEST, sum((one, block) in self.scores for block in old))
             for one in alive
         }
+        # Old blocks that the best elite has not run on go last.
         order.sort(key=lambda block: block in old and (alive[0], block) not in self.scores)
-        done, limit = 0, len(self.scores) + runs
-        while self._is_undecided(alive, enough, any(done < protected[one] for one in alive)):
-            step = max(BLOCKS_BEFORE_TEST - done, math.ceil(self._batch_size / len(alive)))
-            step = min(step, self._max_blocks - done)
-            order.extend(range(len(order), done + step))
-            affordable = limit - len(self.scores)
-            while step and len(self._missing(alive, order[: done + step])) > affordable:
+        blocks_done, max_total_runs = 0, len(self.scores) + runs
+        while self._is_undecided(
+            alive, target, any(blocks_done < min_blocks[one] for one in alive)
+        ):
+            step = max(BLOCKS_BEFORE_TEST - blocks_done, math.ceil(self._batch_size / len(alive)))
+            step = min(step, self._max_blocks - blocks_done)
+            order.extend(range(len(order), blocks_done + step))
+            affordable = max_total_runs - len(self.scores)
+            while step and len(self._missing(alive, order[: blocks_done + step])) > affordable:
                 step -= 1
             if not step:
                 break
-            done += step
-            if not (alive := self._evaluate(alive, order[:done])):
+            blocks_done += step
+            if not (alive := self._evaluate(alive, order[:blocks_done])):
                 break
-            table = np.array([[self.scores[one, block] for block in order[:done]] for one in alive])
+            table = np.array(
+                [[self.scores[one, block] for block in order[:blocks_done]] for one in alive]
+            )
             is_worse = _significantly_worse(table)
             ranking = np.argsort(table.mean(axis=1), kind="stable")
-            alive = [alive[i] for i in ranking if not is_worse[i] or done < protected[alive[i]]]
+            alive = [
+                alive[i] for i in ranking if not is_worse[i] or blocks_done < min_blocks[alive[i]]
+            ]
         return alive
 
-    def _is_undecided(self, alive: list[Candidate], enough: int, is_any_protected: bool) -> bool:
-        if len(alive) == 1:  # even a lone candidate must show that it runs
+    def _is_undecided(self, alive: list[Candidate], target: int, is_any_protected: bool) -> bool:
+        if len(alive) == 1:  # even a single candidate needs runs, which may fail
             return not any(one == alive[0] for one, _ in self.scores)
-        return len(alive) > enough or is_any_protected
+        return len(alive) > target or is_any_protected
 
     def _evaluate(self, alive: list[Candidate], blocks: list[int]) -> list[Candidate]:
         """Score the candidates on these blocks, and return those without a failed run."""
@@ -151,7 +158,7 @@ class Tuner:
         scores = {trial: v for trial, v in self.scores.items() if trial[0] not in self.failed}
         surrogate = _Surrogate(space, scores) if parents else None
         found: list[Candidate] = []
-        tried: set[tuple[float, ...]] = set()  # since planning a candidate takes milliseconds
+        tried: set[tuple[float, ...]] = set()  # since building a configuration takes milliseconds
         misses = 0
         while len(found) < count and misses < MAX_DRAWS:
             if surrogate:
@@ -215,5 +222,5 @@ class _Surrogate:
     def sample(self, rng: np.random.Generator) -> Callable[[Point], float]:
         """Draw one predictor from the posterior, as in Thompson sampling."""
         weights = self._mean + self._cholesky @ rng.normal(size=len(self._mean))
-        # Rounded, so that the last digits of another machine's arithmetic decide nothing.
+        # Rounded, so that floating-point differences between computers decide nothing.
         return lambda point: round(float(weights @ self._space.features(point)), 6)

@@ -119,5 +119,5 @@ def test_a_users_runs_with_two_versions_of_the_lower_bound_are_named(tmp_path):
     own = {"config": '{"solver": {"_target_": "mine.Solver"}}', "fingerprint": instance.fingerprint}
     for seed, bound in enumerate([10, instance.lower_bound]):
         store(tmp_path, rows("mine", seed, own | {"lower_bound": bound}, tight=14))
-    assert "1 run on tight saw a weaker bound" in notes(compare(tmp_path))
+    assert "1 run on tight had a smaller bound" in notes(compare(tmp_path))
     assert "weaker bound" not in notes(compare(tmp_path, seeds=1))

@@ -91,4 +91,4 @@ def test_a_users_runs_with_old_and_new_lower_bounds_get_a_note(target, bounds, i
     store(tmp_path, [users_run(target, *pair, seed) for seed, pair in enumerate(bounds)])
     notes = notes_of(tmp_path)
     assert len(notes) == is_mixed
-    assert all("instance.lower_bound: 1 run on one saw a weaker bound" in note for note in notes)
+    assert all("instance.lower_bound: 1 run on one had a smaller bound" in note for note in notes)

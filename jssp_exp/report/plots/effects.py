@@ -48,7 +48,7 @@ def interaction_plot(cells: pd.DataFrame) -> Figure:
     size = min(8, 3 + 0.85 * len(columns)), 1.5 + 0.45 * len(rows)
     figure, axes = new_axes(printable(second), printable(first), size)
     values = np.full((len(rows), len(columns)), np.nan)
-    # A color scale at least as wide as the intervals keeps noise pale.
+    # A color scale at least as wide as the intervals gives effects within noise faint colors.
     limit = np.nanmax([0.01, *cells.effect.abs(), 2 * (cells.high - cells.low).median()])
     for cell in cells.itertuples():
         row, column = rows.index(cell.levels[0]), columns.index(cell.levels[1])

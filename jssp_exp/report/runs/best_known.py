@@ -1,8 +1,8 @@
 """Determines the best known makespan and the lower bound of each instance, for every report.
 
-A run stores the best known makespan of its day, which may since have improved. Reports therefore
-measure all runs against the current values. These are looked up by the instance's fingerprint,
-which is a hash of its content.
+A run stores the best known makespan at the time of the run, which may since have improved. Reports
+therefore measure all runs against the current values. These are looked up by the instance's
+fingerprint, which is a hash of its content.
 """
 
 from contextlib import suppress
@@ -31,14 +31,16 @@ def with_current_bounds(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
     def published(column: str) -> pd.Series:
         return runs.fingerprint.map({key: row[column] for key, row in rows.items()})
 
-    stored = runs.groupby("fingerprint")
-    best_known = published("best_known").astype(float).fillna(stored.best_known.transform("min"))
-    reference = best_known.fillna(stored.makespan.transform("min"))
+    by_instance = runs.groupby("fingerprint")
+    best_known = (
+        published("best_known").astype(float).fillna(by_instance.best_known.transform("min"))
+    )
+    reference = best_known.fillna(by_instance.makespan.transform("min"))
     published_bound = published("lower_bound").astype(float)
     return runs.assign(
         published_name=published("instance"),
         published_bound=published_bound,
-        best_bound=np.fmax(published_bound, stored.lower_bound.transform("max").astype(float)),
+        best_bound=np.fmax(published_bound, by_instance.lower_bound.transform("max").astype(float)),
         stored_best_known=runs.best_known,
         best_known=best_known,
         reference=reference,
@@ -49,7 +51,7 @@ def with_current_bounds(runs: pd.DataFrame, folder: Path) -> pd.DataFrame:
 def best_lower_bounds(runs: pd.DataFrame, folder: Path) -> pd.Series:
     """Return the best lower bound for each fingerprint.
 
-    Rows of earlier releases lack the one-machine bound, so it is computed again.
+    Runs stored by earlier versions lack the one-machine bound, so it is computed again.
     """
     instances = runs.drop_duplicates("fingerprint").set_index("fingerprint")
     bounds, copies = instances.best_bound.copy(), InstanceCopies(folder)
@@ -65,7 +67,7 @@ def best_lower_bounds(runs: pd.DataFrame, folder: Path) -> pd.Series:
 def _published_rows(runs: pd.DataFrame, folder: Path) -> dict[str, dict[str, str]]:
     """Return the published bounds by fingerprint, also for instances with reordered jobs."""
     rows = dict(published_bounds())
-    # A reordered instance has a fingerprint of its own, but was given its original's family.
+    # A reordered instance has a fingerprint of its own, but keeps its original's family name.
     reordered = runs[runs.family.notna() & ~runs.fingerprint.isin(list(rows))]
     reordered = reordered[reordered.family.isin(list(filter(bundled_names, set(reordered.family))))]
     copies = InstanceCopies(folder)
