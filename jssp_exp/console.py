@@ -92,8 +92,13 @@ def command(interrupted: str) -> Iterator[None]:
         notice(interrupted)
         sys.exit(128 + interruption.signal_number)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(1)
+        exit_on_closed_pipe()
     except (JsspError, OSError) as error:
         notice(f"error: {error}")
         sys.exit(1)
+
+
+def exit_on_closed_pipe() -> None:
+    """Exit without a message after the reader of standard output, such as `head`, has ended."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes it at exit
+    sys.exit(1)

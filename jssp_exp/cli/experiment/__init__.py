@@ -3,7 +3,6 @@
 import sys
 from functools import partial
 
-from jssp_exp.console import command
 from jssp_exp.identity import snapshot
 
 
@@ -29,6 +28,10 @@ def _prints_cached_help() -> bool:
     """Answer `--help` from the snapshot if possible, since Hydra would take a second."""
     if sys.argv[1:] not in (["--help"], ["-h"]) or not snapshot.is_conf_as_released():
         return False
-    with command("Interrupted."):
-        print("\n".join(snapshot.released()["help"]))
+    try:
+        print("\n".join(snapshot.released()["help"]), flush=True)
+    except BrokenPipeError:
+        from jssp_exp.console import exit_on_closed_pipe  # slow to import
+
+        exit_on_closed_pipe()
     return True
