@@ -145,6 +145,7 @@ print(runs.label[0])
 """
 
 
+@pytest.mark.slow
 def test_a_notebook_sweeps_an_element_of_its_own_cell(tmp_path):
     versions = [(1, ""), (1, '"""Rolls."""  # on'), (2, "")]
     cells = [nbformat.v4.new_code_cell(CELL.format(steps=s, docstring=d)) for s, d in versions]

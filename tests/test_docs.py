@@ -75,6 +75,7 @@ def test_the_tutorial_shows_its_real_output(tmp_path):
     assert compared >= 6
 
 
+@pytest.mark.slow
 def test_the_readme_shows_the_real_table_2():
     shown = next(code for kind, _, code in BLOCK.findall(README.read_text()) if kind == "text")
     printed = run("jssp-report table2 --runs runs/reference --seeds 0", ROOT).stdout

@@ -72,6 +72,7 @@ def test_short_runs_are_redone_exactly(budget):
         assert (again.start_times, again.evaluations) == (list(run.start_times), run.evaluations)
 
 
+@pytest.mark.slow
 def test_literal_runs_are_found_without_naming_their_reading(tmp_path):
     with pytest.raises(JsspError, match="or add --reading literal"):
         table2(REFERENCE, budget="literal")

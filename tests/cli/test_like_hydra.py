@@ -207,6 +207,7 @@ def test_a_misplaced_file_never_leaves_the_defaults_to_run(choice, text, cause, 
         ("-m crossover=2,2point,cx", {"2", "2point", "cx"}),
     ],
 )
+@pytest.mark.slow
 def test_the_name_of_an_option_may_begin_with_a_digit(arguments, names, tmp_path):
     option = "_target_: jssp_exp.elements.crossover.Cycle\nrate: "
     write(tmp_path, {"mine/crossover/2.yaml": f"{option}0.2"})

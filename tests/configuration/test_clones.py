@@ -61,6 +61,7 @@ def clone(tmp_path):
     return Clone(tmp_path)
 
 
+@pytest.mark.slow
 def test_an_edit_to_the_loop_makes_new_runs(clone):
     loop = "jssp_exp/solvers/evolution.py"
     clone.edit(loop, "Breed generations", "Make generations")
@@ -110,6 +111,7 @@ SEEDINGS = [
 
 
 @pytest.mark.parametrize("edit", SEEDINGS, ids=["in the search", "around it"])
+@pytest.mark.slow
 def test_make_snapshot_refuses_another_way_to_derive_a_seed(edit, tmp_path):
     clone = Clone(tmp_path)
     before = clone.read("snapshot"), clone.read("pins")

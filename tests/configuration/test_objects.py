@@ -309,6 +309,7 @@ def makespan_of(own):
     return solve("ft10", evaluations=1, overrides={"init": own.Start()}).makespan
 
 
+@pytest.mark.slow
 def test_a_change_to_a_loaded_module_makes_new_runs(own, capsys):
     labels = [sweep({"init": own.Start()}, **SMALL).label.item()]
     assert "note" not in capsys.readouterr().err
@@ -321,6 +322,7 @@ def test_a_change_to_a_loaded_module_makes_new_runs(own, capsys):
         own.MEMO.clear()
 
 
+@pytest.mark.slow
 def test_modified_variables_reach_a_spawned_worker_also_for_a_yaml_option(own, monkeypatch):
     monkeypatch.setenv("JSSP_EXP_START_METHOD", "spawn")
     plain = sweep({"init": "own"}, config_dir="mine", **SMALL)

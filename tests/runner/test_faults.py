@@ -52,6 +52,7 @@ def undisturbed(tmp_path_factory):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+@pytest.mark.slow
 def test_a_signal_ends_all_workers_and_the_command_resumes(number, tmp_path, undisturbed):
     prepare(tmp_path, "hang")
     sweep = start(f"jssp-exp {SWEEP}", tmp_path, start_new_session=True)

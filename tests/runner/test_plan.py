@@ -83,6 +83,7 @@ def test_python_values_are_not_read_as_hydra_syntax(tmp_path):
     assert (tmp_path / "${b}" / "results").is_dir()
 
 
+@pytest.mark.slow
 def test_a_refused_submission_does_not_retire_the_runs_to_redo(tmp_path):
     exp(TYPED_TINY, tmp_path)
     write(tmp_path, {"mine/init/again.yaml": "defaults: [warm, _self_]\nsource: runs"})

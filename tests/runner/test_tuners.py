@@ -36,6 +36,7 @@ def refusal(keys, folder):
     return done.stderr
 
 
+@pytest.mark.slow
 def test_a_study_goes_on_only_under_its_own_terms(study):
     for keys, cause in [
         ("instances=ft06", "has the instances shop, and this command has the instances ft06"),

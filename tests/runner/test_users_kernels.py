@@ -147,6 +147,7 @@ def test_a_cache_file_that_is_cut_short_is_compiled_anew(tmp_path):
     assert "data saved" not in exp(command, tmp_path, env=env).stdout
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_gets_one_notice(env, tmp_path):
     write(tmp_path, FILES | {"file": ""})
     nowhere = dict.fromkeys(["NUMBA_CACHE_DIR", "XDG_CACHE_HOME"], str(tmp_path / "file/cache"))

@@ -111,6 +111,7 @@ def test_bad_input_is_named(algorithm, overrides, words):
 
 
 @pytest.mark.parametrize("method", ["fork", "spawn"])
+@pytest.mark.slow
 def test_a_sweep_leaves_each_run_its_cores(method, tmp_path):
     words = f"-m algorithm=anneal,memetic instances={INSTANCE} budget.evaluations=900 workers=2"
     env = ENV | {"JSSP_EXP_START_METHOD": method}
